@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Splits lines into words, and reads numbers from them.
+ */
+#include <string.h>
+
+#include "text.h"
+
+static bool is_blank(char c)
+{
+	return c == ' ' || c == '\t' || c == '\f' || c == '\v';
+}
+
+static bool in_word(char c)
+{
+	return c > ' ' && c < 0x7f && c != '#';
+}
+
+/*
+ * A no-break space is no blank: it groups the digits of a number in many
+ * countries, and would turn one number into two.
+ */
+static int refuse_byte(struct text *text, const char *line, const char *at)
+{
+	unsigned char byte = (unsigned char)*at;
+	const char *what = "a control character";
+
+	if (byte == '\r')
+		what = "a carriage return inside the line";
+	else if (byte == 0xa0 || !strncmp(at, "\xc2\xa0", 2))
+		what = "a no-break space; use a plain one";
+	else if (byte >= 0x80)
+		what = "not ASCII, which only a comment may be";
+	else if (!byte)
+		what = "a NUL; is this a text file, in one encoding?";
+	return text_fail(text, "byte %td (0x%02x) is %s", at - line + 1, byte,
+			 what);
+}
+
+static int split(struct text *text, char *line, size_t length, char **words,
+		 int max)
+{
+	const char *end = line + length;
+	char *at = line;
+	int count = 0;
+
+	while (at < end && *at != '#') {
+		if (in_word(*at)) {
+			if (count < max)
+				words[count++] = at;
+			while (in_word(*at))
+				at++;
+		} else if (is_blank(*at) || (*at == '\r' && at + 1 == end)) {
+			/* Converting to CRLF twice leaves a CR here. */
+			*at++ = '\0';
+		} else {
+			return refuse_byte(text, line, at);
+		}
+	}
+	*at = '\0';
+	return count;
+}
+
+int text_words(struct text *text, char **words, int max)
+{
+	size_t length;
+	char *line;
+	int ret;
+
+	while ((ret = text_line(text, &line, &length)) > 0) {
+		ret = split(text, line, length, words, max);
+		if (ret)
+			break;
+	}
+	return ret;
+}
+
+const char *text_parse_u64(const char *word, uint64_t *value)
+{
+	const char *at = word;
+	bool overflow = false;
+	uint64_t sum = 0;
+
+	for (; *at >= '0' && *at <= '9'; at++) {
+		overflow |= __builtin_mul_overflow(sum, 10, &sum);
+		overflow |= __builtin_add_overflow(sum, *at - '0', &sum);
+	}
+	if (word[0] == '-' && word[1] >= '0' && word[1] <= '9')
+		return "is negative";
+	if (*at || at == word)
+		return "is not a whole number in decimal digits";
+	if (overflow)
+		return "is out of range: the largest is 18446744073709551615";
+	*value = sum;
+	return NULL;
+}
+
+int text_u64(struct text *text, const char *what, const char *word,
+	     uint64_t *value)
+{
+	const char *cause = text_parse_u64(word, value);
+
+	return cause ? text_fail(text, "%s '%.40s' %s", what, word, cause) : 0;
+}
