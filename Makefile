@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The entry points. Kbuild describes the modules, userspace/rules.mk the
+# programs and userspace/tests.mk the test suites. "make help" prints the
+# comments that start with two hashes.
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+
+KVER ?= $(shell uname -r)
+KDIR ?= /lib/modules/$(KVER)/build
+
+.PHONY: all modules clean help
+
+all: modules tools ## pqmod.ko for KDIR (default: the running kernel), and the tools
+
+modules: ## only pqmod.ko and pqbench.ko
+	+@scripts/build-modules '$(KDIR)' build/kernel/host
+	@cp build/kernel/host/*.ko build/kernel/host/Module.symvers .
+
+include userspace/rules.mk
+
+clean: ## remove what was built, but keep the cached test kernels
+	rm -rf build *.ko Module.symvers
+
+help: ## this list
+	@sed -n 's/^\([a-z][a-z0-9-]*\):.* ## /\1\t/p' $(makefiles) | expand -t 16
+	@echo
+	@echo 'V=1 shows commands, WERROR=1 makes warnings fatal, T="a b" picks tests by name.'

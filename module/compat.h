@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Every difference between the kernels that we support. The rest of the source
+ * is written for the newest one, and Kbuild includes this ahead of each file.
+ *
+ * There are only macros here: including a kernel header would settle pr_fmt()
+ * and the like before a source file had its say.
+ */
+#ifndef _PQ_COMPAT_H
+#define _PQ_COMPAT_H
+
+#include <have.h>	/* PQ_HAVE_*, from compat/probes.c */
+
+#ifndef PQ_HAVE_HRTIMER_SETUP
+#define hrtimer_setup(timer, callback, clock, mode)	\
+	do {						\
+		struct hrtimer *__timer = (timer);	\
+							\
+		hrtimer_init(__timer, clock, mode);	\
+		__timer->function = (callback);		\
+	} while (0)
+#endif
+
+#ifndef PQ_HAVE_TIMER_DELETE
+#define timer_delete(timer) del_timer(timer)
+#endif
+
+#ifndef PQ_HAVE_TIMER_DELETE_SYNC
+#define timer_delete_sync(timer) del_timer_sync(timer)
+#endif
+
+#ifndef PQ_HAVE_TIMER_CONTAINER_OF
+#define timer_container_of(var, timer, member) from_timer(var, timer, member)
+#endif
+
+/* Tracing redefines __assign_str() at each stage, so it needs another name. */
+#ifdef PQ_HAVE_ASSIGN_STR_ONE_ARG
+#define pq_assign_str(field, source) __assign_str(field)
+#else
+#define pq_assign_str(field, source) __assign_str(field, source)
+#endif
+
+#endif /* _PQ_COMPAT_H */

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Feature probes. Distributions backport, so a kernel's version says little
+ * about its API. This file is compiled once for each PROBE_X below, and
+ * PQ_HAVE_X is defined for the modules if that succeeds. It is never linked.
+ */
+#include <linux/stringify.h>
+#include <linux/types.h>
+
+#ifdef PROBE_HRTIMER_SETUP
+#include <linux/hrtimer.h>
+typeof(hrtimer_setup) *probe;
+#endif
+
+#ifdef PROBE_TIMER_DELETE
+#include <linux/timer.h>
+typeof(timer_delete) *probe;
+#endif
+
+#ifdef PROBE_TIMER_DELETE_SYNC
+#include <linux/timer.h>
+typeof(timer_delete_sync) *probe;
+#endif
+
+#ifdef PROBE_TIMER_CONTAINER_OF
+#include <linux/timer.h>
+#ifndef timer_container_of
+#error missing
+#endif
+#endif
+
+#ifdef PROBE_ASSIGN_STR_ONE_ARG
+#include <trace/stages/stage6_event_callback.h>
+const char *probe = __stringify(__assign_str(field));
+#endif
+
+/* Heaps are declared with DEFINE_MIN_HEAP(), and callbacks take an argument. */
+#ifdef PROBE_MIN_HEAP_TYPED
+#include <linux/min_heap.h>
+DEFINE_MIN_HEAP(int, probe);
+#endif
+
+/* The plain calls moved out of line, and the inline ones got a suffix. */
+#ifdef PROBE_MIN_HEAP_INLINE
+#include <linux/min_heap.h>
+#ifndef min_heap_push_inline
+#error missing
+#endif
+#endif
