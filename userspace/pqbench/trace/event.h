@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Timer events, as perf script, trace-cmd report and tracefs print them.
+ */
+#ifndef PQBENCH_TRACE_EVENT_H
+#define PQBENCH_TRACE_EVENT_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "../../text/text.h"
+
+/* The kernel's largest NR_CPUS. */
+#define TRACE_CPUS 8192
+
+enum trace_clock {
+	TRACE_UNKNOWN_CLOCK,
+	TRACE_MONOTONIC,
+	TRACE_REALTIME,
+	TRACE_BOOTTIME,
+	TRACE_TAI,
+	TRACE_JIFFIES,
+	TRACE_CLOCKS
+};
+
+enum event_kind {
+	EVENT_INIT,
+	EVENT_START,
+	EVENT_CANCEL,
+	EVENT_FIRE,
+	EVENT_LOST, /* the tracer dropped events; no other field is set */
+};
+
+struct event {
+	enum event_kind kind;
+	bool wheel; /* a timer_list, not an hrtimer */
+	bool was_idle; /* START: the kernel says that it was not pending */
+	enum trace_clock clock; /* INIT, and every event of the wheel */
+	uint16_t cpu; /* where the event was logged */
+	uint16_t queue_cpu; /* START: whose queue it joined, as far as known */
+	uint64_t address;
+	uint64_t time; /* START: the deadline; FIRE: the clock's time, or 0 */
+};
+
+/*
+ * Gives the next event, passing over lines that hold none.
+ * Returns 1, 0 at the end, or -1 with text_error() set.
+ */
+int event_read(struct text *text, struct event *event);
+
+const char *trace_clock_name(enum trace_clock clock);
+
+#endif
