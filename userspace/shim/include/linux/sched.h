@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SHIM_LINUX_SCHED_H
+#define _SHIM_LINUX_SCHED_H
+
+#include <asm/processor.h>
+#include <linux/atomic.h>
+#include <linux/limits.h>
+#include <linux/preempt.h>
+
+#define TASK_RUNNING 0
+#define TASK_INTERRUPTIBLE 1
+#define TASK_UNINTERRUPTIBLE 2
+#define TASK_KILLABLE TASK_UNINTERRUPTIBLE
+#define TASK_IDLE TASK_UNINTERRUPTIBLE
+
+struct task_struct {
+	int state;	/* a futex */
+};
+
+struct task_struct *shim_current(void);
+void schedule(void);
+int wake_up_process(struct task_struct *task);
+
+#define current shim_current()
+#define __set_current_state(s) WRITE_ONCE(current->state, s)
+#define set_current_state(s) smp_store_mb(current->state, s)
+#define cond_resched() ({ might_sleep(); 0; })
+#define need_resched() false
+#define signal_pending(task) false
+#define fatal_signal_pending(task) false
+
+#endif

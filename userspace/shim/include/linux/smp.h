@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SHIM_LINUX_SMP_H
+#define _SHIM_LINUX_SMP_H
+
+#include <linux/cpumask.h>
+#include <linux/preempt.h>
+
+#define raw_smp_processor_id() (+shim_context.cpu)
+#define smp_processor_id() raw_smp_processor_id()
+#define get_cpu() (preempt_disable(), smp_processor_id())
+#define put_cpu() preempt_enable()
+
+#endif

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SHIM_LINUX_SPINLOCK_H
+#define _SHIM_LINUX_SPINLOCK_H
+
+#include <asm/processor.h>
+#include <linux/atomic.h>
+#include <linux/lockdep.h>
+
+typedef struct {
+	u32 owner;
+} spinlock_t;
+
+#define __SPIN_LOCK_UNLOCKED(name) { 0 }
+#define DEFINE_SPINLOCK(name) spinlock_t name = __SPIN_LOCK_UNLOCKED(name)
+
+void shim_spin_wait(spinlock_t *lock);
+
+static inline void spin_lock_init(spinlock_t *lock)
+{
+	lock->owner = 0;
+}
+
+static inline bool spin_trylock(spinlock_t *lock)
+{
+	u32 unlocked = 0;
+
+	if (unlikely(!__atomic_compare_exchange_n(&lock->owner, &unlocked, shim_thread_id(), false,
+						  __ATOMIC_ACQUIRE, __ATOMIC_RELAXED)))
+		return false;
+	preempt_disable();
+	return true;
+}
+
+static inline void spin_lock(spinlock_t *lock)
+{
+	while (!spin_trylock(lock))
+		shim_spin_wait(lock);
+}
+
+static inline void spin_unlock(spinlock_t *lock)
+{
+	lockdep_assert_held(lock);
+	smp_store_release(&lock->owner, 0);
+	preempt_enable();
+}
+
+/* Nothing interrupts a thread, so the variants have nothing more to do. */
+#define spin_lock_bh spin_lock
+#define spin_lock_irq spin_lock
+#define spin_unlock_bh spin_unlock
+#define spin_unlock_irq spin_unlock
+#define spin_lock_nested(lock, subclass) spin_lock(lock)
+#define spin_lock_nest_lock(lock, outer) (lockdep_assert_held(outer), spin_lock(lock))
+#define spin_lock_irqsave(lock, flags) ((flags) = 0, spin_lock(lock))
+#define spin_lock_irqsave_nested(lock, flags, subclass) spin_lock_irqsave(lock, flags)
+#define spin_trylock_irqsave(lock, flags) ((flags) = 0, spin_trylock(lock))
+#define spin_unlock_irqrestore(lock, flags) ((void)(flags), spin_unlock(lock))
+
+#endif

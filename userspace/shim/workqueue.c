@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Workqueues. All share one pool of threads, which grows until every pending
+ * item has one. As in the kernel, an item never runs beside itself.
+ */
+#include <linux/cpumask.h>
+#include <linux/preempt.h>
+#include <linux/workqueue.h>
+#include <pthread.h>
+
+struct workqueue_struct {
+	unsigned int unfinished;
+};
+
+struct worker {
+	struct list_head entry;
+	struct work_struct *work;	/* running; it may have been freed */
+	bool cancelling;		/* @work may not be queued again */
+};
+
+static struct workqueue_struct system_queue;
+struct workqueue_struct *const system_wq = &system_queue;
+
+/* Guards everything here, and the fields of every item. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t queued = PTHREAD_COND_INITIALIZER;
+static pthread_cond_t finished = PTHREAD_COND_INITIALIZER;
+static LIST_HEAD(pending);
+static LIST_HEAD(workers);
+static unsigned int nr_workers, nr_unfinished;
+
+static struct worker *runner_of(struct work_struct *work)
+{
+	struct worker *worker;
+
+	list_for_each_entry(worker, &workers, entry)
+		if (worker->work == work)
+			return worker;
+	return NULL;
+}
+
+static void retire(struct workqueue_struct *wq)
+{
+	wq->unfinished--;
+	nr_unfinished--;
+	pthread_cond_broadcast(&finished);
+}
+
+static void run(struct worker *self, struct work_struct *work)
+{
+	struct workqueue_struct *wq = work->wq;
+	work_func_t func = work->func;
+
+	list_del_init(&work->entry);
+	self->work = work;
+	shim_context.cpu = work->cpu;
+	pthread_mutex_unlock(&lock);
+	func(work);
+	pthread_mutex_lock(&lock);
+	self->work = NULL;
+	self->cancelling = false;
+	retire(wq);
+}
+
+static void *worker_main(void *unused)
+{
+	struct worker self = {};
+	struct work_struct *work;
+
+	pthread_mutex_lock(&lock);
+	list_add(&self.entry, &workers);
+	for (;;) {
+		list_for_each_entry(work, &pending, entry)
+			if (!runner_of(work))
+				break;
+		if (work)
+			run(&self, work);
+		else
+			pthread_cond_wait(&queued, &lock);
+	}
+	return NULL;
+}
+
+bool queue_work_on(int cpu, struct workqueue_struct *wq, struct work_struct *work)
+{
+	struct worker *runner;
+	pthread_t thread;
+	bool added;
+
+	pthread_mutex_lock(&lock);
+	runner = runner_of(work);
+	added = list_empty(&work->entry) && !(runner && runner->cancelling);
+	if (added) {
+		work->wq = wq;
+		work->cpu = cpu == WORK_CPU_UNBOUND ? shim_context.cpu : cpu;
+		list_add_tail(&work->entry, &pending);
+		wq->unfinished++;
+		if (++nr_unfinished > nr_workers) {
+			BUG_ON(pthread_create(&thread, NULL, worker_main, NULL));
+			pthread_detach(thread);
+			nr_workers++;
+		}
+		pthread_cond_signal(&queued);
+	}
+	pthread_mutex_unlock(&lock);
+	return added;
+}
+
+bool flush_work(struct work_struct *work)
+{
+	bool waited = false;
+
+	might_sleep();
+	pthread_mutex_lock(&lock);
+	for (; !list_empty(&work->entry) || runner_of(work); waited = true)
+		pthread_cond_wait(&finished, &lock);
+	pthread_mutex_unlock(&lock);
+	return waited;
+}
+
+bool cancel_work_sync(struct work_struct *work)
+{
+	struct worker *runner;
+	bool was_pending;
+
+	might_sleep();
+	pthread_mutex_lock(&lock);
+	was_pending = !list_empty(&work->entry);
+	if (was_pending) {
+		list_del_init(&work->entry);
+		retire(work->wq);
+	}
+	while ((runner = runner_of(work))) {
+		runner->cancelling = true;
+		pthread_cond_wait(&finished, &lock);
+	}
+	pthread_mutex_unlock(&lock);
+	return was_pending;
+}
+
+struct workqueue_struct *alloc_workqueue(const char *name, unsigned int flags, int max_active, ...)
+{
+	return kzalloc(sizeof(struct workqueue_struct), GFP_KERNEL);
+}
+
+void flush_workqueue(struct workqueue_struct *wq)
+{
+	might_sleep();
+	pthread_mutex_lock(&lock);
+	while (wq->unfinished)
+		pthread_cond_wait(&finished, &lock);
+	pthread_mutex_unlock(&lock);
+}
+
+void destroy_workqueue(struct workqueue_struct *wq)
+{
+	flush_workqueue(wq);
+	kfree(wq);
+}
