@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# libFuzzer targets: build/tests/fuzz/NAME from userspace/tests/fuzz/NAME.c and
+# the objects that it names here.
+
+FLAVOURS += fuzz
+CC_fuzz := clang
+CFLAGS_fuzz := $(CFLAGS_asan) -fsanitize=fuzzer-no-link
+LDFLAGS_fuzz := -fsanitize=fuzzer
+
+build/tests/fuzz/%: build/fuzz/userspace/tests/fuzz/%.o
+	$(call link,fuzz)
+
+build/tests/fuzz/traces: $(call objects,fuzz,$(text-sources) \
+	$(addprefix userspace/pqbench/trace/,convert event history idmap))
