@@ -18,6 +18,11 @@ modules: ## only pqmod.ko and pqbench.ko
 	+@scripts/build-modules '$(KDIR)' build/kernel/host
 	@cp build/kernel/host/*.ko build/kernel/host/Module.symvers .
 
+# For a test kernel: modules-6.12, modules-uml and so on.
+modules-%:
+	+@kernel=$$(userspace/vm/kernel $*) && \
+		scripts/build-modules "$$kernel/build" build/kernel/$* CONFIG_DEBUG_INFO= $(KBUILD)
+
 include userspace/rules.mk
 
 clean: ## remove what was built, but keep the cached test kernels
