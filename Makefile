@@ -10,7 +10,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 KVER ?= $(shell uname -r)
 KDIR ?= /lib/modules/$(KVER)/build
 
-.PHONY: all modules clean help
+.PHONY: all modules lint clean help
 
 all: modules tools ## pqmod.ko for KDIR (default: the running kernel), and the tools
 
@@ -18,17 +18,20 @@ modules: ## only pqmod.ko and pqbench.ko
 	+@scripts/build-modules '$(KDIR)' build/kernel/host
 	@cp build/kernel/host/*.ko build/kernel/host/Module.symvers .
 
-# For a test kernel: modules-6.12, modules-uml and so on.
-modules-%:
+modules-%: ## the modules for test kernel K, in build/kernel/K
 	+@kernel=$$(userspace/vm/kernel $*) && \
-		scripts/build-modules "$$kernel/build" build/kernel/$* CONFIG_DEBUG_INFO= $(KBUILD)
+		scripts/build-modules "$$kernel/build" build/kernel/$* CONFIG_DEBUG_INFO=
 
 include userspace/rules.mk
+
+lint: ## checkpatch, sparse, clang-format, clang-tidy, shellcheck, flake8 and mypy
+	+@scripts/lint
 
 clean: ## remove what was built, but keep the cached test kernels
 	rm -rf build *.ko Module.symvers
 
 help: ## this list
-	@sed -n 's/^\([a-z][a-z0-9-]*\):.* ## /\1\t/p' $(makefiles) | expand -t 16
+	@sed -n 's/^\([a-z][a-z0-9%-]*\):.* ## /\1\t/p' $(makefiles) | \
+		sed 's/%\t/K\t/' | expand -t 18
 	@echo
 	@echo 'V=1 shows commands, WERROR=1 makes warnings fatal, T="a b" picks tests by name.'

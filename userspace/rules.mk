@@ -133,6 +133,6 @@ print-flags:
 	$(foreach f,$(FILES),$(info $f $(warnings) $(call source-flags,$f)))@:
 
 # Keep the objects that pattern rules make on the way to a test.
-.PRECIOUS: $(foreach f,$(FLAVOURS),build/$f/%.o)
+.PRECIOUS: $(foreach f,$(FLAVOURS),build/$f/%.o build/$f/tests/device/%) build/tests/device/%
 
 -include $(shell find $(FLAVOURS:%=build/%) -name '*.d' 2>/dev/null)
