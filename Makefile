@@ -10,7 +10,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 KVER ?= $(shell uname -r)
 KDIR ?= /lib/modules/$(KVER)/build
 
-.PHONY: all modules lint clean help
+.PHONY: all modules run lint docs clean help
 
 all: modules tools ## pqmod.ko for KDIR (default: the running kernel), and the tools
 
@@ -24,8 +24,17 @@ modules-%: ## the modules for test kernel K, in build/kernel/K
 
 include userspace/rules.mk
 
+run: ## set up, try the module in a guest, and compare the engines natively
+	+@scripts/demo
+
 lint: ## checkpatch, sparse, clang-format, clang-tidy, shellcheck, flake8 and mypy
 	+@scripts/lint
+
+docs: ## the manual, in build/docs
+	@scripts/packages need docs
+	@source=$$(userspace/vm/kernel source) && PQ_KERNEL_SOURCE=$$source PYTHONDONTWRITEBYTECODE=1 \
+		sphinx-build -q -E -W --keep-going Documentation build/docs
+	@echo 'The manual starts at build/docs/index.html.'
 
 clean: ## remove what was built, but keep the cached test kernels
 	rm -rf build *.ko Module.symvers
@@ -34,4 +43,4 @@ help: ## this list
 	@sed -n 's/^\([a-z][a-z0-9%-]*\):.* ## /\1\t/p' $(makefiles) | \
 		sed 's/%\t/K\t/' | expand -t 18
 	@echo
-	@echo 'V=1 shows commands, WERROR=1 makes warnings fatal, T="a b" picks tests by name.'
+	@echo 'V=1 shows commands, WERROR=1 makes warnings fatal, T="a b" picks tests of one suite.'

@@ -35,7 +35,7 @@
 
 /* Tracing redefines __assign_str() at each stage, so it needs another name. */
 #ifdef PQ_HAVE_ASSIGN_STR_ONE_ARG
-#define pq_assign_str(field, source) __assign_str(field)
+#define pq_assign_str(field, ...) __assign_str(field)
 #else
 #define pq_assign_str(field, source) __assign_str(field, source)
 #endif
