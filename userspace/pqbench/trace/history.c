@@ -7,6 +7,8 @@
  *	fire	cancel, expire_entry		expire_entry
  *	move	cancel, start			start was_armed=1
  *
+ * trace-cmd leaves was_armed out, so the firings tell the two apart as well.
+ *
  * hrtimer_start names neither the clock nor the CPU whose queue the timer
  * joined. The step gets a guess, which a firing corrects.
  */
@@ -78,7 +80,7 @@ static void start(struct history *h, struct history_timer *timer,
 	if (timer->state == PENDING)
 		end_arming(h, timer, STEP_LEAVE);
 	else if (timer->state == CANCELLED && last_cancel == timer->end + 1 &&
-		 !event->was_idle)
+		 !event->was_idle && !h->newer)
 		h->steps[timer->end].kind = STEP_LEAVE;
 
 	timer->state = PENDING;
@@ -115,8 +117,10 @@ static void fire(struct history *h, struct history_timer *timer,
 		timer->state = IDLE;
 		return;
 	}
-	if (timer->state == PENDING)
+	if (timer->state == PENDING) {
 		end_arming(h, timer, STEP_FIRE);
+		h->newer = true;
+	}
 	timer->state = IDLE;
 
 	arm = &h->steps[timer->arm];
@@ -147,7 +151,6 @@ int history_add(struct history *h, const struct event *event)
 	if (!timer || h->count + 2 >= UINT32_MAX)
 		return -1;
 
-	h->events++;
 	h->last_cancel[event->cpu] = 0;
 	if (event->kind == EVENT_CANCEL || event->kind == EVENT_FIRE)
 		h->armed_before += h->ids.count > known;

@@ -33,7 +33,7 @@ struct history {
 	struct idmap ids;
 	struct history_timer *timers;
 	size_t timer_room;
-	uint64_t events;
+	bool newer; /* the kernel logs a cancel only for a true one */
 	uint64_t armed_before; /* timers whose first event ended an arming */
 	uint64_t missed_starts; /* firings of timers known not to be pending */
 	/* For each CPU, 1 + the step made by its last event if a cancel, or 0. */

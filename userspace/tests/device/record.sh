@@ -1,0 +1,26 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# pqbench record, import and replay, end to end on the running kernel.
+
+# shellcheck source=userspace/tests/check.sh
+. "$(dirname "$0")/../check.sh"
+# shellcheck source=userspace/tests/tools/traces/order.sh
+. "$top/userspace/tests/tools/traces/order.sh"
+
+test_record_import_replay() {
+	[[ -d /sys/kernel/tracing/events/timer && -e /proc/sys/kernel/perf_event_paranoid ]] ||
+		skip "this kernel has no perf events for timers"
+	need perf
+	pqbench record --output timers.txt -- \
+		sh -c 'echo not an event; for i in 1 2 3 4 5 6 7 8; do sleep 0.02; done'
+	same "$(grep -c 'not an event' timers.txt)" 0
+	check_order timers.txt hrtimer --backend device
+
+	[[ -d /sys/module/pqbench ]] || return 0
+	pqbench replay queues.ops --backend kernel >verdict
+	grep -q rbtree verdict
+	grep -q trie verdict
+}
+
+check_main "$@"
