@@ -20,7 +20,7 @@ LDFLAGS_opt = $(LDFLAGS)
 CFLAGS_asan := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined \
 	-fno-sanitize-recover=all
 CFLAGS_tsan := -O1 -g -fsanitize=thread
-CFLAGS_cov := -O1 -g --coverage
+CFLAGS_cov := -O1 -g --coverage -fprofile-update=prefer-atomic
 
 # Times measured natively should carry over to the kernel, so the optimised
 # flavour compiles module/ as Kbuild does.

@@ -3,8 +3,9 @@
 # The test suites. Suite S is the target test-S. A part's build.mk adds its own
 # to SUITES ("make test") or DEBUG_SUITES ("make test-debug").
 
+CROSS := i386 arm64 s390x
 SUITES := native threads tools kunit-uml device-6.12
-DEBUG_SUITES := kunit-debug device-debug device-6.1 device-rt
+DEBUG_SUITES := $(CROSS:%=cross-%) compat device-6.1 device-rt kunit-debug device-debug
 
 # $(call tests,KIND,SUFFIX): the files of userspace/tests/KIND, or those that T names
 tests = $(wildcard $(foreach t,$(or $T,*),userspace/tests/$1/$t$2))
@@ -16,7 +17,7 @@ run-tests = scripts/run-tests --jobs $$(nproc) $(@:test-%=%)
 run-tests-in = userspace/vm/run --kernel $1 --timeout 1800 --out build/results \
 	scripts/run-tests $(@:test-%=%)
 
-.PHONY: test test-debug test-native test-threads test-tools
+.PHONY: test test-debug test-native test-threads test-tools test-compat coverage
 
 test: ## set up, then run the native, KUnit and device tests
 	@scripts/packages need build guest qemu kernel test
@@ -40,3 +41,23 @@ test-kunit-%: ## the KUnit suites on kernel uml or debug
 
 test-device-%: tools examples $(call programs,device) ## the device tests on any test kernel
 	+@$(call run-tests-in,$*) $(call programs,device) $(call tests,device,.sh)
+
+# Other word sizes and byte orders: 32 bits, arm64, and big-endian s390x.
+FLAVOURS += $(CROSS)
+CC_i386 := i686-linux-gnu-gcc
+CC_arm64 := aarch64-linux-gnu-gcc
+CC_s390x := s390x-linux-gnu-gcc
+$(foreach f,$(CROSS),$(eval CFLAGS_$f := -O2)$(eval LDFLAGS_$f := -static))
+engine-tests := engine* dheap* seqheap* merge* trie* parheap*
+
+$(foreach f,$(CROSS),$(eval test-cross-$f: \
+	$(foreach T,$(or $T,$(engine-tests)),$(call programs,native,$f))))
+
+$(CROSS:%=test-cross-%): test-cross-%:
+	@scripts/run-tests --jobs $$(nproc) --under qemu-$(subst arm64,aarch64,$*) cross-$* $^
+
+test-compat: $(call programs,device,i386) ## the device tests as 32-bit programs
+	+@$(call run-tests-in,6.12) $^
+
+coverage: $(call programs,native,cov) $(call programs,threads,cov) ## fail below 95% of engine or queue lines
+	@scripts/coverage $^

@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0
+
+.PHONY: planted-module test-planted test-planted-leak
+
+planted-module:
+	@mkdir -p build/kernel/planted
+	@ln -sfr userspace/tests/planted/Kbuild userspace/tests/planted/planted.c build/kernel/planted
+	+@kernel=$$(userspace/vm/kernel debug) && \
+		$(MAKE) -C "$$kernel/build" M='$(CURDIR)/build/kernel/planted'
+
+test-planted: planted-module ## prove that each kind of kernel bug fails a debug run
+	@$(run-tests) userspace/tests/planted/planted.sh
+
+# Each bug costs a boot, so test-debug plants only the one whose detection takes
+# steps of ours: the others are a line in the log.
+test-planted-leak: planted-module
+	@userspace/tests/planted/planted.sh leak
+
+DEBUG_SUITES += planted-leak

@@ -1,0 +1,14 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Tests of the set-up itself: the guests, the runner, and builds for other kernels.
+
+.PHONY: test-setup test-builds
+
+test-setup: tools modules-uml modules-6.12
+	@$(run-tests) userspace/tests/setup/vm.sh userspace/tests/setup/runner.sh
+
+test-builds: modules-6.12 ## compile with clang, and without SMP, debugfs or tracing
+	+@$(run-tests) userspace/tests/setup/builds.sh
+
+SUITES += setup
+DEBUG_SUITES += builds

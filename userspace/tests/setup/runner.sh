@@ -1,0 +1,26 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# scripts/run-tests must not take a broken test for a good one.
+# shellcheck source=../check.sh
+. "$(dirname "$0")/../check.sh"
+
+# verdict SCRIPT: the runner's exit status, then the kind of each case that it recorded
+verdict() {
+	local status=0
+
+	printf '#!/bin/sh\n%s\n' "$1" >program
+	chmod +x program
+	PQ_OUT=$PWD "$top/scripts/run-tests" suite ./program >&2 || status=$?
+	echo "$status $(cut -d' ' -f1 suite | xargs)"
+}
+
+test_passes() { same "$(verdict 'echo ok a; echo "ok b # SKIP why"')" '0 pass skip'; }
+test_skips() { same "$(verdict 'exit 77')" '0 skip'; }
+test_failed_case() { same "$(verdict 'echo ok a; echo not ok b')" '1 pass fail'; }
+test_crash() { same "$(verdict 'echo ok a; kill -9 $$')" '1 pass fail'; }
+test_silence() { same "$(verdict true)" '1 fail'; }
+test_hang() { same "$(PQ_TEST_TIMEOUT=1 verdict 'exec sleep 1000')" '1 fail'; }
+test_no_program() { exits 1 'no test' "$top/scripts/run-tests" suite; }
+
+check_main "$@"
