@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-2.0
+
+ccflags-y += -I$(src)/module/include -I$(src)/module -include $(src)/module/compat.h
+
+objects-in = $(patsubst $(src)/%.c,%.o,$(wildcard $(foreach d,$1,$(src)/$d/*.c)))
+
+obj-$(or $(CONFIG_PQMOD),m) += pqmod.o
+pqmod-y := module/main.o $(call objects-in,module/engine module/queue module/dev)
+
+pqbench-y := $(call objects-in,module/bench module/bench/kernel)
+ifneq ($(wildcard $(src)/module/bench/kernel/*.c),)
+obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
+endif
+
+pq_kunit-y := $(call objects-in,kunit)
+ifneq ($(and $(CONFIG_KUNIT),$(pq_kunit-y)),)
+obj-m += pq_kunit.o
+endif
+
+include $(src)/module/compat/probes.mk

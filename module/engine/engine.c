@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What all engines have in common: their start, their end, and batches. */
+#include <linux/cache.h>
+#include <linux/err.h>
+#include <linux/export.h>
+#include <linux/kernel.h>
+#include <linux/log2.h>
+#include <linux/mm.h>
+#include <linux/nospec.h>
+#include <linux/sched.h>
+#include <linux/slab.h>
+
+#include "room.h"
+#include "table.h"
+
+struct pq_engine *pq_engine_alloc(size_t struct_size, size_t block_size, gfp_t gfp)
+{
+	struct pq_engine *e;
+
+	/* What the allocator rounds up to anyway, and then aligns. */
+	struct_size = roundup_pow_of_two(struct_size);
+	e = kvzalloc(struct_size, gfp | __GFP_NOWARN);
+	if (e) {
+		e->struct_size = struct_size;
+		e->pool.block_size = block_size;
+	}
+	return e;
+}
+
+struct pq_engine *pq_engine_start(const struct pq_engine_ops *ops, bool nodes,
+				  const struct pq_tuning *tuning, gfp_t gfp)
+{
+	static const struct pq_tuning defaults;
+	struct pq_chain chain = {};
+	struct pq_engine *e;
+	unsigned int i;
+
+	might_sleep();
+	tuning = tuning ?: &defaults;
+	for (i = 0; i < ARRAY_SIZE(tuning->reserved); i++)
+		if (tuning->reserved[i])
+			return ERR_PTR(-EINVAL);
+	if (nodes && !ops->add)
+		return ERR_PTR(-EOPNOTSUPP);
+
+	e = ops->create(tuning, nodes, gfp);
+	if (IS_ERR(e))
+		return e;
+	e->ops = ops;
+	e->nodes = nodes;
+
+	if (pq_chain_alloc(&chain, e->pool.block_size, pq_room_lack(e, PQ_IDLE_ROOM), gfp)) {
+		pq_chain_free(&chain);
+		pq_engine_destroy(e, NULL, NULL);
+		return ERR_PTR(-ENOMEM);
+	}
+	pq_room_grow(e, PQ_IDLE_ROOM, &chain);
+	return e;
+}
+
+static const struct pq_engine_ops *find_ops(u32 engine)
+{
+	if (engine >= ARRAY_SIZE(pq_engines))
+		return NULL;
+	return pq_engines[array_index_nospec(engine, ARRAY_SIZE(pq_engines))];
+}
+
+/**
+ * pq_engine_create() - Make an empty engine.
+ * @engine: One of ``PQ_ENGINE_*``.
+ * @flags: Zero for an engine of items, or %PQ_NODES for one of nodes.
+ * @tuning: The engine's parameters, or %NULL for the defaults.
+ * @gfp: How to allocate. Must allow sleeping.
+ *
+ * Context: Process context.
+ * Return: The engine, or an ERR_PTR(): -EINVAL for an unknown engine, flag or
+ * parameter, -EOPNOTSUPP if the engine cannot hold nodes, or -ENOMEM.
+ */
+struct pq_engine *pq_engine_create(u32 engine, u32 flags, const struct pq_tuning *tuning,
+				   gfp_t gfp)
+{
+	const struct pq_engine_ops *ops;
+	struct pq_engine *e;
+
+	if (engine == PQ_ENGINE_AUTO)
+		engine = PQ_DEFAULT_ENGINE;
+	ops = find_ops(engine);
+	if (!ops || flags & ~PQ_NODES)
+		return ERR_PTR(-EINVAL);
+
+	e = pq_engine_start(ops, flags, tuning, gfp);
+	if (!IS_ERR(e))
+		e->id = engine;
+	return e;
+}
+EXPORT_SYMBOL_GPL(pq_engine_create);
+
+/**
+ * pq_engine_destroy() - Free an engine.
+ * @e: The engine, or %NULL.
+ * @fn: If set, gets each item left, in any order. A node arrives as an item
+ *	whose value is the node's address, and must be zeroed before it is reused.
+ * @data: For @fn.
+ *
+ * Context: Process context.
+ */
+void pq_engine_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
+{
+	might_sleep();
+	if (!e)
+		return;
+	e->ops->destroy(e, fn, data);
+	pq_pool_destroy(&e->pool);
+	kvfree(e);
+}
+EXPORT_SYMBOL_GPL(pq_engine_destroy);
+
+/**
+ * pq_engine_name() - Name an engine.
+ * @engine: Any number.
+ *
+ * Context: Any context.
+ * Return: The name, such as "auto" or "dheap4", or %NULL past the last engine.
+ */
+const char *pq_engine_name(u32 engine)
+{
+	const struct pq_engine_ops *ops = find_ops(engine);
+
+	if (engine == PQ_ENGINE_AUTO)
+		return "auto";
+	return ops ? ops->name : NULL;
+}
+EXPORT_SYMBOL_GPL(pq_engine_name);
+
+size_t pq_engine_insert_some(struct pq_engine *e, const struct pq_item *items, size_t n,
+			     unsigned long budget)
+{
+	unsigned long start = e->moves;
+	size_t done = 0;
+
+	if (e->ops->insert_batch)
+		return e->ops->insert_batch(e, items, n, budget);
+	do {
+		e->ops->insert(e, items[done].key, items[done].value);
+	} while (++done < n && e->moves - start < budget);
+	return done;
+}
+
+size_t pq_engine_pop_some(struct pq_engine *e, u64 limit, struct pq_item *items, size_t n,
+			  unsigned long budget)
+{
+	unsigned long start = e->moves;
+	size_t done = 0;
+
+	if (e->ops->pop_batch)
+		return e->ops->pop_batch(e, limit, items, n, budget);
+	while (done < n && e->size && (limit == U64_MAX || e->ops->peek(e).key <= limit)) {
+		items[done++] = e->ops->pop(e);
+		if (e->moves - start >= budget)
+			break;
+	}
+	return done;
+}

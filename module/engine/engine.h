@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What an engine provides, and what it may count on.
+ *
+ * An engine is a pure data structure. It takes no lock, never allocates and
+ * never fails: its memory comes in blocks of one size from its pool, and the
+ * caller keeps that stocked for the worst case, which ->blocks() states.
+ *
+ * It holds either items, with ties in any order, or nodes. Nodes with equal keys
+ * come out in the order added or last moved, and any node can be deleted or
+ * moved. The engine finds a node's entry through node->pos, which it keeps even
+ * and not zero while the node is queued, and zeroes when the node leaves.
+ */
+#ifndef _PQ_ENGINE_ENGINE_H
+#define _PQ_ENGINE_ENGINE_H
+
+#include <linux/pq_engine.h>
+
+#include "pool.h"
+
+/*
+ * A hold of a lock may make PQ_MAX_MOVES moves. Work in steps stops once it has
+ * made PQ_STEP_MOVES, and the operation that takes it there may make
+ * PQ_OP_MOVES. The rest is for giving memory back.
+ */
+#define PQ_MAX_MOVES	65536
+#define PQ_OP_MOVES	53248
+#define PQ_STEP_MOVES	4096
+
+/* An idle engine has room for so many items, in at most PQ_IDLE_BYTES all told. */
+#define PQ_IDLE_ROOM	128
+#define PQ_IDLE_BYTES	(40 << 10)
+
+/* The first member of each engine's own struct. */
+struct pq_engine {
+	const struct pq_engine_ops *ops;
+
+	/* The engine keeps these up to date. */
+	u32 size;
+	unsigned long moves;	/* entries copied, scanned or discarded */
+	unsigned long merges;	/* bulk steps: merges and bursts */
+
+	/* See room.h. */
+	u32 room;
+	u32 low;
+	u32 reserved;
+
+	struct pq_pool pool;
+	size_t struct_size;
+	u32 id;
+	bool nodes;
+};
+
+/**
+ * struct pq_engine_ops - an engine
+ * @name: As users write it.
+ * @sleeps: It may sleep, and is exempt from the bounds on moves and idle memory.
+ * @create: Gets its struct from pq_engine_alloc(), and leaves the pool alone.
+ *	Returns an ERR_PTR(), with -EINVAL for a bad parameter.
+ * @destroy: Hands each item left to @fn, if that is set, and puts every block
+ *	back. A node counts as an item whose value is its address. Calls
+ *	cond_resched() now and then.
+ * @blocks: How many blocks, those in use included, are enough from now on,
+ *	whatever happens, while the engine holds at most @n items. @n is at least
+ *	the size. Must not fall as @n rises, and is called in every growth step.
+ * @check: Returns NULL, or names an invariant that is broken. For tests.
+ * @insert: There is room for one more.
+ * @peek: Not empty. Makes no move.
+ * @pop: Not empty. Returns the item that @peek showed.
+ * @replace: Optional: @pop, then @insert, within the moves of one operation.
+ * @insert_batch: Optional: inserts a prefix of @items, for all of which there is
+ *	room. Returns its length, at least 1. May stop once it has made @budget
+ *	moves, and must before @budget + %PQ_OP_MOVES.
+ * @pop_batch: Optional: pops up to @n items whose keys are at most @limit, and
+ *	returns how many. Stops early only as @insert_batch does.
+ * @add: Like @insert. An engine that cannot hold nodes lacks this and the rest.
+ * @first: Like @peek.
+ * @take: Like @pop.
+ * @del: @node is queued.
+ * @move: @node is queued. Needs no room.
+ *
+ * Each single operation makes at most %PQ_OP_MOVES moves.
+ */
+struct pq_engine_ops {
+	const char *name;
+	bool sleeps;
+
+	struct pq_engine *(*create)(const struct pq_tuning *tuning, bool nodes, gfp_t gfp);
+	void (*destroy)(struct pq_engine *e, pq_item_fn fn, void *data);
+	size_t (*blocks)(const struct pq_engine *e, size_t n);
+	const char *(*check)(struct pq_engine *e);
+
+	void (*insert)(struct pq_engine *e, u64 key, u64 value);
+	struct pq_item (*peek)(const struct pq_engine *e);
+	struct pq_item (*pop)(struct pq_engine *e);
+	struct pq_item (*replace)(struct pq_engine *e, u64 key, u64 value);
+	size_t (*insert_batch)(struct pq_engine *e, const struct pq_item *items, size_t n,
+			       unsigned long budget);
+	size_t (*pop_batch)(struct pq_engine *e, u64 limit, struct pq_item *items, size_t n,
+			    unsigned long budget);
+
+	void (*add)(struct pq_engine *e, struct pq_node *node, u64 key);
+	struct pq_node *(*first)(const struct pq_engine *e, u64 *key);
+	struct pq_node *(*take)(struct pq_engine *e, u64 *key);
+	void (*del)(struct pq_engine *e, struct pq_node *node);
+	void (*move)(struct pq_engine *e, struct pq_node *node, u64 key);
+};
+
+/* A budget that never runs out. */
+#define PQ_NO_BUDGET (ULONG_MAX / 2)
+
+/* Zeroed, and aligned to a cache line. @block_size is a power of two. NULL without memory. */
+struct pq_engine *pq_engine_alloc(size_t struct_size, size_t block_size, gfp_t gfp);
+
+/* pq_engine_create() for an engine that need not be in the table. */
+struct pq_engine *pq_engine_start(const struct pq_engine_ops *ops, bool nodes,
+				  const struct pq_tuning *tuning, gfp_t gfp);
+
+/* ->insert_batch() and ->pop_batch(), for every engine. */
+size_t pq_engine_insert_some(struct pq_engine *e, const struct pq_item *items, size_t n,
+			     unsigned long budget);
+size_t pq_engine_pop_some(struct pq_engine *e, u64 limit, struct pq_item *items, size_t n,
+			  unsigned long budget);
+
+#endif /* _PQ_ENGINE_ENGINE_H */

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/minmax.h>
+
+#include "room.h"
+
+/*
+ * The most items that one step of growth makes room for. More would mean fewer
+ * trips to the allocator, but longer ones, in atomic context too.
+ */
+#define MAX_SLACK 4096
+
+size_t pq_room_target(size_t n)
+{
+	if (n <= PQ_IDLE_ROOM / 2)
+		return PQ_IDLE_ROOM;
+	return n + clamp_t(size_t, n / 2, PQ_IDLE_ROOM / 2, MAX_SLACK);
+}
+
+/* Growing and trimming lie far enough apart that a steady load does neither. */
+static void set_room(struct pq_engine *e, u32 room)
+{
+	e->room = room;
+	if (room <= max_t(u32, e->reserved, PQ_IDLE_ROOM))
+		e->low = 0;
+	else if (room <= 3 * MAX_SLACK)
+		e->low = room / 3;
+	else
+		e->low = room - 2 * MAX_SLACK;
+}
+
+size_t pq_room_lack(const struct pq_engine *e, size_t n)
+{
+	size_t need;
+
+	if (n <= e->room)
+		return 0;
+	need = e->ops->blocks(e, n);
+	return need - min(need, e->pool.held);
+}
+
+bool pq_room_grow(struct pq_engine *e, size_t n, struct pq_chain *chain)
+{
+	pq_pool_give(&e->pool, chain);
+	if (pq_room_lack(e, n))
+		return false;
+	if (n > e->room)
+		set_room(e, n);
+	return true;
+}
+
+bool pq_room_trim(struct pq_engine *e, size_t n, struct pq_chain *chain)
+{
+	size_t room = max_t(size_t, pq_room_target(n), e->reserved);
+	size_t need, surplus, taken;
+
+	set_room(e, min_t(size_t, room, e->room));
+	need = e->ops->blocks(e, e->room);
+	surplus = e->pool.held - min(need, e->pool.held);
+	taken = pq_pool_take(&e->pool, chain, min_t(size_t, surplus, PQ_STEP_MOVES));
+	e->moves += taken;
+
+	/*
+	 * Have the next removal try again if this step was cut short, and the
+	 * last one look again if the engine's history still ties up blocks.
+	 */
+	if (taken == PQ_STEP_MOVES) {
+		e->low = U32_MAX;
+		return true;
+	}
+	if (!e->low && e->size)
+		e->low = 1;
+	return false;
+}

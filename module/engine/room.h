@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Keeps an engine's pool stocked, a little ahead of its size.
+ *
+ *	0 ......... low ......... size ......... room
+ *
+ * The pool always holds enough blocks for e->room items, which is never less
+ * than e->reserved. An insert that finds no room grows the pool first, and a
+ * removal that takes the size below e->low is followed by a trim. Nothing here
+ * allocates or frees, so a caller with a lock can do that outside it.
+ */
+#ifndef _PQ_ENGINE_ROOM_H
+#define _PQ_ENGINE_ROOM_H
+
+#include "engine.h"
+
+/* The room to aim for when @n items need it. */
+size_t pq_room_target(size_t n);
+
+/* How many more blocks the pool needs to have room for @n items. */
+size_t pq_room_lack(const struct pq_engine *e, size_t n);
+
+/* Gives @chain to the pool, and returns whether there is room for @n items now. */
+bool pq_room_grow(struct pq_engine *e, size_t n, struct pq_chain *chain);
+
+/*
+ * Moves blocks that neither @n items nor the reservation need to @chain, at
+ * most PQ_STEP_MOVES of them. Returns whether there may be more.
+ */
+bool pq_room_trim(struct pq_engine *e, size_t n, struct pq_chain *chain);
+
+#endif /* _PQ_ENGINE_ROOM_H */

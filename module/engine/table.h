@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The engines. Only engine.c includes this. */
+#ifndef _PQ_ENGINE_TABLE_H
+#define _PQ_ENGINE_TABLE_H
+
+#include "engine.h"
+
+#define PQ_DEFAULT_ENGINE PQ_ENGINE_DHEAP4
+
+static const struct pq_engine_ops *const pq_engines[PQ_ENGINE_PARHEAP + 1] = {
+};
+
+#endif /* _PQ_ENGINE_TABLE_H */
