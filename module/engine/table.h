@@ -3,11 +3,16 @@
 #ifndef _PQ_ENGINE_TABLE_H
 #define _PQ_ENGINE_TABLE_H
 
+#include "dheap.h"
 #include "engine.h"
 
 #define PQ_DEFAULT_ENGINE PQ_ENGINE_DHEAP4
 
 static const struct pq_engine_ops *const pq_engines[PQ_ENGINE_PARHEAP + 1] = {
+	[PQ_ENGINE_DHEAP2] = &pq_dheap2_ops,
+	[PQ_ENGINE_DHEAP4] = &pq_dheap4_ops,
+	[PQ_ENGINE_DHEAP8] = &pq_dheap8_ops,
+	[PQ_ENGINE_DHEAP16] = &pq_dheap16_ops,
 };
 
 #endif /* _PQ_ENGINE_TABLE_H */
