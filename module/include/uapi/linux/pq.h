@@ -1,10 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
 /*
- * The ABI of /dev/pq. Every struct has one layout for 32 and 64 bits.
+ * The ABI of /dev/pq; see pq(4). Every struct has one layout for 32 and 64 bits.
+ *
+ * An ioctl's number carries the size of its struct, so structs can grow at the
+ * end. Fields that the kernel does not know must be zero, and are read as zero.
  */
 #ifndef _UAPI_LINUX_PQ_H
 #define _UAPI_LINUX_PQ_H
 
+#include <linux/ioctl.h>
 #include <linux/types.h>
 
 /**
@@ -107,5 +111,211 @@ struct pq_stats {
 	__aligned_u64 fail_full;
 	__aligned_u64 fail_handle;
 };
+
+/* More flags for a queue, on the device only. */
+#define PQ_PERSISTENT	0x10000	/* the named queue lives until it is unlinked */
+#define PQ_UNSTABLE	0x20000	/* a clock queue does without PQ_STABLE */
+
+/* With a clock, keys are nanoseconds, and an item comes out once it is due. */
+#define PQ_CLOCK_NONE		0
+#define PQ_CLOCK_MONOTONIC	1
+#define PQ_CLOCK_BOOTTIME	2
+#define PQ_CLOCK_REALTIME	3
+
+/*
+ * A name is padded with zeroes, at least one, to this size. It holds neither
+ * '/' nor an ASCII control character.
+ */
+#define PQ_NAME_SIZE	64
+
+/* A timeout is a number of nanoseconds on CLOCK_MONOTONIC, or one of these. */
+#define PQ_NO_WAIT	0ULL
+#define PQ_FOREVER	(~0ULL)
+
+/**
+ * struct pq_create - argument of PQ_IOC_CREATE
+ * @name: Empty for a queue that only this descriptor reaches.
+ * @engine: One of ``PQ_ENGINE_*``.
+ * @flags: Any of %PQ_STABLE, %PQ_HANDLES, %PQ_UNBUFFERED, %PQ_PERSISTENT and %PQ_UNSTABLE.
+ * @clock: One of ``PQ_CLOCK_*``.
+ * @mode: Who may attach, as for a file. The umask does not apply. Zero means 0600.
+ * @max_items: The queue is full at this size. Zero means the module's limit.
+ * @slack_ns: A clock queue may wake its readers so much later, to wake them less often.
+ * @tuning: Parameters of the engine.
+ *
+ * All zeroes give a plain, unnamed queue on the default engine.
+ */
+struct pq_create {
+	char name[PQ_NAME_SIZE];
+	__u32 engine;
+	__u32 flags;
+	__u32 clock;
+	__u32 mode;
+	__aligned_u64 max_items;
+	__aligned_u64 slack_ns;
+	struct pq_tuning tuning;
+};
+
+/**
+ * struct pq_name - argument of PQ_IOC_ATTACH and PQ_IOC_UNLINK
+ * @name: The queue.
+ * @flags: Must be zero.
+ * @reserved: Must be zero.
+ */
+struct pq_name {
+	char name[PQ_NAME_SIZE];
+	__u32 flags;
+	__u32 reserved;
+};
+
+/**
+ * struct pq_info - result of PQ_IOC_INFO
+ * @name: Empty if the queue has none, or has been unlinked.
+ * @id: Names the queue in debugfs and in trace events.
+ * @size: Items queued now.
+ * @max_items: The queue is full at this size.
+ * @slack_ns: As created.
+ * @engine: The engine in use; never %PQ_ENGINE_AUTO.
+ * @flags: As created, with %PQ_STABLE if a clock implied it.
+ * @clock: As created.
+ * @mode: Permission bits.
+ * @uid: The owner, in the caller's user namespace.
+ * @gid: The owner's group, likewise.
+ */
+struct pq_info {
+	char name[PQ_NAME_SIZE];
+	__aligned_u64 id;
+	__aligned_u64 size;
+	__aligned_u64 max_items;
+	__aligned_u64 slack_ns;
+	__u32 engine;
+	__u32 flags;
+	__u32 clock;
+	__u32 mode;
+	__u32 uid;
+	__u32 gid;
+};
+
+/**
+ * struct pq_list - argument and result of PQ_IOC_LIST
+ * @after: Empty to get the first queue; then the name last returned.
+ * @info: Returns the next queue, in the byte order of names, that the caller
+ *	owns or may attach to.
+ */
+struct pq_list {
+	char after[PQ_NAME_SIZE];
+	struct pq_info info;
+};
+
+/**
+ * struct pq_limits - result of PQ_IOC_LIMITS
+ * @max_items: The most that &pq_create.max_items may be.
+ * @max_batch: The most items in one array of one call.
+ * @max_workers: The most that &pq_tuning.par_workers may be.
+ * @max_queues: The most queues that one user may have.
+ * @queues: How many the caller has.
+ */
+struct pq_limits {
+	__aligned_u64 max_items;
+	__u32 max_batch;
+	__u32 max_workers;
+	__u32 max_queues;
+	__u32 queues;
+};
+
+/**
+ * struct pq_insert - argument of PQ_IOC_INSERT
+ * @items: Address of @count &struct pq_item.
+ * @handles: Zero, or the address of @count ``__u64`` for the items' handles.
+ * @timeout_ns: How long to wait for room for the first item.
+ * @count: How many to insert.
+ * @flags: Must be zero.
+ */
+struct pq_insert {
+	__aligned_u64 items;
+	__aligned_u64 handles;
+	__aligned_u64 timeout_ns;
+	__u32 count;
+	__u32 flags;
+};
+
+#define PQ_POP_LIMIT	0x1	/* only items whose keys are at most the limit */
+#define PQ_POP_EARLY	0x2	/* due or not; needs PQ_NO_WAIT */
+
+/**
+ * struct pq_pop - argument of PQ_IOC_POP
+ * @items: Address of room for @count &struct pq_item.
+ * @limit: With %PQ_POP_LIMIT, the largest key to pop. Otherwise zero.
+ * @timeout_ns: How long to wait for the first item.
+ * @count: The most to pop.
+ * @flags: Any of ``PQ_POP_*``.
+ */
+struct pq_pop {
+	__aligned_u64 items;
+	__aligned_u64 limit;
+	__aligned_u64 timeout_ns;
+	__u32 count;
+	__u32 flags;
+};
+
+/**
+ * struct pq_exchange - argument of PQ_IOC_EXCHANGE
+ * @insert: Done first.
+ * @pop: Done if every item was inserted. Its array may be that of @insert.
+ *
+ * The call returns the number inserted plus the number popped.
+ */
+struct pq_exchange {
+	struct pq_insert insert;
+	struct pq_pop pop;
+};
+
+/**
+ * struct pq_edit - argument of PQ_IOC_CANCEL and PQ_IOC_UPDATE
+ * @entries: Address of @count handles (``__u64``) to cancel, or of @count
+ *	&struct pq_change.
+ * @done: Zero, or the address of @count bytes, each set to 1 if its entry took
+ *	effect and to 0 if its item had gone.
+ * @count: How many entries.
+ * @flags: Must be zero.
+ */
+struct pq_edit {
+	__aligned_u64 entries;
+	__aligned_u64 done;
+	__u32 count;
+	__u32 flags;
+};
+
+/**
+ * struct pq_reserve - argument of PQ_IOC_RESERVE
+ * @items: While the queue holds at most so many, no insert lacks memory.
+ */
+struct pq_reserve {
+	__aligned_u64 items;
+};
+
+#define PQ_IOC_MAGIC		0xBF
+
+/* These bind a new descriptor to a queue, for good. */
+#define PQ_IOC_CREATE		_IOW(PQ_IOC_MAGIC, 0x00, struct pq_create)
+#define PQ_IOC_ATTACH		_IOW(PQ_IOC_MAGIC, 0x01, struct pq_name)
+
+/* These work on any descriptor. */
+#define PQ_IOC_UNLINK		_IOW(PQ_IOC_MAGIC, 0x02, struct pq_name)
+#define PQ_IOC_LIST		_IOWR(PQ_IOC_MAGIC, 0x03, struct pq_list)
+#define PQ_IOC_LIMITS		_IOR(PQ_IOC_MAGIC, 0x04, struct pq_limits)
+
+/* These return how many items they did, and fail only if that is none. */
+#define PQ_IOC_INSERT		_IOW(PQ_IOC_MAGIC, 0x05, struct pq_insert)
+#define PQ_IOC_POP		_IOW(PQ_IOC_MAGIC, 0x06, struct pq_pop)
+#define PQ_IOC_EXCHANGE		_IOW(PQ_IOC_MAGIC, 0x07, struct pq_exchange)
+#define PQ_IOC_CANCEL		_IOW(PQ_IOC_MAGIC, 0x08, struct pq_edit)
+#define PQ_IOC_UPDATE		_IOW(PQ_IOC_MAGIC, 0x09, struct pq_edit)
+
+#define PQ_IOC_PEEK		_IOR(PQ_IOC_MAGIC, 0x0a, struct pq_item)
+#define PQ_IOC_RESERVE		_IOW(PQ_IOC_MAGIC, 0x0b, struct pq_reserve)
+#define PQ_IOC_INFO		_IOR(PQ_IOC_MAGIC, 0x0c, struct pq_info)
+#define PQ_IOC_STATS		_IOR(PQ_IOC_MAGIC, 0x0d, struct pq_stats)
+#define PQ_IOC_RESET_STATS	_IO(PQ_IOC_MAGIC, 0x0e)
 
 #endif /* _UAPI_LINUX_PQ_H */
