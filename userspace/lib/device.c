@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: MIT
+/* The calls that go to /dev/pq. */
+#include <errno.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "pqmod.h"
+
+/* Turns a system call's failure into a negative errno, and puts errno back. */
+static int result(int ret, int saved_errno)
+{
+	if (ret < 0)
+		ret = -errno;
+	errno = saved_errno;
+	return ret;
+}
+
+static int call(int fd, unsigned long request, void *arg)
+{
+	int saved_errno = errno;
+
+	return result(ioctl(fd, request, arg), saved_errno);
+}
+
+/* Makes the call on a new descriptor, and returns that. */
+static int open_and_call(int oflags, unsigned long request, void *arg)
+{
+	int saved_errno = errno;
+	int fd, err;
+
+	if (oflags & ~(O_ACCMODE | O_NONBLOCK | O_CLOEXEC))
+		return -EINVAL;
+	fd = result(open(PQMOD_DEVICE, oflags | O_CLOEXEC), saved_errno);
+	/* To our callers, ENOENT means that a queue is missing. */
+	if (fd < 0)
+		return fd == -ENOENT ? -ENODEV : fd;
+	err = call(fd, request, arg);
+	if (err >= 0)
+		return fd;
+	close(fd);
+	return err;
+}
+
+static int call_once(unsigned long request, void *arg)
+{
+	int fd = open_and_call(O_RDONLY, request, arg);
+
+	if (fd < 0)
+		return fd;
+	close(fd);
+	return 0;
+}
+
+static int set_name(char field[PQ_NAME_SIZE], const char *name)
+{
+	size_t length;
+
+	if (!name)
+		return 0;
+	length = strnlen(name, PQ_NAME_SIZE);
+	if (length == PQ_NAME_SIZE)
+		return -ENAMETOOLONG;
+	memset(field, 0, PQ_NAME_SIZE);
+	memcpy(field, name, length);
+	return 0;
+}
+
+/* A count that does not fit stays too large, for the kernel to refuse. */
+static uint32_t count(size_t n)
+{
+	return n < UINT32_MAX ? n : UINT32_MAX;
+}
+
+int pqmod_create(const char *name, const struct pq_create *config, int oflags)
+{
+	struct pq_create arg = { 0 };
+
+	if (config)
+		arg = *config;
+	return set_name(arg.name, name) ?: open_and_call(oflags, PQ_IOC_CREATE, &arg);
+}
+
+int pqmod_attach(const char *name, int oflags)
+{
+	struct pq_name arg = { 0 };
+
+	return set_name(arg.name, name) ?: open_and_call(oflags, PQ_IOC_ATTACH, &arg);
+}
+
+int pqmod_unlink(const char *name)
+{
+	struct pq_name arg = { 0 };
+
+	return set_name(arg.name, name) ?: call_once(PQ_IOC_UNLINK, &arg);
+}
+
+int pqmod_list(const char *after, struct pq_info *info)
+{
+	struct pq_list arg = { 0 };
+	int err = set_name(arg.after, after) ?: call_once(PQ_IOC_LIST, &arg);
+
+	if (!err)
+		*info = arg.info;
+	return err;
+}
+
+int pqmod_limits(struct pq_limits *limits)
+{
+	return call_once(PQ_IOC_LIMITS, limits);
+}
+
+static struct pq_insert insert_arg(const struct pq_item *items, size_t n, uint64_t *handles,
+				   uint64_t timeout_ns)
+{
+	return (struct pq_insert){
+		.items = (uintptr_t)items,
+		.handles = (uintptr_t)handles,
+		.timeout_ns = timeout_ns,
+		.count = count(n),
+	};
+}
+
+static struct pq_pop pop_arg(struct pq_item *items, size_t n, uint64_t timeout_ns)
+{
+	return (struct pq_pop){
+		.items = (uintptr_t)items,
+		.timeout_ns = timeout_ns,
+		.count = count(n),
+	};
+}
+
+int pqmod_insert(int fd, const struct pq_item *items, size_t n, uint64_t *handles,
+		 uint64_t timeout_ns)
+{
+	struct pq_insert arg = insert_arg(items, n, handles, timeout_ns);
+
+	return call(fd, PQ_IOC_INSERT, &arg);
+}
+
+static int pop(int fd, struct pq_pop arg, uint32_t flags, uint64_t limit)
+{
+	arg.flags = flags;
+	arg.limit = limit;
+	return call(fd, PQ_IOC_POP, &arg);
+}
+
+int pqmod_pop(int fd, struct pq_item *items, size_t n, uint64_t timeout_ns)
+{
+	return pop(fd, pop_arg(items, n, timeout_ns), 0, 0);
+}
+
+int pqmod_pop_until(int fd, uint64_t limit, struct pq_item *items, size_t n, uint64_t timeout_ns)
+{
+	return pop(fd, pop_arg(items, n, timeout_ns), PQ_POP_LIMIT, limit);
+}
+
+int pqmod_pop_early(int fd, uint64_t limit, struct pq_item *items, size_t n)
+{
+	return pop(fd, pop_arg(items, n, PQ_NO_WAIT), PQ_POP_LIMIT | PQ_POP_EARLY, limit);
+}
+
+int pqmod_exchange(int fd, const struct pq_item *in, size_t n_in, uint64_t *handles,
+		   struct pq_item *out, size_t n_out, uint64_t timeout_ns)
+{
+	struct pq_exchange arg = {
+		.insert = insert_arg(in, n_in, handles, timeout_ns),
+		.pop = pop_arg(out, n_out, timeout_ns),
+	};
+
+	return call(fd, PQ_IOC_EXCHANGE, &arg);
+}
+
+int pqmod_peek(int fd, struct pq_item *item)
+{
+	return call(fd, PQ_IOC_PEEK, item);
+}
+
+static int edit(int fd, unsigned long request, const void *entries, size_t n, uint8_t *done)
+{
+	struct pq_edit arg = {
+		.entries = (uintptr_t)entries,
+		.done = (uintptr_t)done,
+		.count = count(n),
+	};
+
+	return call(fd, request, &arg);
+}
+
+int pqmod_cancel(int fd, const uint64_t *handles, size_t n, uint8_t *done)
+{
+	return edit(fd, PQ_IOC_CANCEL, handles, n, done);
+}
+
+int pqmod_update(int fd, const struct pq_change *changes, size_t n, uint8_t *done)
+{
+	return edit(fd, PQ_IOC_UPDATE, changes, n, done);
+}
+
+int pqmod_reserve(int fd, uint64_t items)
+{
+	struct pq_reserve arg = { .items = items };
+
+	return call(fd, PQ_IOC_RESERVE, &arg);
+}
+
+int pqmod_info(int fd, struct pq_info *info)
+{
+	return call(fd, PQ_IOC_INFO, info);
+}
+
+int pqmod_stats(int fd, struct pq_stats *stats)
+{
+	return call(fd, PQ_IOC_STATS, stats);
+}
+
+int pqmod_reset_stats(int fd)
+{
+	return call(fd, PQ_IOC_RESET_STATS, NULL);
+}
