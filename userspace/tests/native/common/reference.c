@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "reference.h"
+
+#include "tests/check.h"
+
+static bool beats(const struct reference *ref, uint32_t a, uint32_t b)
+{
+	if (!ref->stamp[a] || !ref->stamp[b])
+		return ref->stamp[a];
+	if (ref->key[a] != ref->key[b])
+		return ref->key[a] < ref->key[b];
+	return ref->stamp[a] < ref->stamp[b];
+}
+
+static void play(struct reference *ref, uint32_t match)
+{
+	uint32_t a = ref->winner[2 * match], b = ref->winner[2 * match + 1];
+
+	ref->winner[match] = beats(ref, a, b) ? a : b;
+}
+
+/* Above a match that another id won before and wins again, nothing changes. */
+static void replay(struct reference *ref, uint32_t id)
+{
+	for (uint32_t match = (ref->capacity + id) / 2; match; match /= 2) {
+		uint32_t before = ref->winner[match];
+
+		play(ref, match);
+		if (before != id && before == ref->winner[match])
+			break;
+	}
+}
+
+void reference_init(struct reference *ref, uint32_t capacity)
+{
+	*ref = (struct reference){
+		.capacity = capacity,
+		.key = calloc(capacity, sizeof(*ref->key)),
+		.stamp = calloc(capacity, sizeof(*ref->stamp)),
+		.winner = calloc(capacity, 2 * sizeof(*ref->winner)),
+	};
+	CHECK(ref->key && ref->stamp && ref->winner);
+	for (uint32_t id = 0; id < capacity; id++)
+		ref->winner[capacity + id] = id;
+	for (uint32_t match = capacity - 1; match; match--)
+		play(ref, match);
+}
+
+void reference_free(struct reference *ref)
+{
+	free(ref->key);
+	free(ref->stamp);
+	free(ref->winner);
+}
+
+void reference_set(struct reference *ref, uint32_t id, uint64_t key)
+{
+	ref->key[id] = key;
+	ref->stamp[id] = ++ref->clock;
+	replay(ref, id);
+}
+
+void reference_remove(struct reference *ref, uint32_t id)
+{
+	ref->stamp[id] = 0;
+	replay(ref, id);
+}
