@@ -45,7 +45,7 @@
 #define DHEAP_HOT_SLOTS	2048
 
 /* Floyd's method passes over the heap once a level, so it wants the heap in the cache. */
-#define DHEAP_FLOYD_MAX	(1U << 20)
+#define DHEAP_FLOYD_MAX	1048576
 
 enum dheap_build {
 	DHEAP_BUILD_BY_SIZE,

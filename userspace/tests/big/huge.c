@@ -19,7 +19,7 @@ struct run {
 	u64 sum; /* of fingerprint() over what is queued */
 };
 
-static u64 fingerprint(u64 key, u64 id)
+static u64 fingerprint(uint64_t key, u64 id)
 {
 	return check_rand_r(&key) * (2 * id + 1);
 }

@@ -8,7 +8,7 @@
 const char *keygen_name(enum keygen_shape shape)
 {
 	static const char *const names[KEYGEN_SHAPES] = {
-		"random", "few", "equal", "ends", "prefix", "powers",
+		"random", "few",      "equal",	"ends",	   "prefix",	"powers",
 		"scales", "outliers", "rising", "falling", "deadlines",
 	};
 

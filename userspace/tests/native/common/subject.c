@@ -358,7 +358,8 @@ static void grow_somehow(struct subject *s, struct keygen *keys)
 		subject_insert(s, keygen_next(keys));
 	else
 		CHECK_EQ(subject_insert_batch(s, keys, batch_length(s->ref.capacity - s->size),
-					      any_budget()), 0);
+					      any_budget()),
+			 0);
 }
 
 static void shrink_somehow(struct subject *s)

@@ -42,16 +42,16 @@ enum {
 /* Adds a case "@name/ENGINE/MODE" for each engine in the table. @fn gets its kind. */
 void subject_add_cases(void (*fn)(const void *kind), const char *name, unsigned int which);
 
-#define ENGINE_TEST(name, which) \
-	static void name(const struct subject_kind *kind); \
-	static void call_##name(const void *kind) \
-	{ \
-		name(kind); \
-	} \
+#define ENGINE_TEST(name, which)                                                      \
+	static void name(const struct subject_kind *kind);                            \
+	static void call_##name(const void *kind)                                     \
+	{                                                                             \
+		name(kind);                                                           \
+	}                                                                             \
 	__attribute__((constructor(1000 + __COUNTER__))) static void add_##name(void) \
-	{ \
-		subject_add_cases(call_##name, #name, which); \
-	} \
+	{                                                                             \
+		subject_add_cases(call_##name, #name, which);                         \
+	}                                                                             \
 	static void name(const struct subject_kind *kind)
 
 /* It will hold at most @capacity at once. */
