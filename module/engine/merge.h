@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Merging and sorting arrays of items. Which of two keys is smaller is a coin
+ * toss, so nothing here branches on it.
+ */
+#ifndef _PQ_ENGINE_MERGE_H
+#define _PQ_ENGINE_MERGE_H
+
+#include <linux/pq.h>
+
+/* Sorted items, from @cur up to but without @end. */
+struct pq_span {
+	struct pq_item *cur, *end;
+};
+
+/*
+ * Returns @a < @b ? @x : @y. Compilers like to turn that into a branch, and
+ * what keeps them from it elsewhere is three instructions longer.
+ */
+static __always_inline struct pq_item *pq_pick(u64 a, u64 b, struct pq_item *x, struct pq_item *y)
+{
+#ifdef CONFIG_X86_64
+	asm("cmp %2, %1; cmovb %3, %0" : "+r" (y) : "r" (a), "r" (b), "r" (x) : "cc");
+	return y;
+#else
+	unsigned long mask = -(unsigned long)(a < b);
+
+	return (struct pq_item *)(((unsigned long)x & mask) | ((unsigned long)y & ~mask));
+#endif
+}
+
+size_t pq_merge(struct pq_span *in, unsigned int ways, struct pq_item *out, size_t n);
+size_t pq_merge_exchange(struct pq_span low, struct pq_span high, struct pq_item *scratch);
+unsigned int pq_merge_sort(struct pq_item *items, struct pq_item *scratch, unsigned int n);
+
+#endif /* _PQ_ENGINE_MERGE_H */
