@@ -5,6 +5,7 @@
 
 #include "dheap.h"
 #include "engine.h"
+#include "seqheap.h"
 
 #define PQ_DEFAULT_ENGINE PQ_ENGINE_DHEAP4
 
@@ -13,6 +14,7 @@ static const struct pq_engine_ops *const pq_engines[PQ_ENGINE_PARHEAP + 1] = {
 	[PQ_ENGINE_DHEAP4] = &pq_dheap4_ops,
 	[PQ_ENGINE_DHEAP8] = &pq_dheap8_ops,
 	[PQ_ENGINE_DHEAP16] = &pq_dheap16_ops,
+	[PQ_ENGINE_SEQHEAP] = &pq_seqheap_ops,
 };
 
 #endif /* _PQ_ENGINE_TABLE_H */

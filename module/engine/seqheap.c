@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The sequence heap as an engine: its parameters, its start and its end. */
+#include <linux/err.h>
+#include <linux/log2.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/slab.h>
+
+#include "seqheap.h"
+
+/*
+ * m: sorting is cheaper than merging, but the insertion heap and its scratch
+ * space must fit in the first-level cache, and in PQ_IDLE_BYTES.
+ */
+#define MIN_RUN		4
+#define DEFAULT_RUN	512
+#define MAX_RUN		768
+
+/* m': refills have a fixed cost, but more new keys fall below a long buffer's limit. */
+#define DEFAULT_FRONT	64
+#define MAX_FRONT	128
+
+/*
+ * k: more ways mean fewer levels, but a tree is one block, and so sets the size
+ * of pages. Deleting a node goes through half a page.
+ */
+#define MIN_WAYS	4
+#define DEFAULT_WAYS	64
+#define NODE_WAYS	32
+#define MAX_WAYS	128
+
+#define MIN_BLOCK	256
+
+static struct pq_engine *seq_create(const struct pq_tuning *tuning, bool nodes, gfp_t gfp)
+{
+	u32 m = tuning->seq_run ?: DEFAULT_RUN;
+	u32 front = tuning->seq_front ?: min_t(u32, m, DEFAULT_FRONT);
+	u32 k = tuning->seq_ways ?: nodes ? NODE_WAYS : DEFAULT_WAYS;
+	size_t block, page, scratch, last;
+	struct pq_seqheap *s;
+	struct pq_engine *e;
+
+	if (m < MIN_RUN || m > MAX_RUN || front > min_t(u32, m, MAX_FRONT) ||
+	    k < MIN_WAYS || k > MAX_WAYS || !is_power_of_2(k))
+		return ERR_PTR(-EINVAL);
+
+	block = roundup_pow_of_two(max_t(size_t, k * sizeof(struct pq_seq_slot), 2 * m));
+	block = max_t(size_t, block, MIN_BLOCK);
+	page = (block - sizeof(struct pq_seq_page)) / sizeof(struct pq_item);
+
+	/* Items exchange the insertion heap with a buffer. Nodes have a tournament instead. */
+	scratch = nodes ? m : m + max_t(size_t, front, min_t(size_t, m, page));
+	last = nodes ? 2 * m * sizeof(*s->winners) : front * sizeof(struct pq_item);
+	e = pq_engine_alloc(sizeof(*s) + (m + scratch) * sizeof(struct pq_item) + last, block, gfp);
+	if (!e)
+		return ERR_PTR(-ENOMEM);
+
+	s = pq_seq_of(e);
+	s->run_size = m;
+	s->front_size = front;
+	s->ways = k;
+	s->page_size = page;
+	/* Below 2/3, so that evening out three pages buys time until the next. */
+	s->page_least = nodes ? page * 5 / 8 : page;
+	s->fresh = s->space;
+	s->scratch = s->fresh + m;
+	if (nodes) {
+		s->winners = (u16 *)(s->scratch + scratch);
+		pq_seq_nodes_init(s);
+	} else {
+		s->front_items = s->scratch + scratch;
+		pq_seq_items_init(s);
+	}
+	if (pq_seq_plan(s)) {
+		kvfree(e);
+		return ERR_PTR(-EINVAL);
+	}
+	return e;
+}
+
+static void report_front(struct pq_seqheap *s, pq_item_fn fn, void *data)
+{
+	const struct pq_item *item;
+	unsigned int i;
+
+	if (s->e.nodes) {
+		for (i = 0; i < s->used; i++)
+			if (s->fresh[i].value)
+				fn(&s->fresh[i], data);
+		return;
+	}
+	for (i = 0; i < s->run_size; i++)
+		if (i < s->heap_size || i >= s->aside)
+			fn(&s->fresh[i], data);
+	for (item = s->front.cur; item != s->front.end; item++)
+		fn(item, data);
+}
+
+static void seq_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
+{
+	struct pq_seqheap *s = pq_seq_of(e);
+	unsigned int i;
+
+	if (fn)
+		report_front(s, fn, data);
+	while (s->busy) {
+		struct pq_seq_group *g = &s->groups[__ffs(s->busy)];
+
+		pq_seq_run_destroy(s, g->out, fn, data);
+		for (i = 0; i < g->leaves; i++)
+			pq_seq_run_destroy(s, g->tree[i].run, fn, data);
+		pq_seq_shrunk(s, g, g->size);
+	}
+}
+
+const struct pq_engine_ops pq_seqheap_ops = {
+	.name		= "seqheap",
+	.create		= seq_create,
+	.destroy	= seq_destroy,
+	.blocks		= pq_seq_blocks,
+	.check		= pq_seq_check,
+	.insert		= pq_seq_insert,
+	.peek		= pq_seq_peek,
+	.pop		= pq_seq_pop,
+	.add		= pq_seq_add,
+	.first		= pq_seq_first,
+	.take		= pq_seq_take,
+	.del		= pq_seq_del,
+	.move		= pq_seq_move,
+};
