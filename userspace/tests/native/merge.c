@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The merges and the sort that the sequence heap is made of, against qsort(). */
+#include "engine/merge.h"
+
+#include "common/keygen.h"
+#include "tests/check.h"
+
+#define MAX_WAYS 7
+#define MAX_SPAN 20
+
+/* Values count up, so this is the order that a stable sort gives. */
+static int by_key_and_value(const void *a, const void *b)
+{
+	const struct pq_item *x = a, *y = b;
+
+	if (x->key != y->key)
+		return x->key < y->key ? -1 : 1;
+	return x->value < y->value ? -1 : x->value > y->value;
+}
+
+static void sort(struct pq_item *items, size_t n)
+{
+	qsort(items, n, sizeof(*items), by_key_and_value);
+}
+
+/* Of just that length, so that ASan sees any step past an end. */
+static struct pq_item *draw(struct keygen *keys, size_t n)
+{
+	struct pq_item *items = calloc(n, sizeof(*items));
+
+	CHECK(items);
+	for (size_t i = 0; i < n; i++) {
+		items[i].key = keygen_next(keys);
+		items[i].value = keys->drawn;
+	}
+	return items;
+}
+
+TEST(sort_is_stable_at_every_length)
+{
+	for (unsigned int n = 1; n <= 800; n++) {
+		for (int round = 0; round < (n < 70 ? KEYGEN_SHAPES : 2); round++) {
+			struct keygen keys = { (n + round) % KEYGEN_SHAPES };
+			struct pq_item *items = draw(&keys, n), *scratch = draw(&keys, n);
+			struct pq_item want[800];
+
+			memcpy(want, items, n * sizeof(*items));
+			sort(want, n);
+			pq_merge_sort(items, scratch, n);
+			CHECK_MSG(!memcmp(items, want, n * sizeof(*items)), "%u %s keys", n,
+				  keygen_name(keys.shape));
+			free(items);
+			free(scratch);
+		}
+	}
+}
+
+TEST(merge_goes_on_until_a_span_or_the_room_runs_out)
+{
+	for (int round = 0; round < 3000; round++) {
+		struct pq_item *start[MAX_WAYS], want[MAX_WAYS * MAX_SPAN];
+		struct keygen keys = { check_below(KEYGEN_SHAPES) };
+		size_t room = 1 + check_below(40), total = 0, taken = 0, done;
+		unsigned int ways = 1 + round % MAX_WAYS, empty = 0;
+		struct pq_item *out = draw(&keys, room);
+		struct pq_span in[MAX_WAYS];
+
+		for (unsigned int i = 0; i < ways; i++) {
+			size_t n = 1 + check_below(MAX_SPAN);
+
+			start[i] = draw(&keys, n);
+			sort(start[i], n);
+			in[i] = (struct pq_span){ start[i], start[i] + n };
+			memcpy(want + total, start[i], n * sizeof(*want));
+			total += n;
+		}
+		sort(want, total);
+		done = pq_merge(in, ways, out, room);
+		CHECK(!memcmp(out, want, done * sizeof(*out)));
+		for (unsigned int i = 0; i < ways; i++) {
+			taken += in[i].cur - start[i];
+			empty += in[i].cur == in[i].end;
+			free(start[i]);
+		}
+		CHECK_EQ(taken, done);
+		CHECK(done == room || empty == 1);
+		free(out);
+	}
+}
+
+TEST(exchange_leaves_the_smallest_keys_low)
+{
+	for (int round = 0; round < 3000; round++) {
+		size_t lows = check_below(MAX_SPAN), n = lows + 1 + check_below(MAX_SPAN);
+		struct keygen keys = { check_below(KEYGEN_SHAPES) };
+		struct pq_item *items = draw(&keys, n), *scratch = draw(&keys, n);
+		struct pq_item want[2 * MAX_SPAN];
+
+		sort(items, lows);
+		sort(items + lows, n - lows);
+		memcpy(want, items, n * sizeof(*items));
+		sort(want, n);
+		pq_merge_exchange((struct pq_span){ items, items + lows },
+				  (struct pq_span){ items + lows, items + n }, scratch);
+		for (size_t i = 0; i < n; i++)
+			CHECK_EQ(items[i].key, want[i].key);
+		sort(items, n);
+		CHECK(!memcmp(items, want, n * sizeof(*items)));
+		free(items);
+		free(scratch);
+	}
+}
+
+CHECK_MAIN()
