@@ -62,12 +62,14 @@ struct pq_seq_group {
 	struct pq_seq_page *out_last;
 	u64 stamp;		/* at most that of its pages, and above those of older groups */
 	u32 size;		/* items in the tree and in ->out */
-	u16 runs;		/* in the tree, not counting those that ran out */
-	u16 leaves;		/* a power of two */
+	u8 arrivals;		/* runs taken since it was empty */
+	u8 runs;		/* in the tree, not counting those that ran out */
+	u8 leaves;		/* a power of two */
 };
 
 struct pq_seq_level {
 	u32 promote;		/* a merged run this long belongs to the next level */
+	u32 largest;		/* no group here holds more items */
 	u32 pace;		/* items that the frozen group merges in a step */
 };
 

@@ -24,8 +24,8 @@ static u32 capped(u32 a, u32 b, u32 c, u32 most)
 /*
  * Sets up the levels, or refuses m and k if their steps would be too long.
  *
- * A frozen group must be merged before the open one has k runs. It holds at most
- * k runs from below, and under ->promote items from elsewhere: that is @largest.
+ * A frozen group must be merged before the open one has taken k runs. It holds
+ * at most k runs from below, and under ->promote items from elsewhere: @largest.
  *
  * Only a group that was frozen full is promoted, and it takes k - 1 runs from
  * below to be full again. So from one such freeze to the c-th after it, the level
@@ -43,6 +43,7 @@ int pq_seq_plan(struct pq_seqheap *s)
 		promote = capped(promote, k, 0, PQ_MAX_ITEMS + 1);
 		largest = capped(largest, k, promote, PQ_MAX_ITEMS);
 		level->promote = promote;
+		level->largest = largest;
 		level->pace = max(DIV_ROUND_UP(largest, flushes), LEAST_PACE * s->run_size);
 		total += level->pace;
 		level++;

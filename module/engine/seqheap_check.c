@@ -98,7 +98,7 @@ static const char *check_group(struct walk *w, const struct pq_seq_group *g, boo
 		return err;
 	if (runs != g->runs || w->items - before != g->size)
 		return "a group has miscounted";
-	if (runs + open > w->s->ways)
+	if (runs > g->arrivals || g->arrivals + open > w->s->ways)
 		return "a group has too many runs";
 	w->younger_stamp = g->stamp;
 	return check_tree(g);
@@ -168,6 +168,8 @@ const char *pq_seq_check(struct pq_engine *e)
 		w.floor = floor;
 		if (!s->groups[i].size != !(s->busy & BIT(i)))
 			return "a group's busy bit is wrong";
+		if (s->groups[i].size > s->levels[i / 2].largest)
+			return "a group is too large to be merged in time";
 		if (s->groups[i].size)
 			err = check_group(&w, &s->groups[i], !(i & 1));
 	}

@@ -2,10 +2,10 @@
 /*
  * When the sequence heap's groups are merged, and where the result goes.
  *
- * An open group is frozen, whole, when it has k runs or has become sparse. Once
- * it is one run, that goes up a level if it is long enough, and otherwise back:
- * this is how small runs are merged. A short run that is alone on its level
- * goes down, which tidies a queue that has shrunk.
+ * An open group is frozen, whole, when it has taken k runs or has become sparse.
+ * Once it is one run, that goes up a level if it is long enough, and otherwise
+ * back: this is how small runs are merged. A short run that is alone on its
+ * level goes down, which tidies a queue that has shrunk.
  *
  * seqheap_bounds.c depends on these rules.
  */
@@ -84,6 +84,7 @@ static void add_run(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_span
 	if (!g->size || oldest)
 		g->stamp = stamp;
 	g->size += size;
+	g->arrivals++;
 	pq_seq_tree_add(s, g, run, oldest);
 }
 
@@ -108,10 +109,13 @@ static void freeze(struct pq_seqheap *s, unsigned int level)
 	s->e.merges++;
 }
 
-/* The pace sees to it that the level's last merge is over by then. */
+/*
+ * Runs that ran out count too: unread() may have left their items in others.
+ * The pace sees to it that the level's last merge is over by now.
+ */
 static void freeze_if_full(struct pq_seqheap *s, unsigned int level)
 {
-	if (open_group(s, level)->runs == s->ways)
+	if (open_group(s, level)->arrivals == s->ways)
 		freeze(s, level);
 }
 

@@ -161,6 +161,30 @@ TEST(small_runs_are_merged)
 	}
 }
 
+/*
+ * The last few items of each new run wait in the buffer, and are put back in front
+ * of an older run. So the group grows, though it never has more than a few runs.
+ */
+TEST(leftovers_do_not_swell_a_group)
+{
+	for (u32 burst = 16; burst <= 64; burst += 4) {
+		for (u32 left = 1; left <= 6; left++) {
+			struct keygen keys = { KEYGEN_FALLING };
+			struct subject s;
+
+			start(&s, false, 4, 1, 4, 1000);
+			while (s.size < 300) {
+				u32 size = s.size;
+
+				subject_fill(&s, &keys, size + burst);
+				subject_drain(&s, size + left);
+				subject_check(&s);
+			}
+			subject_finish(&s);
+		}
+	}
+}
+
 TEST(removals_alone_tidy_a_shrinking_queue)
 {
 	for (int nodes = 0; nodes <= 1; nodes++) {
