@@ -10,7 +10,7 @@
 /* Blocks allocated or freed between two chances to reschedule. */
 #define RESCHED_BLOCKS 256
 
-static void chain_append(struct pq_chain *chain, struct pq_block *block)
+void pq_chain_append(struct pq_chain *chain, struct pq_block *block)
 {
 	block->next = NULL;
 	if (chain->count++)
@@ -38,7 +38,7 @@ int pq_chain_alloc(struct pq_chain *chain, size_t block_size, size_t count, gfp_
 			block = kmalloc(block_size, gfp);
 		if (!block)
 			return -ENOMEM;
-		chain_append(chain, block);
+		pq_chain_append(chain, block);
 		if (!(chain->count % RESCHED_BLOCKS) && gfpflags_allow_blocking(gfp))
 			cond_resched();
 	}
@@ -73,7 +73,7 @@ size_t pq_pool_take(struct pq_pool *pool, struct pq_chain *chain, size_t count)
 	size_t taken;
 
 	for (taken = 0; taken < count && pool->free; taken++)
-		chain_append(chain, pq_pool_get(pool));
+		pq_chain_append(chain, pq_pool_get(pool));
 	pool->held -= taken;
 	return taken;
 }

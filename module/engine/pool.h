@@ -43,6 +43,7 @@ static __always_inline void pq_pool_put(struct pq_pool *pool, void *p)
 	pool->free = block;
 }
 
+void pq_chain_append(struct pq_chain *chain, struct pq_block *block);
 int pq_chain_alloc(struct pq_chain *chain, size_t block_size, size_t count, gfp_t gfp);
 void pq_chain_free(struct pq_chain *chain);
 void pq_pool_give(struct pq_pool *pool, struct pq_chain *chain);

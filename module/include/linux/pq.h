@@ -18,7 +18,7 @@ typedef void (*pq_item_fn)(const struct pq_item *item, void *data);
  * enum pq_event - why a queue notifies its owner
  * @PQ_EVENT_FIRST: An insert or update may have made the given key the smallest.
  *	Whoever found the queue empty, or found its smallest key with pq_peek(),
- *	hears of every insert or update that puts a smaller key first.
+ *	hears of the next insert or update that puts a smaller key first.
  * @PQ_EVENT_ROOM: An item has left since an insert or pq_full() found the queue full.
  */
 enum pq_event {

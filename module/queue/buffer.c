@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A grant puts the horizon q->span above the first key. A wide span makes drains
+ * rare and a narrow one lets more inserts be buffered. Keys have no known scale,
+ * so the span widens when drains come too soon, and narrows when most inserts
+ * miss.
+ */
+#include <linux/cpumask.h>
+#include <linux/errno.h>
+#include <linux/overflow.h>
+
+#include "buffer.h"
+
+/* A smaller queue drains too often to gain from buffers. */
+#define MIN_SIZE 64
+/* Less credit would not pay for its grant. A buffer that fills gets twice as much. */
+#define MIN_CREDIT 32
+/* A drain should have been preceded by so many pops for each buffer that it visits. */
+#define POPS_PER_VISIT 64
+/* Inserts below the horizon between two looks at the span. */
+#define MISSES_PER_CHECK 32
+
+int pq_buffers_create(struct pq *q, gfp_t gfp)
+{
+	unsigned int cpu;
+
+	q->buffers = alloc_percpu_gfp(struct pq_buffer, gfp | __GFP_NOWARN);
+	if (!q->buffers)
+		return -ENOMEM;
+	for_each_possible_cpu(cpu) {
+		struct pq_buffer *b = per_cpu_ptr(q->buffers, cpu);
+
+		spin_lock_init(&b->lock);
+		b->horizon = U64_MAX;
+		b->appetite = MIN_CREDIT;
+		b->cpu = cpu;
+	}
+	return 0;
+}
+
+static void set_horizon(struct pq_buffer *b, u64 horizon)
+{
+	/* Under the queue's lock, so interrupts are off. */
+	spin_lock(&b->lock);
+	WRITE_ONCE(b->horizon, horizon);
+	spin_unlock(&b->lock);
+}
+
+/* Stops inserts, and takes back the credit that they have not used. */
+static void close_buffer(struct pq *q, struct pq_buffer *b)
+{
+	set_horizon(b, U64_MAX);
+	if (b->count == b->credit)
+		b->appetite = min(2 * b->appetite, PQ_BUFFER_SIZE);
+	else if (b->count < b->credit / 4)
+		b->appetite = max(b->appetite / 2, MIN_CREDIT);
+
+	q->credit -= b->credit - b->count;
+	while (q->table && b->credit > b->count) {
+		struct pq_slot *slot = pq_slot_of(pq_buffer_node(&b->items[--b->credit]));
+
+		slot->node.pos = 0;
+		pq_table_unget(q->table, slot);
+		q->engine->moves++;
+	}
+	b->credit = b->count;
+}
+
+/* Moves items from the end of a closed buffer to the engine, and returns how many. */
+static unsigned int move_items(struct pq *q, struct pq_buffer *b)
+{
+	struct pq_engine *e = q->engine;
+	unsigned int left = b->count;
+
+	do {
+		const struct pq_item *item = &b->items[--left];
+
+		if (e->nodes) {
+			pq_buffer_node(item)->pos = 0;
+			e->ops->add(e, pq_buffer_node(item), item->key);
+		} else {
+			e->ops->insert(e, item->key, item->value);
+		}
+		e->moves++;
+	} while (left && pq_budget(q));
+	return b->count - left;
+}
+
+/* One step of emptying @b, which it leaves closed. The hold must have budget left. */
+void pq_buffer_flush(struct pq *q, struct pq_buffer *b)
+{
+	unsigned int moved;
+
+	q->engine->moves++;
+	if (b->horizon != U64_MAX)
+		close_buffer(q, b);
+	if (!b->count)
+		return;
+
+	moved = move_items(q, b);
+	WRITE_ONCE(b->count, b->count - moved);
+	b->credit -= moved;
+	q->credit -= moved;
+	q->stats.buffered += moved;
+	q->stats.flushes += !b->count;
+	pq_added(q, moved);
+	trace_pq_flush(q->id, b->cpu, moved);
+}
+
+/*
+ * Empties every buffer. May breathe, also at the end, when new grants can have
+ * been made: callers look again. There are none before, so that it ends.
+ */
+void pq_drain(struct pq *q)
+{
+	pq_breathe(q);
+	q->draining = q->granted;
+	while (q->draining) {
+		struct pq_buffer *b = q->granted;
+
+		pq_buffer_flush(q, b);
+		if (!b->count) {
+			q->granted = b->next;
+			q->listed--;
+			b->listed = false;
+		}
+		if (!q->granted) {
+			q->horizon = U64_MAX;
+			q->draining = false;
+			q->pops_at_drain = q->stats.pops;
+			q->stats.drains++;
+		}
+		pq_breathe(q);
+	}
+}
+
+static void widen_span(struct pq *q)
+{
+	u64 pops = q->stats.pops - q->pops_at_drain;
+	u32 enough = q->listed * POPS_PER_VISIT;
+	unsigned int shift = pops < enough / 8 ? 3 : 1;
+
+	if (pops < enough)
+		q->span = min(q->span, U64_MAX >> shift) << shift | 1;
+}
+
+void pq_drain_if_passed(struct pq *q)
+{
+	while (q->granted && (!q->engine->size || pq_first_key(q) > q->horizon)) {
+		if (q->engine->size && !q->draining)
+			widen_span(q);
+		pq_drain(q);
+	}
+}
+
+static void count_miss(struct pq *q)
+{
+	if (++q->misses < MISSES_PER_CHECK)
+		return;
+	if (q->stats.buffered - q->hits_at_check < MISSES_PER_CHECK / 2)
+		q->span /= 2;
+	q->hits_at_check = q->stats.buffered;
+	q->misses = 0;
+}
+
+/* Gives a closed and empty buffer its credit, unless room is short. */
+static bool give_credit(struct pq *q, struct pq_buffer *b)
+{
+	unsigned int credit = min_t(u32, b->appetite, pq_free_room(q) / 2), i;
+
+	if (credit < MIN_CREDIT)
+		return false;
+	for (i = 0; q->table && i < credit; i++) {
+		struct pq_slot *slot = pq_table_get(q->table);
+
+		slot->node.pos = (uintptr_t)b + 1;
+		b->items[i].value = (uintptr_t)&slot->node;
+		q->engine->moves++;
+	}
+	b->credit = credit;
+	q->credit += credit;
+	if (!b->listed) {
+		b->listed = true;
+		b->next = q->granted;
+		q->granted = b;
+		q->listed++;
+	}
+	return true;
+}
+
+/* Lets this CPU's buffer take the next insert like that of @key, if it can. */
+void pq_buffer_offer(struct pq *q, u64 key)
+{
+	struct pq_buffer *b = raw_cpu_ptr(q->buffers);
+	u64 horizon;
+
+	while (b->credit && READ_ONCE(b->count) == b->credit) {
+		if (pq_budget(q))
+			pq_buffer_flush(q, b);
+		else
+			pq_relock(q);
+	}
+	if (q->draining || q->engine->size < MIN_SIZE)
+		return;
+
+	if (check_add_overflow(pq_first_key(q), q->span, &horizon))
+		horizon = U64_MAX;
+	horizon = min(horizon, q->horizon);
+	if (key <= horizon) {
+		count_miss(q);
+		return;
+	}
+	if (b->horizon == U64_MAX && (b->count || !give_credit(q, b)))
+		return;
+	q->horizon = horizon;
+	set_horizon(b, horizon);
+}
+
+/* How many items the buffers hold. Inserts may be adding more. */
+size_t pq_buffered(struct pq *q)
+{
+	const struct pq_buffer *b;
+	size_t n = 0;
+
+	for (b = q->granted; b; b = b->next)
+		n += READ_ONCE(b->count);
+	return n;
+}

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Cancels and updates, by handle. */
+#include <linux/errno.h>
+#include <linux/export.h>
+#include <linux/prefetch.h>
+
+#include "buffer.h"
+
+/* How far ahead a batch fetches its slots: enough to hide a miss behind the others' work. */
+#define LOOKAHEAD 8
+
+/* The slot of @handle's item, which is then in the engine, or NULL. May breathe. */
+static __always_inline struct pq_slot *find(struct pq *q, u64 handle)
+{
+	struct pq_slot *slot;
+
+	while (likely(slot = pq_table_find(q->table, handle))) {
+		if (likely(!pq_borrower(slot)))
+			return slot;
+		pq_buffer_flush(q, pq_borrower(slot));
+		pq_breathe(q);
+	}
+	q->stats.fail_handle++;
+	return NULL;
+}
+
+static __always_inline bool cancel(struct pq *q, u64 handle, u64 *value)
+{
+	struct pq_slot *slot = find(q, handle);
+	u64 old;
+
+	if (!slot)
+		return false;
+	q->engine->ops->del(q->engine, &slot->node);
+	old = pq_free_slot(q, slot);
+	if (value)
+		*value = old;
+	q->stats.cancels++;
+	pq_removed(q, 1);
+	return true;
+}
+
+static __always_inline bool update(struct pq *q, u64 handle, u64 key)
+{
+	struct pq_slot *slot = find(q, handle);
+
+	if (!slot)
+		return false;
+	pq_announce(q, key);
+	q->engine->ops->move(q->engine, &slot->node, key);
+	q->stats.updates++;
+	return true;
+}
+
+/**
+ * pq_cancel() - Remove an item, wherever it is in the queue.
+ * @q: A queue with %PQ_HANDLES.
+ * @handle: Any number. If a pop races for the item, exactly one call gets it.
+ * @value: Gets the item's value, or is %NULL.
+ *
+ * Context: Any context.
+ * Return: 0, -ENOENT if the item has gone, or -EINVAL if the queue has no handles.
+ */
+int pq_cancel(struct pq *q, u64 handle, u64 *value)
+{
+	bool found;
+
+	if (unlikely(!(q->flags & PQ_HANDLES)))
+		return -EINVAL;
+	pq_lock(q);
+	found = cancel(q, handle, value);
+	pq_unlock(q);
+	return found ? 0 : -ENOENT;
+}
+EXPORT_SYMBOL_GPL(pq_cancel);
+
+/**
+ * pq_update() - Give an item a new key.
+ * @q: A queue with %PQ_HANDLES.
+ * @handle: Any number. It stays the item's handle.
+ * @key: Earlier or later. Among equal keys the item counts as newly queued.
+ *
+ * Context: Any context. Never allocates.
+ * Return: As pq_cancel().
+ */
+int pq_update(struct pq *q, u64 handle, u64 key)
+{
+	bool found;
+
+	if (unlikely(!(q->flags & PQ_HANDLES)))
+		return -EINVAL;
+	pq_lock(q);
+	found = update(q, handle, key);
+	pq_unlock(q);
+	return found ? 0 : -ENOENT;
+}
+EXPORT_SYMBOL_GPL(pq_update);
+
+/* Updates by @changes if that is set, or else cancels by @handles. */
+static __always_inline ssize_t change_batch(struct pq *q, const u64 *handles,
+					    const struct pq_change *changes, size_t n, u8 *done)
+{
+	size_t count = 0, i;
+
+	if (!(q->flags & PQ_HANDLES))
+		return -EINVAL;
+	pq_lock(q);
+	for (i = 0; i < n; i++) {
+		size_t next = min(i + LOOKAHEAD, n - 1);
+		struct pq_slot *slot;
+		bool found;
+
+		/* A stale handle makes no move in the engine, but takes time too. */
+		q->engine->moves++;
+		pq_breathe(q);
+		slot = pq_table_locate(q->table, changes ? changes[next].handle : handles[next]);
+		if (slot)
+			prefetch(slot);
+
+		if (changes)
+			found = update(q, changes[i].handle, changes[i].key);
+		else
+			found = cancel(q, handles[i], NULL);
+		if (done)
+			done[i] = found;
+		count += found;
+	}
+	pq_unlock(q);
+	return count;
+}
+
+/**
+ * pq_cancel_batch() - Remove many items.
+ * @q: A queue with %PQ_HANDLES.
+ * @handles: The items. Those that have gone are skipped.
+ * @n: How many.
+ * @done: Gets 1 for each item removed and 0 for the others, or is %NULL.
+ *
+ * Context: Any context. The time grows with @n.
+ * Return: How many were removed, or -EINVAL if the queue has no handles.
+ */
+ssize_t pq_cancel_batch(struct pq *q, const u64 *handles, size_t n, u8 *done)
+{
+	return change_batch(q, handles, NULL, n, done);
+}
+EXPORT_SYMBOL_GPL(pq_cancel_batch);
+
+/**
+ * pq_update_batch() - Give many items new keys, in the order given.
+ * @q: A queue with %PQ_HANDLES.
+ * @changes: The items and their keys. Those that have gone are skipped.
+ * @n: How many.
+ * @done: Gets 1 for each item updated and 0 for the others, or is %NULL.
+ *
+ * Context: Any context. The time grows with @n.
+ * Return: How many were updated, or -EINVAL if the queue has no handles.
+ */
+ssize_t pq_update_batch(struct pq *q, const struct pq_change *changes, size_t n, u8 *done)
+{
+	return change_batch(q, NULL, changes, n, done);
+}
+EXPORT_SYMBOL_GPL(pq_update_batch);

@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Inserts: into this CPU's buffer if it takes the key, or else into the engine. */
+#include <linux/errno.h>
+#include <linux/export.h>
+
+#include "buffer.h"
+
+/* A longer batch pays for the queue's lock by itself. */
+#define MAX_BUFFERED_BATCH 32
+
+static __always_inline void fill_slot(struct pq_slot *slot, u64 value, u64 *handle)
+{
+	slot->value = value;
+	if (handle)
+		*handle = slot->handle;
+}
+
+static __always_inline bool insert_buffered(struct pq *q, u64 key, u64 value, u64 *handle)
+{
+	struct pq_buffer *b;
+	struct pq_item *item;
+	unsigned long flags;
+
+	b = pq_buffer_lock(q, key, &flags);
+	if (!b)
+		return false;
+	item = pq_buffer_add(b, key);
+	if (q->table)
+		fill_slot(pq_slot_of(pq_buffer_node(item)), value, handle);
+	else
+		item->value = value;
+	trace_pq_insert(q->id, key, true);
+	pq_buffer_unlock(b, flags);
+	return true;
+}
+
+static __always_inline void insert_locked(struct pq *q, u64 key, u64 value, u64 *handle)
+{
+	struct pq_engine *e = q->engine;
+
+	pq_announce(q, key);
+	if (q->table) {
+		struct pq_slot *slot = pq_table_get(q->table);
+
+		fill_slot(slot, value, handle);
+		e->ops->add(e, &slot->node, key);
+	} else {
+		e->ops->insert(e, key, value);
+	}
+	pq_added(q, 1);
+	trace_pq_insert(q->id, key, false);
+}
+
+static __always_inline int insert(struct pq *q, u64 key, u64 value, u64 *handle, gfp_t gfp)
+{
+	int err = 0;
+
+	if (insert_buffered(q, key, value, handle))
+		return 0;
+
+	pq_lock(q);
+	if (unlikely(pq_used(q) >= q->room))
+		err = pq_make_room(q, 1, gfp);
+	if (likely(!err)) {
+		insert_locked(q, key, value, handle);
+		pq_buffer_missed(q, key);
+	}
+	pq_unlock(q);
+	return err;
+}
+
+/**
+ * pq_insert() - Add an item.
+ * @q: The queue.
+ * @key: Any key.
+ * @value: Any value.
+ * @gfp: How to allocate, should the queue have to grow.
+ *
+ * Context: Any context that @gfp allows.
+ * Return: 0, -ENOMEM, or -ENOSPC if the queue is full.
+ */
+int pq_insert(struct pq *q, u64 key, u64 value, gfp_t gfp)
+{
+	return insert(q, key, value, NULL, gfp);
+}
+EXPORT_SYMBOL_GPL(pq_insert);
+
+/**
+ * pq_insert_handle() - Add an item that can be cancelled and updated.
+ * @q: A queue with %PQ_HANDLES.
+ * @key: Any key.
+ * @value: Any value.
+ * @handle: Gets the item's handle, before any other CPU can pop the item.
+ * @gfp: How to allocate, should the queue have to grow.
+ *
+ * Context: Any context that @gfp allows.
+ * Return: As pq_insert(), or -EINVAL if the queue has no handles.
+ */
+int pq_insert_handle(struct pq *q, u64 key, u64 value, u64 *handle, gfp_t gfp)
+{
+	if (unlikely(!(q->flags & PQ_HANDLES)))
+		return -EINVAL;
+	return insert(q, key, value, handle, gfp);
+}
+EXPORT_SYMBOL_GPL(pq_insert_handle);
+
+/* Hands the engine as many plain items as this hold may, and returns how many. */
+static size_t insert_plain(struct pq *q, const struct pq_item *items, size_t n)
+{
+	struct pq_engine *e = q->engine;
+	bool had_first = q->notify && e->size;
+	u64 first = had_first ? pq_first_key(q) : 0;
+	size_t i;
+
+	n = pq_engine_insert_some(e, items, n, pq_budget(q));
+	pq_added(q, n);
+	if (q->notify && (!had_first || pq_first_key(q) < first)) {
+		q->after |= PQ_AFTER_FIRST;
+		q->first_key = pq_first_key(q);
+	}
+	for (i = 0; trace_pq_insert_enabled() && i < n; i++)
+		trace_pq_insert(q->id, items[i].key, false);
+	return n;
+}
+
+/**
+ * pq_insert_batch() - Add many items, in the order given.
+ * @q: The queue.
+ * @items: The items.
+ * @n: How many.
+ * @handles: Gets a handle for each item added, or is %NULL.
+ * @gfp: How to allocate, should the queue have to grow.
+ *
+ * Other CPUs may see part of the batch.
+ *
+ * Context: Any context that @gfp allows. The time grows with @n.
+ * Return: How many were added, from the start of @items. If the first could not
+ * be, an error as from pq_insert_handle().
+ */
+ssize_t pq_insert_batch(struct pq *q, const struct pq_item *items, size_t n, u64 *handles,
+			gfp_t gfp)
+{
+	size_t done = 0;
+	int err = 0;
+
+	if (handles && !(q->flags & PQ_HANDLES))
+		return -EINVAL;
+	while (done < n && n <= MAX_BUFFERED_BATCH &&
+	       insert_buffered(q, items[done].key, items[done].value,
+			       handles ? &handles[done] : NULL))
+		done++;
+	if (done == n)
+		return done;
+
+	pq_lock(q);
+	while (done < n) {
+		pq_breathe(q);
+		if (pq_used(q) >= q->room)
+			err = pq_make_room(q, n - done, gfp);
+		if (err)
+			break;
+		if (q->table) {
+			insert_locked(q, items[done].key, items[done].value,
+				      handles ? &handles[done] : NULL);
+			done++;
+		} else {
+			done += insert_plain(q, items + done,
+					     min_t(size_t, n - done, pq_free_room(q)));
+		}
+	}
+	if (!err && n <= MAX_BUFFERED_BATCH)
+		pq_buffer_missed(q, items[n - 1].key);
+	pq_unlock(q);
+	return done ? (ssize_t)done : err;
+}
+EXPORT_SYMBOL_GPL(pq_insert_batch);

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What a hold of the queue's lock puts off until the lock is free. */
+#include "queue.h"
+
+void pq_unlock_slow(struct pq *q)
+{
+	struct pq_chain spare = q->spare;
+	u64 first_key = q->first_key;
+	u32 after = q->after;
+
+	q->spare.count = 0;
+	q->after = 0;
+	if (q->sleeps) {
+		WRITE_ONCE(q->shown_size, q->engine->size);
+		mutex_unlock(&q->mutex);
+	} else {
+		__acquire(&q->lock);
+		spin_unlock_irqrestore(&q->lock, q->irq_flags);
+	}
+
+	if (after & PQ_AFTER_FIRST)
+		q->notify(q->data, PQ_EVENT_FIRST, first_key);
+	if (after & PQ_AFTER_ROOM && q->notify)
+		q->notify(q->data, PQ_EVENT_ROOM, 0);
+	if (after & PQ_AFTER_FREE)
+		pq_chain_free(&spare);
+	if (after & PQ_AFTER_REAP)
+		schedule_work(&q->reaper);
+}
+
+void pq_relock(struct pq *q)
+	__must_hold(&q->lock)
+{
+	pq_unlock(q);
+	pq_lock(q);
+}

@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Peeks and pops. */
+#include <linux/export.h>
+
+#include "buffer.h"
+
+/**
+ * pq_peek() - Look at the item with the smallest key.
+ * @q: The queue.
+ * @item: Gets the item.
+ *
+ * Context: Any context.
+ * Return: False if the queue is empty.
+ */
+bool pq_peek(struct pq *q, struct pq_item *item)
+{
+	struct pq_engine *e = q->engine;
+	bool found;
+
+	pq_lock(q);
+	found = pq_settle(q);
+	if (found && q->table)
+		item->value = pq_slot_of(e->ops->first(e, &item->key))->value;
+	else if (found)
+		*item = e->ops->peek(e);
+	pq_unlock(q);
+	return found;
+}
+EXPORT_SYMBOL_GPL(pq_peek);
+
+static __always_inline void take_first(struct pq *q, struct pq_item *item)
+{
+	struct pq_engine *e = q->engine;
+
+	if (q->table)
+		item->value = pq_free_slot(q, pq_slot_of(e->ops->take(e, &item->key)));
+	else
+		*item = e->ops->pop(e);
+}
+
+static __always_inline void popped(struct pq *q, const struct pq_item *items, size_t n)
+{
+	size_t i;
+
+	for (i = 0; trace_pq_pop_enabled() && i < n; i++)
+		trace_pq_pop(q->id, items[i].key);
+	q->stats.pops += n;
+	q->popper = raw_smp_processor_id();
+	pq_removed(q, n);
+}
+
+static __always_inline bool pop(struct pq *q, u64 limit, struct pq_item *item)
+{
+	bool found;
+
+	pq_lock(q);
+	found = pq_settle(q) && (limit == U64_MAX || pq_first_key(q) <= limit);
+	if (found) {
+		take_first(q, item);
+		popped(q, item, 1);
+	}
+	pq_unlock(q);
+	return found;
+}
+
+/**
+ * pq_pop() - Remove the item with the smallest key.
+ * @q: The queue.
+ * @item: Gets the item.
+ *
+ * Context: Any context.
+ * Return: False if the queue is empty.
+ */
+bool pq_pop(struct pq *q, struct pq_item *item)
+{
+	return pop(q, U64_MAX, item);
+}
+EXPORT_SYMBOL_GPL(pq_pop);
+
+/**
+ * pq_pop_until() - Remove the first item, unless its key is above a limit.
+ * @q: The queue.
+ * @limit: The largest key to take.
+ * @item: Gets the item.
+ *
+ * Context: Any context.
+ * Return: False if no key is at or below @limit.
+ */
+bool pq_pop_until(struct pq *q, u64 limit, struct pq_item *item)
+{
+	return pop(q, limit, item);
+}
+EXPORT_SYMBOL_GPL(pq_pop_until);
+
+/* Takes what this hold may of the items up to @limit, and returns how many. */
+static size_t take_some(struct pq *q, u64 limit, struct pq_item *items, size_t n)
+{
+	size_t done = 0;
+
+	if (!q->table)
+		return pq_engine_pop_some(q->engine, limit, items, n, pq_budget(q));
+	while (done < n && q->engine->size && pq_budget(q) &&
+	       (limit == U64_MAX || pq_first_key(q) <= limit))
+		take_first(q, &items[done++]);
+	return done;
+}
+
+/**
+ * pq_pop_batch() - Remove the first items, in order.
+ * @q: The queue.
+ * @limit: Larger keys stay queued. %U64_MAX takes any.
+ * @items: Gets the items.
+ * @n: At most so many.
+ *
+ * Each item is the first when it is taken. A batch is not atomic, so one that
+ * another CPU inserts meanwhile may follow a larger key in @items.
+ *
+ * Context: Any context. The time grows with @n.
+ * Return: How many were removed.
+ */
+size_t pq_pop_batch(struct pq *q, u64 limit, struct pq_item *items, size_t n)
+{
+	size_t done = 0, some;
+
+	pq_lock(q);
+	while (done < n) {
+		pq_breathe(q);
+		if (!pq_settle(q))
+			break;
+		some = take_some(q, min(limit, q->horizon), items + done, n - done);
+		if (!some)
+			break;
+		popped(q, items + done, some);
+		done += some;
+	}
+	pq_unlock(q);
+	return done;
+}
+EXPORT_SYMBOL_GPL(pq_pop_batch);

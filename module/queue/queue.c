@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A queue's start and end. */
+#include <linux/atomic.h>
+#include <linux/cpumask.h>
+#include <linux/err.h>
+#include <linux/export.h>
+#include <linux/sched.h>
+#include <linux/slab.h>
+
+#include "buffer.h"
+#include "observe.h"
+
+static const struct pq_observer *observer;
+static atomic64_t last_id;
+
+void pq_observe(const struct pq_observer *new)
+{
+	observer = new;
+}
+
+static bool wants_buffers(const struct pq *q)
+{
+	return !(q->flags & (PQ_STABLE | PQ_UNBUFFERED)) && !q->sleeps && num_possible_cpus() > 1;
+}
+
+static int add_parts(struct pq *q, gfp_t gfp)
+{
+	int err;
+
+	if (q->engine->nodes && !(q->flags & PQ_OWN_NODES)) {
+		q->table = pq_table_create(gfp | __GFP_NOWARN);
+		if (!q->table)
+			return -ENOMEM;
+	}
+	if (wants_buffers(q) && pq_buffers_create(q, gfp))
+		return -ENOMEM;
+
+	pq_lock(q);
+	err = pq_grow(q, PQ_IDLE_ROOM, gfp);
+	pq_unlock(q);
+	q->stats.locks = 0;
+	return err;
+}
+
+static void free_queue(struct pq *q, pq_item_fn fn, void *data)
+{
+	pq_engine_destroy(q->engine, fn, data);
+	pq_table_destroy(q->table);
+	free_percpu(q->buffers);
+	mutex_destroy(&q->mutex);
+	kfree(q);
+}
+
+/* pq_create(), with private @flags in addition to the configured ones. */
+struct pq *pq_start(const struct pq_config *config, u32 flags, gfp_t gfp)
+{
+	struct pq_engine *e;
+	struct pq *q;
+	int err;
+
+	if (config->flags & ~(PQ_STABLE | PQ_HANDLES | PQ_UNBUFFERED) ||
+	    config->max_items > PQ_MAX_ITEMS)
+		return ERR_PTR(-EINVAL);
+	flags |= config->flags;
+
+	e = pq_engine_create(config->engine, flags & (PQ_NODES | PQ_OWN_NODES) ? PQ_NODES : 0,
+			     &config->tuning, gfp);
+	if (IS_ERR(e))
+		return ERR_CAST(e);
+	q = kzalloc(sizeof(*q), gfp | __GFP_NOWARN);
+	if (!q) {
+		pq_engine_destroy(e, NULL, NULL);
+		return ERR_PTR(-ENOMEM);
+	}
+
+	q->engine = e;
+	q->notify = config->notify;
+	q->data = config->data;
+	q->id = atomic64_inc_return(&last_id);
+	q->max_items = config->max_items ?: PQ_MAX_ITEMS;
+	q->flags = flags;
+	q->sleeps = e->ops->sleeps;
+	q->horizon = U64_MAX;
+	q->popper = -1;
+	spin_lock_init(&q->lock);
+	mutex_init(&q->mutex);
+	INIT_WORK(&q->reaper, pq_reap);
+
+	err = add_parts(q, gfp);
+	if (err) {
+		free_queue(q, NULL, NULL);
+		return ERR_PTR(err);
+	}
+	if (observer)
+		q->cookie = observer->created(q, config);
+	return q;
+}
+
+/**
+ * pq_create() - Make an empty queue.
+ * @config: What kind, or %NULL for a plain one on the default engine.
+ * @gfp: How to allocate. Must allow sleeping.
+ *
+ * On %PQ_ENGINE_PARHEAP, every call but pq_size() and pq_full() may sleep,
+ * whatever its own description says.
+ *
+ * Context: Process context.
+ * Return: The queue, or an ERR_PTR(): -EINVAL for an unknown engine, flag or
+ * parameter, -EOPNOTSUPP if the engine lacks handles or stable ties, or -ENOMEM.
+ */
+struct pq *pq_create(const struct pq_config *config, gfp_t gfp)
+{
+	static const struct pq_config plain;
+
+	return pq_start(config ?: &plain, 0, gfp);
+}
+EXPORT_SYMBOL_GPL(pq_create);
+
+struct leftovers {
+	pq_item_fn fn;
+	void *data;
+};
+
+static void hand_over_slot(const struct pq_item *entry, void *data)
+{
+	struct pq_item item = { entry->key, pq_slot_of(pq_buffer_node(entry))->value };
+	const struct leftovers *to = data;
+
+	to->fn(&item, to->data);
+}
+
+/**
+ * pq_destroy() - Free a queue.
+ * @q: The queue, or %NULL. No other call on it may be running, or follow.
+ * @fn: If set, gets each item left, in any order. Must not use the queue.
+ * @data: For @fn.
+ *
+ * Context: Process context.
+ */
+void pq_destroy(struct pq *q, pq_item_fn fn, void *data)
+{
+	struct leftovers to = { fn, data };
+
+	might_sleep();
+	if (!q)
+		return;
+	if (observer)
+		observer->destroying(q, q->cookie);
+
+	pq_lock(q);
+	pq_drain(q);
+	pq_unlock(q);
+	cancel_work_sync(&q->reaper);
+
+	if (fn && q->table)
+		free_queue(q, hand_over_slot, &to);
+	else
+		free_queue(q, fn, data);
+}
+EXPORT_SYMBOL_GPL(pq_destroy);
+
+/**
+ * pq_id() - Identify a queue.
+ * @q: The queue.
+ *
+ * Context: Any context.
+ * Return: The number by which debugfs and the tracepoints know @q. It is never reused.
+ */
+u64 pq_id(const struct pq *q)
+{
+	return q->id;
+}
+EXPORT_SYMBOL_GPL(pq_id);
+
+/**
+ * pq_engine_of() - Tell which engine a queue runs on.
+ * @q: The queue.
+ *
+ * Context: Any context.
+ * Return: One of ``PQ_ENGINE_*``, but never %PQ_ENGINE_AUTO.
+ */
+u32 pq_engine_of(const struct pq *q)
+{
+	return q->engine->id;
+}
+EXPORT_SYMBOL_GPL(pq_engine_of);

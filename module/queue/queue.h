@@ -1,0 +1,211 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * struct pq: an engine behind a lock, with insertion buffers in front of it.
+ *
+ * Lock order: the queue's lock, then one buffer's lock. Nothing is allocated,
+ * freed or notified under either.
+ *
+ * A hold of the queue's lock starts an engine operation only while it has made
+ * fewer than PQ_STEP_MOVES moves. Longer work calls pq_breathe(), so whatever is
+ * marked "may breathe" can drop the lock, and returns with it held.
+ */
+#ifndef _PQ_QUEUE_QUEUE_H
+#define _PQ_QUEUE_QUEUE_H
+
+#include <linux/cache.h>
+#include <linux/mutex.h>
+#include <linux/smp.h>
+#include <linux/spinlock.h>
+#include <linux/workqueue.h>
+#include <trace/events/pq.h>
+
+#include "engine/room.h"
+#include "handle.h"
+
+/* For pq_start(): the caller brings the nodes, so there is no table. */
+#define PQ_OWN_NODES BIT(31)
+
+/* What pq_unlock() has left to do. */
+#define PQ_AFTER_FIRST	BIT(0)
+#define PQ_AFTER_ROOM	BIT(1)
+#define PQ_AFTER_FREE	BIT(2)
+#define PQ_AFTER_REAP	BIT(3)
+
+struct pq_buffer;
+
+struct pq {
+	/* Constant, so buffered inserts can share this cache line. */
+	struct pq_engine *engine;
+	struct pq_buffer __percpu *buffers;	/* or NULL */
+	struct pq_table *table;			/* or NULL */
+	void (*notify)(void *data, enum pq_event event, u64 key);
+	void *data;
+	u64 id;
+	u32 max_items;
+	u32 flags;
+	bool sleeps;				/* the lock is the mutex */
+
+	/* Guards the engine, the table and all that follows. */
+	spinlock_t lock ____cacheline_aligned_in_smp;
+	u32 after;
+	unsigned long irq_flags;
+	unsigned long moves_before;	/* the engine's count when this hold began */
+	u32 room;			/* the least of the engine's, the table's and max_items */
+	u32 credit;			/* room that buffers were promised, filled or not */
+	struct pq_buffer *granted;	/* every buffer that has credit, and maybe others */
+	u64 horizon;			/* all buffered keys lie above it */
+	int popper;			/* the CPU that has popped since the last insert, or -1 */
+	struct pq_stats stats;		/* never reset, but for the two maxima */
+
+	/* See buffer.c. */
+	u64 span;
+	u64 pops_at_drain, hits_at_check;
+	u32 listed, misses;
+	bool draining;
+
+	u64 first_key;			/* for PQ_AFTER_FIRST */
+	struct pq_chain spare;		/* for PQ_AFTER_FREE */
+	unsigned long merges_before;
+	u32 shown_size;			/* the size, for those who cannot take the mutex */
+	struct pq_stats at_reset;
+
+	struct mutex mutex;		/* the lock, if the engine sleeps */
+	struct work_struct reaper;
+	void *cookie;			/* the observer's */
+};
+
+struct pq *pq_start(const struct pq_config *config, u32 flags, gfp_t gfp);
+
+/* lock.c */
+void pq_unlock_slow(struct pq *q);
+void pq_relock(struct pq *q);
+
+static __always_inline void pq_lock(struct pq *q)
+	__acquires(&q->lock)
+{
+	unsigned long flags;
+
+	if (unlikely(q->sleeps)) {
+		mutex_lock(&q->mutex);
+		__acquire(&q->lock);
+	} else {
+		spin_lock_irqsave(&q->lock, flags);
+		q->irq_flags = flags;
+	}
+	q->stats.locks++;
+}
+
+/* The moves made in this hold of the lock. */
+static __always_inline unsigned long pq_moves(const struct pq *q)
+{
+	return q->engine->moves - q->moves_before;
+}
+
+static __always_inline void pq_unlock(struct pq *q)
+	__releases(&q->lock)
+{
+	unsigned long moves = pq_moves(q);
+
+	q->moves_before += moves;
+	q->stats.moves += moves;
+	if (unlikely(moves > q->stats.max_moves))
+		q->stats.max_moves = moves;
+	if (unlikely(q->engine->merges != q->merges_before)) {
+		unsigned long merges = q->engine->merges - q->merges_before;
+
+		q->merges_before += merges;
+		q->stats.merges += merges;
+		trace_pq_merge(q->id, merges, moves);
+	}
+
+	if (unlikely(q->after | q->sleeps)) {
+		pq_unlock_slow(q);
+		__release(&q->lock);
+	} else {
+		spin_unlock_irqrestore(&q->lock, q->irq_flags);
+	}
+}
+
+/* How many moves this hold may still make before it has to breathe. */
+static __always_inline unsigned long pq_budget(const struct pq *q)
+{
+	if (unlikely(q->sleeps))
+		return PQ_NO_BUDGET;
+	return PQ_STEP_MOVES - min_t(unsigned long, pq_moves(q), PQ_STEP_MOVES);
+}
+
+/* Lets others have the lock, if this hold has done its share. */
+static __always_inline void pq_breathe(struct pq *q)
+{
+	if (unlikely(!pq_budget(q)))
+		pq_relock(q);
+}
+
+/* The items in the engine, and those that the buffers hold or may take. */
+static __always_inline u32 pq_used(const struct pq *q)
+{
+	return q->engine->size + q->credit;
+}
+
+static __always_inline u32 pq_free_room(const struct pq *q)
+{
+	return q->room - min(q->room, pq_used(q));
+}
+
+/* The engine's smallest key. It must not be empty. */
+static __always_inline u64 pq_first_key(const struct pq *q)
+{
+	const struct pq_engine *e = q->engine;
+	u64 key;
+
+	if (!e->nodes)
+		return e->ops->peek(e).key;
+	e->ops->first(e, &key);
+	return key;
+}
+
+/* memory.c */
+void pq_update_room(struct pq *q);
+int pq_grow(struct pq *q, size_t n, gfp_t gfp);
+int pq_make_room(struct pq *q, size_t n, gfp_t gfp);
+void pq_give_back(struct pq *q);
+void pq_shrink(struct pq *q);
+void pq_reap(struct work_struct *work);
+
+/* Call before @key enters the engine, or an item moves to it. */
+static __always_inline void pq_announce(struct pq *q, u64 key)
+{
+	if (q->notify && (!q->engine->size || key < pq_first_key(q))) {
+		q->after |= PQ_AFTER_FIRST;
+		q->first_key = key;
+	}
+}
+
+/* Call after @n new items have entered the engine. */
+static __always_inline void pq_added(struct pq *q, size_t n)
+{
+	q->stats.inserts += n;
+	if (q->engine->size > q->stats.peak)
+		q->stats.peak = q->engine->size;
+}
+
+/* Call after @n items have left the engine. May breathe. */
+static __always_inline void pq_removed(struct pq *q, size_t n)
+{
+	if (unlikely(pq_used(q) + n >= q->max_items))
+		q->after |= PQ_AFTER_ROOM;
+	if (unlikely(pq_used(q) < q->engine->low || !q->engine->size))
+		pq_shrink(q);
+}
+
+/* Returns the value of the item that has left @slot. */
+static __always_inline u64 pq_free_slot(struct pq *q, struct pq_slot *slot)
+{
+	u64 value = slot->value;
+
+	if (unlikely(!pq_table_put(q->table, slot)))
+		pq_update_room(q);
+	return value;
+}
+
+#endif /* _PQ_QUEUE_QUEUE_H */
