@@ -69,11 +69,13 @@ static bool trim(struct pq *q)
 	return more;
 }
 
-/* Trims once, and leaves the rest to the reaper. */
+/* Trims once, and leaves the rest to the reaper. May breathe. */
 void pq_give_back(struct pq *q)
 {
 	/* One step is all that a hold has moves for. */
-	if (q->after & PQ_AFTER_FREE || trim(q))
+	if (q->after & PQ_AFTER_FREE)
+		pq_relock(q);
+	if (trim(q))
 		q->after |= PQ_AFTER_REAP;
 }
 

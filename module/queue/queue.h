@@ -13,6 +13,7 @@
 #define _PQ_QUEUE_QUEUE_H
 
 #include <linux/cache.h>
+#include <linux/minmax.h>
 #include <linux/mutex.h>
 #include <linux/smp.h>
 #include <linux/spinlock.h>
