@@ -16,5 +16,6 @@ bool try_wait_for_completion(struct completion *c);
 
 #define reinit_completion(c) ((void)((c)->done = 0))
 #define wait_for_completion(c) wait_event((c)->wait, try_wait_for_completion(c))
+#define wait_for_completion_killable(c) ({ wait_for_completion(c); 0; })
 
 #endif

@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The benchmark, in one copy for pqbench.ko and for pqbench on the shim.
+ *
+ *	run.c        a run from start to finish, and its threads
+ *	workloads.c  what a run does, as phases; replay.c is one more
+ *	phase.c      a phase in single, counted or batched calls, with loop.h
+ *	queue.h      what is measured; table.c lists those that run anywhere
+ */
+#ifndef _PQ_BENCH_BENCH_H
+#define _PQ_BENCH_BENCH_H
+
+#include <linux/cache.h>
+#include <linux/spinlock.h>
+
+#include "loop.h"
+
+/**
+ * struct bench_workload - a load on a queue
+ * @name: As users write it.
+ * @timers: It calls ->arm() and its kin, not ->insert() and ->pop().
+ * @prepare: Untimed.
+ * @measure: Timed. Sets result.ops.
+ * @finish: Optional, and untimed.
+ *
+ * Each returns 0 or an errno.
+ */
+struct bench_workload {
+	const char *name;
+	bool timers;
+	int (*prepare)(struct bench *b);
+	int (*measure)(struct bench *b);
+	int (*finish)(struct bench *b);
+};
+
+struct bench {
+	struct bench_job job;
+	struct bench_result result;
+	const struct bench_workload *workload;
+	const struct bench_queue *queue;
+	void *q;
+	struct bench_thread **threads;
+	void *data;			/* the workload's, and kvfree()d with the run */
+	u64 *outside_words;
+	bool measured;
+	int err;
+	u32 quantiles[BENCH_QUANTILES + 1];
+
+	/* Guards a queue without %BENCH_Q_LOCKS, except at %BENCH_BARE. */
+	spinlock_t lock ____cacheline_aligned;
+};
+
+/*
+ * Makes the queue and warms it up. Returns an ERR_PTR(): -ENOENT if @queue is
+ * NULL, and -EOPNOTSUPP if it cannot run the workload.
+ */
+struct bench *bench_start(const struct bench_job *job, const struct bench_queue *queue);
+
+/* The timed part, and nothing else: profilers count from its entry to its return. */
+int bench_measure(struct bench *b);
+
+/*
+ * Instead of bench_measure(), for the workload "replay": times the next @n steps
+ * of a trace. Returns how many timers they removed, or an errno. Unless @fired
+ * is NULL it gets those, and has room for @n more than the job's size.
+ */
+long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struct pq_item *fired);
+
+/* Checks the run if it was measured, and frees it. */
+int bench_finish(struct bench *b, struct bench_result *result);
+
+/* Each backend has its own. Puts the calling thread on the @index-th CPU. */
+void bench_pin(unsigned int index);
+
+/* For workloads. */
+
+/* Calls @fn on each of the job's threads at once. Returns the first error. */
+int bench_on_threads(struct bench *b, void (*fn)(struct bench_thread *t));
+
+/* @t's part of @total. */
+u64 bench_share(const struct bench_thread *t, u64 total);
+
+/* Lets other tasks run, and returns whether @t should go on. */
+bool bench_breathe(struct bench_thread *t);
+
+/* Makes @count steps of @phase, in the job's batches. */
+void bench_phase(struct bench_thread *t, enum bench_phase phase, u64 count);
+
+/* Batches, under one hold of the lock. These tally the items, and set t->err or t->ran_dry. */
+void bench_insert_items(struct bench_thread *t, const struct pq_item *items, size_t n);
+void bench_pop_items(struct bench_thread *t, struct pq_item *items, size_t n);
+
+/* Timers, under the lock. */
+void bench_arm(struct bench_thread *t, u32 id, u64 key);
+void bench_cancel(struct bench_thread *t, u32 id);
+bool bench_expire(struct bench_thread *t, u64 limit, struct pq_item *item);
+
+/* Notes the queue's memory. Call it at peak size. */
+void bench_weigh(struct bench *b);
+
+const struct bench_workload *bench_find_workload(const char *name);
+extern const struct bench_workload bench_replay;
+
+#endif /* _PQ_BENCH_BENCH_H */

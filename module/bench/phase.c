@@ -1,0 +1,278 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A workload's phases, as calls on a queue: single, counted or in batches. */
+#include <linux/minmax.h>
+
+#include "bench.h"
+
+/* Steps between two chances to reschedule. */
+#define STRETCH 4096U
+
+unsigned long bench_lock(struct bench *b)
+	__acquires(&b->lock)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&b->lock, flags);
+	return flags;
+}
+
+void bench_unlock(struct bench *b, unsigned long flags)
+	__releases(&b->lock)
+{
+	spin_unlock_irqrestore(&b->lock, flags);
+}
+
+void bench_work_outside(struct bench_thread *t, u64 random)
+{
+	u32 i;
+
+	for (i = t->outside; i; i--) {
+		random = random * 6364136223846793005ULL + 1442695040888963407ULL;
+		READ_ONCE(t->outside_words[(random >> 32) % BENCH_OUTSIDE_WORDS]);
+	}
+}
+
+static bool counting(const struct bench *b)
+{
+	return b->job.flags & BENCH_COUNT && b->queue->moves;
+}
+
+/* Runs @call on @t's queue, under the lock if it needs one, and counts its moves if asked to. */
+#define guarded(t, call)							\
+	do {									\
+		struct bench *__b = (t)->bench;					\
+		unsigned long __n;						\
+										\
+		if ((t)->lock) {						\
+			__n = bench_lock(__b);					\
+			call;							\
+			bench_unlock(__b, __n);					\
+		} else if (unlikely(counting(__b))) {				\
+			__n = __b->queue->moves(__b->q);			\
+			call;							\
+			__n = __b->queue->moves(__b->q) - __n;			\
+			if (__n > __b->result.max_moves)			\
+				__b->result.max_moves = __n;			\
+		} else {							\
+			call;							\
+		}								\
+	} while (0)
+
+static int insert_all(const struct bench_queue *queue, void *q, const struct pq_item *items,
+		      size_t n)
+{
+	int err = 0;
+	size_t i;
+
+	if (n > 1 && queue->insert_batch)
+		return queue->insert_batch(q, items, n);
+	for (i = 0; i < n && !err; i++)
+		err = queue->insert(q, items[i].key, items[i].value);
+	return err;
+}
+
+static size_t pop_all(const struct bench_queue *queue, void *q, struct pq_item *items, size_t n)
+{
+	size_t i = 0;
+
+	if (n > 1 && queue->pop_batch)
+		return queue->pop_batch(q, items, n);
+	while (i < n && queue->pop(q, &items[i]))
+		i++;
+	return i;
+}
+
+static void tally_in(struct bench_thread *t, const struct pq_item *items, size_t n)
+{
+	struct bench_tally tally = t->tally;
+	size_t i;
+
+	for (i = 0; i < n; i++)
+		bench_tally_in(&tally, items[i].key, items[i].value);
+	t->tally = tally;
+}
+
+static void tally_out(struct bench_thread *t, const struct pq_item *items, size_t n, size_t wanted)
+{
+	struct bench_tally tally = t->tally;
+	size_t i;
+
+	for (i = 0; i < n; i++)
+		bench_tally_out(&tally, items[i].key, items[i].value);
+	t->tally = tally;
+	if (n < wanted)
+		t->ran_dry = true;
+}
+
+void bench_insert_items(struct bench_thread *t, const struct pq_item *items, size_t n)
+{
+	int err;
+
+	tally_in(t, items, n);
+	guarded(t, err = insert_all(t->bench->queue, t->q, items, n));
+	if (err)
+		t->err = err;
+}
+
+void bench_pop_items(struct bench_thread *t, struct pq_item *items, size_t n)
+{
+	size_t got;
+
+	guarded(t, got = pop_all(t->bench->queue, t->q, items, n));
+	tally_out(t, items, got, n);
+}
+
+/* Turns the items that were popped, or nothing if @fresh, into the next to insert. */
+static void draw(struct bench_thread *t, size_t n, bool fresh)
+{
+	size_t i;
+
+	for (i = 0; i < n; i++) {
+		t->items[i].key = bench_key(&t->keys, fresh ? 0 : t->items[i].key);
+		t->items[i].value = t->keys.drawn;
+	}
+}
+
+static void think(struct bench_thread *t, size_t n)
+{
+	size_t i;
+
+	if (!t->outside)
+		return draw(t, n, false);
+	for (i = 0; i < n; i++) {
+		bench_work_outside(t, bench_random(&t->keys));
+		t->items[i].key = bench_key(&t->keys, t->items[i].key);
+		t->items[i].value = t->keys.drawn;
+	}
+}
+
+static void insert_then_pop(struct bench_thread *t, size_t n)
+{
+	const struct bench_queue *queue = t->bench->queue;
+	ssize_t got;
+
+	if (n == 1 || !queue->exchange) {
+		bench_insert_items(t, t->items, n);
+		bench_pop_items(t, t->items, n);
+		return;
+	}
+	tally_in(t, t->items, n);
+	got = queue->exchange(t->q, t->items, n);
+	if (got < 0)
+		t->err = got;
+	else
+		tally_out(t, t->items, got, n);
+}
+
+/* @rounds steps on each of @n items. */
+static void batch_steps(struct bench_thread *t, enum bench_phase phase, size_t n, size_t rounds)
+{
+	u32 i;
+
+	if (phase == BENCH_HOLD) {
+		bench_pop_items(t, t->items, n);
+		for (think(t, n); --rounds; think(t, n))
+			insert_then_pop(t, n);
+		bench_insert_items(t, t->items, n);
+		return;
+	}
+	while (rounds--) {
+		if (phase == BENCH_GROW) {
+			draw(t, n, true);
+			for (i = t->swing; i; i--) {
+				insert_then_pop(t, n);
+				draw(t, n, false);
+			}
+			bench_insert_items(t, t->items, n);
+		} else {
+			bench_pop_items(t, t->items, n);
+			for (i = t->swing; i; i--) {
+				draw(t, n, false);
+				insert_then_pop(t, n);
+			}
+		}
+	}
+}
+
+void bench_arm(struct bench_thread *t, u32 id, u64 key)
+{
+	int err;
+
+	guarded(t, err = t->bench->queue->arm(t->q, id, key));
+	if (unlikely(err))
+		t->err = err;
+}
+
+void bench_cancel(struct bench_thread *t, u32 id)
+{
+	guarded(t, t->bench->queue->cancel(t->q, id));
+}
+
+bool bench_expire(struct bench_thread *t, u64 limit, struct pq_item *item)
+{
+	bool found;
+
+	guarded(t, found = t->bench->queue->expire(t->q, limit, item));
+	return found;
+}
+
+/* Each thread re-arms timers of its own: those whose ID leaves its index as the remainder. */
+static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
+{
+	const struct bench_queue *queue = t->bench->queue;
+	struct pq_change *changes = (struct pq_change *)t->items;
+	u32 mine = bench_share(t, t->bench->job.size), threads = t->bench->job.threads;
+	size_t i;
+
+	if (n == 1 || !queue->arm_batch) {
+		for (i = n * rounds; i; i--) {
+			u32 id = bench_below(&t->keys, mine) * threads + t->index;
+
+			bench_arm(t, id, bench_key(&t->keys, 0));
+		}
+		return;
+	}
+	while (rounds-- && !t->err) {
+		for (i = 0; i < n; i++) {
+			changes[i].handle = bench_below(&t->keys, mine) * threads + t->index;
+			changes[i].key = bench_key(&t->keys, 0);
+		}
+		t->err = queue->arm_batch(t->q, changes, n);
+	}
+}
+
+static void steps(struct bench_thread *t, enum bench_phase phase, size_t n, size_t rounds)
+{
+	const struct bench *b = t->bench;
+
+	if (phase == BENCH_REARM)
+		rearm_steps(t, n, rounds);
+	else if (n == 1 && b->queue->loop && !counting(b))
+		b->queue->loop(t, phase, rounds);
+	else
+		batch_steps(t, phase, n, rounds);
+}
+
+/* One more insert, and the pop that ends a tooth. */
+static void bite(struct bench_thread *t)
+{
+	draw(t, 1, true);
+	insert_then_pop(t, 1);
+}
+
+void bench_phase(struct bench_thread *t, enum bench_phase phase, u64 count)
+{
+	/* All threads together never hold more items than there are. */
+	u32 batch = min_t(u64, t->bench->job.batch, bench_share(t, t->bench->job.size));
+	bool teeth = phase == BENCH_GROW && t->keys.distribution == BENCH_SAWTOOTH;
+	u32 stretch = teeth ? BENCH_TOOTH - 1 : max(STRETCH, 64 * batch);
+
+	while (count && bench_breathe(t)) {
+		u32 some = min_t(u64, count, stretch), n = min(batch, some);
+
+		steps(t, phase, n, some / n);
+		count -= some / n * n;
+		if (teeth)
+			bite(t);
+	}
+}

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The queues that run both in the kernel and natively. */
+#include <linux/errno.h>
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "bare.h"
+#include "bench.h"
+
+static const struct bench_queue *const baselines[] = {
+	&bench_binary, &bench_skew, &bench_splay, &bench_splay_bu,
+};
+
+int bench_engine_id(const char *name)
+{
+	u32 id;
+
+	for (id = 0; id <= PQ_ENGINE_PARHEAP; id++)
+		if (pq_engine_name(id) && !strcmp(name, pq_engine_name(id)))
+			return id;
+	return -ENOENT;
+}
+
+const struct bench_queue *bench_common_queue(const struct bench_job *job)
+{
+	const struct bench_workload *workload = bench_find_workload(job->workload);
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(baselines); i++)
+		if (!strcmp(job->queue, baselines[i]->name))
+			return baselines[i];
+	if (!workload || bench_engine_id(job->queue) < 0)
+		return NULL;
+	if (job->layer == BENCH_BARE)
+		return workload->timers ? &bench_bare_nodes : &bench_bare;
+	return &bench_locked;
+}

@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The synthetic workloads. */
+#include <linux/errno.h>
+#include <linux/kernel.h>
+#include <linux/math64.h>
+#include <linux/mm.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+
+#include "bench.h"
+
+static void fill(struct bench_thread *t)
+{
+	bench_phase(t, BENCH_GROW, bench_share(t, t->bench->job.size));
+}
+
+static void drain(struct bench_thread *t)
+{
+	bench_phase(t, BENCH_SHRINK, bench_share(t, t->bench->job.size));
+}
+
+static int check_empty(struct bench *b)
+{
+	struct pq_item item;
+	u64 balance = 0;
+	unsigned int i;
+
+	for (i = 0; i < b->job.threads; i++)
+		balance += b->threads[i]->tally.balance;
+	if (balance || b->queue->pop(b->q, &item))
+		b->result.flags |= BENCH_LOST;
+	return 0;
+}
+
+static int drain_and_check(struct bench *b)
+{
+	bench_weigh(b);
+	if (!(b->job.flags & BENCH_VERIFY))
+		return 0;
+	return bench_on_threads(b, drain) ?: check_empty(b);
+}
+
+/* How many cycles of @each ops make at least @ops. */
+static u64 cycles(u64 ops, u64 each)
+{
+	return div64_u64(ops + each - 1, each);
+}
+
+/* The hold model: pop the first item, and insert it again a random time later. */
+
+static void hold_warm(struct bench_thread *t)
+{
+	bench_phase(t, BENCH_HOLD, bench_share(t, t->bench->job.warmup));
+}
+
+static void hold_timed(struct bench_thread *t)
+{
+	bench_phase(t, BENCH_HOLD, bench_share(t, t->bench->job.ops));
+}
+
+static int hold_prepare(struct bench *b)
+{
+	return bench_on_threads(b, fill) ?: bench_on_threads(b, hold_warm);
+}
+
+static int hold_measure(struct bench *b)
+{
+	b->result.ops = b->job.ops;
+	return bench_on_threads(b, hold_timed);
+}
+
+static const struct bench_workload hold = {
+	.name = "hold",
+	.prepare = hold_prepare,
+	.measure = hold_measure,
+	.finish = drain_and_check,
+};
+
+/* Sanders': (insert (pop insert)^s)^n (pop (insert pop)^s)^n. */
+
+static u64 sanders_ops(const struct bench_job *job)
+{
+	u64 teeth = job->keys == BENCH_SAWTOOTH ? cycles(job->size, BENCH_TOOTH - 1) : 0;
+
+	return job->size * (1 + 2 * job->swing) + teeth;
+}
+
+static void sanders_cycles(struct bench_thread *t, u64 count)
+{
+	t->swing = t->bench->job.swing;
+	while (count-- && bench_breathe(t)) {
+		fill(t);
+		if (!t->index)
+			bench_weigh(t->bench);
+		drain(t);
+	}
+}
+
+/* Only whole cycles: a queue so large that there is none stays in no cache anyway. */
+static void sanders_warm(struct bench_thread *t)
+{
+	sanders_cycles(t, div64_u64(t->bench->job.warmup, sanders_ops(&t->bench->job)));
+}
+
+static void sanders_timed(struct bench_thread *t)
+{
+	sanders_cycles(t, cycles(t->bench->job.ops, sanders_ops(&t->bench->job)));
+}
+
+static int sanders_prepare(struct bench *b)
+{
+	return bench_on_threads(b, sanders_warm);
+}
+
+static int sanders_measure(struct bench *b)
+{
+	b->result.ops = cycles(b->job.ops, sanders_ops(&b->job)) * sanders_ops(&b->job);
+	return bench_on_threads(b, sanders_timed);
+}
+
+static const struct bench_workload sanders = {
+	.name = "sanders",
+	.prepare = sanders_prepare,
+	.measure = sanders_measure,
+	.finish = check_empty,
+};
+
+/* Building a queue from an array in one call, and heapsort: that, and then popping it all. */
+
+static void draw_array(struct bench_thread *t)
+{
+	struct pq_item *items = t->bench->data;
+	size_t i;
+
+	for (i = 0; i < t->bench->job.size; i++) {
+		if (!(i % 65536) && !bench_breathe(t))
+			return;
+		items[i].key = bench_key(&t->keys, 0);
+		items[i].value = i;
+	}
+}
+
+static void build_array(struct bench_thread *t)
+{
+	struct bench *b = t->bench;
+	const struct pq_item *items = b->data;
+	/* One by one, a baseline would hold the CPU for seconds. */
+	size_t step = b->queue->insert_batch ? b->job.size : 4096, i;
+
+	for (i = 0; i < b->job.size && bench_breathe(t); i += step)
+		bench_insert_items(t, items + i, min_t(size_t, step, b->job.size - i));
+	bench_weigh(b);
+}
+
+static void build_warm(struct bench_thread *t)
+{
+	u64 count = div64_u64(t->bench->job.warmup, t->bench->job.size);
+
+	for (draw_array(t); count-- && bench_breathe(t); draw_array(t)) {
+		build_array(t);
+		drain(t);
+	}
+}
+
+static int build_prepare(struct bench *b)
+{
+	/* A baseline would build with interrupts off. */
+	if (b->job.threads > 1 || b->threads[0]->lock)
+		return -EOPNOTSUPP;
+	b->data = kvmalloc_array(b->job.size, sizeof(struct pq_item), GFP_KERNEL | __GFP_NOWARN);
+	return b->data ? bench_on_threads(b, build_warm) : -ENOMEM;
+}
+
+static int build_measure(struct bench *b)
+{
+	b->result.ops = b->job.size;
+	return bench_on_threads(b, build_array);
+}
+
+static int build_finish(struct bench *b)
+{
+	int err = drain_and_check(b);
+
+	b->result.checksum = b->threads[0]->tally.checksum;
+	return err;
+}
+
+static const struct bench_workload build = {
+	.name = "build",
+	.prepare = build_prepare,
+	.measure = build_measure,
+	.finish = build_finish,
+};
+
+static int sort_measure(struct bench *b)
+{
+	return build_measure(b) ?: bench_on_threads(b, drain);
+}
+
+static const struct bench_workload sort = {
+	.name = "sort",
+	.prepare = build_prepare,
+	.measure = sort_measure,
+	.finish = check_empty,
+};
+
+/* Re-arming: a random pending timer gets a fresh random deadline. */
+
+static void rearm_fill(struct bench_thread *t)
+{
+	const struct bench_job *job = &t->bench->job;
+	u32 id, armed = 0;
+
+	for (id = t->index; id < job->size; id += job->threads) {
+		if (!(armed++ % 1024) && !bench_breathe(t))
+			return;
+		bench_arm(t, id, bench_key(&t->keys, 0));
+	}
+}
+
+static void rearm_warm(struct bench_thread *t)
+{
+	bench_phase(t, BENCH_REARM, bench_share(t, t->bench->job.warmup));
+}
+
+static void rearm_timed(struct bench_thread *t)
+{
+	bench_phase(t, BENCH_REARM, bench_share(t, t->bench->job.ops));
+}
+
+static int rearm_prepare(struct bench *b)
+{
+	return bench_on_threads(b, rearm_fill) ?: bench_on_threads(b, rearm_warm);
+}
+
+static int rearm_measure(struct bench *b)
+{
+	b->result.ops = b->job.ops;
+	return bench_on_threads(b, rearm_timed);
+}
+
+/* Not every queue can give its timers back in order, so this checksum is a sum. */
+static int rearm_finish(struct bench *b)
+{
+	struct bench_thread *t = b->threads[0];
+	u64 count = 0, last = 0;
+	struct pq_item item;
+
+	bench_weigh(b);
+	if (!(b->job.flags & BENCH_VERIFY))
+		return 0;
+	while (count <= b->job.size && bench_expire(t, U64_MAX, &item)) {
+		if (item.key < last && !(b->queue->flags & BENCH_Q_UNORDERED))
+			b->result.flags |= BENCH_DISORDER;
+		last = item.key;
+		b->result.checksum += item.key * (2 * item.value + 1);
+		if (!(++count % 1024) && !bench_breathe(t))
+			return t->err;
+	}
+	if (count != b->job.size)
+		b->result.flags |= BENCH_LOST;
+	return 0;
+}
+
+static const struct bench_workload rearm = {
+	.name = "rearm",
+	.timers = true,
+	.prepare = rearm_prepare,
+	.measure = rearm_measure,
+	.finish = rearm_finish,
+};
+
+static const struct bench_workload *const workloads[] = {
+	&hold, &sanders, &build, &sort, &rearm, &bench_replay,
+};
+
+const struct bench_workload *bench_find_workload(const char *name)
+{
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(workloads); i++)
+		if (!strcmp(name, workloads[i]->name))
+			return workloads[i];
+	return NULL;
+}

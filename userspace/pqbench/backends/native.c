@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The native backend: the module's sources on the shim. */
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "local.h"
+#include "pqbench/backend.h"
+
+/* Queues that exist only here. A variant of an engine copies bench_bare: see bench/bare.h. */
+static const struct bench_queue *const queues[] = {
+	&bench_stdpq,
+};
+
+static int native_start(const struct bench_job *job)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(queues); i++)
+		if (!strcmp(job->queue, queues[i]->name))
+			return local_start(job, queues[i]);
+	return local_start(job, bench_common_queue(job));
+}
+
+const struct backend native_backend = {
+	.name = "native",
+	.baselines = "binary, skew, splay, splay-bu, stdpq",
+	.start = native_start,
+	.measure = local_measure,
+	.play = local_play,
+	.finish = local_finish,
+};

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <err.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "measure.h"
+
+struct sample {
+	double ns;
+	double events[COUNTERS];
+};
+
+void measure_fail(const struct options *options, const struct bench_job *job, int err)
+{
+	const struct backend *backend = options->backend;
+	const char *advice = backend->advice ? backend->advice(job, err) : NULL;
+
+	progress_clear();
+	if (advice)
+		errx(EXIT_FAILURE, "%s", advice);
+	if (err == -ENOENT)
+		errx(EXIT_USAGE,
+		     "'%s': no such engine in the %s backend; it has auto, dheap2, dheap4, dheap8, "
+		     "dheap16, seqheap, trie, parheap, %s",
+		     job->queue, backend->name, backend->baselines);
+	if (err == -EOPNOTSUPP)
+		errx(EXIT_USAGE, "%s cannot run %s with these options; see pqbench(1)", job->queue,
+		     job->workload);
+	if (err == -EINVAL)
+		errx(EXIT_USAGE, "%s refuses these parameters; see pqbench(1)", job->queue);
+	errx(EXIT_FAILURE, "%s on %s with %" PRIu64 " items: %s", job->workload, job->queue,
+	     (uint64_t)job->size, strerror(-err));
+}
+
+void measure_start(const struct options *options, const struct bench_job *job)
+{
+	int err;
+
+	native_use_huge_pages(!options->small_pages);
+	err = options->backend->start(job);
+	if (err)
+		measure_fail(options, job, err);
+}
+
+void measure_try_engines(const struct options *options)
+{
+	for (size_t i = 0; i < options->engine_count; i++) {
+		struct bench_job job = options_job(options, options->engines[i], options->job.threads);
+		struct bench_result result;
+
+		job.warmup = 0;
+		measure_start(options, &job);
+		options->backend->finish(&result);
+	}
+}
+
+static struct bench_result run(const struct options *options, const struct bench_job *job,
+			       measure_fn *timed, void *data, struct sample *sample)
+{
+	struct bench_result result;
+	int err, late_err;
+
+	*sample = (struct sample){ 0 };
+	measure_start(options, job);
+	err = timed(options, sample->events, data);
+	late_err = options->backend->finish(&result);
+	if (err || late_err)
+		measure_fail(options, job, err ?: late_err);
+	if (result.flags & (BENCH_DISORDER | BENCH_LOST)) {
+		progress_clear();
+		errx(EXIT_FAILURE, "%s on %s with %" PRIu64 " items, seed %" PRIu64 ": %s",
+		     job->workload, job->queue, (uint64_t)job->size, (uint64_t)job->seed,
+		     result.flags & BENCH_LOST ? "items were lost or changed" :
+						 "items came out in the wrong order");
+	}
+	sample->ns = (double)result.ns / (double)result.ops;
+	for (int i = 0; i < COUNTERS; i++)
+		sample->events[i] /= (double)result.ops;
+	return result;
+}
+
+static int by_time(const void *a, const void *b)
+{
+	const struct sample *x = a, *y = b;
+
+	return (x->ns > y->ns) - (x->ns < y->ns);
+}
+
+static void summarise(struct row *row, struct sample *samples, unsigned int n)
+{
+	qsort(samples, n, sizeof(*samples), by_time);
+	row->repeats = n;
+	row->ns = (samples[(n - 1) / 2].ns + samples[n / 2].ns) / 2;
+	row->ns_min = samples[0].ns;
+	row->ns_max = samples[n - 1].ns;
+	memcpy(row->events, samples[n / 2].events, sizeof(row->events));
+}
+
+static void note_bytes(struct row *row, const struct bench_result *result)
+{
+	row->bytes_per_item = result->bytes ? (double)result->bytes / (double)row->job.size : NAN;
+}
+
+static void compare_checksums(const struct row *rows, size_t n)
+{
+	const struct row *first = NULL;
+
+	for (const struct row *row = rows; row < rows + n; row++) {
+		if (row->inexact || row->job.threads > 1)
+			continue;
+		first = first ?: row;
+		if (row->checksum == first->checksum)
+			continue;
+		progress_clear();
+		errx(EXIT_FAILURE, "%s and %s popped different keys, with %" PRIu64 " items",
+		     first->job.queue, row->job.queue, (uint64_t)row->job.size);
+	}
+}
+
+static unsigned int repeats_for(const struct options *options, uint64_t size)
+{
+	if (options->repeats != UNSET)
+		return options->repeats;
+	if (size > 1 << 22)
+		return 1;
+	return size > 1 << 17 || options->backend == &device_backend ? 3 : 7;
+}
+
+void measure_size(const struct options *options, uint64_t size, measure_fn *timed, void *data,
+		  struct row *rows)
+{
+	unsigned int repeats = repeats_for(options, size);
+	struct sample *samples = calloc(options->engine_count * repeats, sizeof(*samples)), spare;
+	bool counts[LIST_MAX] = { false };
+
+	if (!samples)
+		err(EXIT_FAILURE, NULL);
+
+	/* The engines take turns, so that a drift in the machine's speed hits them all. */
+	for (unsigned int repeat = 0; repeat < repeats; repeat++) {
+		for (size_t i = 0; i < options->engine_count; i++) {
+			struct bench_job job = options_job(options, options->engines[i], size);
+			struct bench_result result;
+
+			progress("%s: %s, %" PRIu64 " items, run %u of %u", job.workload, job.queue,
+				 size, repeat + 1, repeats);
+			job.flags = repeat ? 0 : BENCH_VERIFY;
+			result = run(options, &job, timed, data, &samples[i * repeats + repeat]);
+			if (repeat)
+				continue;
+			rows[i] = (struct row){
+				.job = job,
+				.max_moves = NAN,
+				.ops = result.ops,
+				.checksum = result.checksum,
+				.inexact = result.flags & BENCH_INEXACT,
+			};
+			note_bytes(&rows[i], &result);
+			counts[i] = result.flags & BENCH_HAS_MOVES && !options->no_count;
+		}
+	}
+
+	for (size_t i = 0; i < options->engine_count; i++) {
+		struct bench_job job = rows[i].job;
+		struct bench_result result;
+
+		summarise(&rows[i], &samples[i * repeats], repeats);
+		if (!counts[i])
+			continue;
+		progress("%s: %s, %" PRIu64 " items, counting moves", job.workload, job.queue, size);
+		job.flags = BENCH_VERIFY | BENCH_COUNT;
+		result = run(options, &job, timed, data, &spare);
+		rows[i].max_moves = (double)result.max_moves;
+		note_bytes(&rows[i], &result);
+	}
+	free(samples);
+	compare_checksums(rows, options->engine_count);
+}
+
+static int timed_job(const struct options *options, double events[COUNTERS], void *data)
+{
+	int err;
+
+	counters_start();
+	err = options->backend->measure();
+	counters_stop(events);
+	return err;
+}
+
+int measure_all(const struct options *options)
+{
+	static struct row rows[LIST_MAX];
+
+	measure_try_engines(options);
+	report_begin(options);
+	for (size_t i = 0; i < options->size_count; i++) {
+		measure_size(options, options->sizes[i], timed_job, NULL, rows);
+		report_rows(rows, options->engine_count);
+	}
+	report_end();
+	return EXIT_SUCCESS;
+}

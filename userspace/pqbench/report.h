@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Results on standard output, and progress and notes on standard error.
+ */
+#ifndef PQBENCH_REPORT_H
+#define PQBENCH_REPORT_H
+
+#include "counters.h"
+#include "options.h"
+
+/* One engine at one size. A figure that is not known is NaN. */
+struct row {
+	struct bench_job job;
+	double ns, ns_min, ns_max; /* for one op */
+	double max_moves, bytes_per_item;
+	double events[COUNTERS]; /* for one op */
+	uint64_t ops, checksum;
+	unsigned int repeats;
+	bool inexact;
+};
+
+void report_begin(const struct options *options);
+/* Rows of one size. A table compares each with the first. */
+void report_rows(const struct row *rows, size_t n);
+void report_end(void);
+
+/* Shows a passing line, if standard error is a terminal. */
+void progress(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void progress_clear(void);
+
+#endif
