@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Many exact timers on one hrtimer. See Documentation/timers.rst.
+ */
+#ifndef _LINUX_PQ_TIMER_H
+#define _LINUX_PQ_TIMER_H
+
+#include <linux/ktime.h>
+#include <linux/pq_engine.h>
+
+struct pq_timer;
+struct pq_timer_queue;
+
+typedef void (*pq_timer_fn)(struct pq_timer *timer);
+
+/**
+ * struct pq_timer - embeds in the object that it times
+ * @expires: What the timer was last started for. Read only.
+ */
+struct pq_timer {
+	ktime_t expires;
+
+	/* private: */
+	struct pq_node node;
+	unsigned long state;
+	struct pq_timer_queue *queue;
+	pq_timer_fn function;
+};
+
+/* Equal deadlines may fire in any order, which lets starts use the per-CPU buffers. */
+#define PQ_TIMER_UNSTABLE 0x1
+
+/**
+ * struct pq_timer_config - what pq_timer_queue_create() makes
+ * @name: Shown in debugfs. Not kept, and may be %NULL.
+ * @clock: %CLOCK_MONOTONIC or %CLOCK_BOOTTIME.
+ * @engine: One of ``PQ_ENGINE_*``.
+ * @flags: Zero or %PQ_TIMER_UNSTABLE.
+ * @slack_ns: How much later a timer may fire, to share an interrupt with others.
+ */
+struct pq_timer_config {
+	const char *name;
+	clockid_t clock;
+	u32 engine;
+	u32 flags;
+	u64 slack_ns;
+};
+
+struct pq_timer_queue *pq_timer_queue_create(const struct pq_timer_config *config, gfp_t gfp);
+void pq_timer_queue_destroy(struct pq_timer_queue *tq, pq_timer_fn fn);
+ktime_t pq_timer_queue_now(const struct pq_timer_queue *tq);
+void pq_timer_queue_stats(struct pq_timer_queue *tq, struct pq_stats *stats);
+
+int pq_timer_init(struct pq_timer *timer, struct pq_timer_queue *tq, pq_timer_fn fn, gfp_t gfp);
+bool pq_timer_start(struct pq_timer *timer, ktime_t expires);
+bool pq_timer_pending(const struct pq_timer *timer);
+bool pq_timer_cancel(struct pq_timer *timer);
+bool pq_timer_cancel_sync(struct pq_timer *timer);
+bool pq_timer_shutdown(struct pq_timer *timer);
+bool pq_timer_shutdown_sync(struct pq_timer *timer);
+
+#endif /* _LINUX_PQ_TIMER_H */
