@@ -6,3 +6,8 @@ FLAGS_userspace/pqbench/backends/ += -Iuserspace/lib
 pqbench-sources += $(wildcard $(addprefix userspace/pqbench/,backends/*.c backends/*.cc trace/*.c))
 pqbench-libs += -lrt
 FLAGS_userspace/pqbench/backends/stdpq.cc += -Wno-missing-field-initializers
+
+# Callgrind finds the measured phase by its name, which must survive strip.
+SHIM_SOURCES += $(addprefix userspace/pqbench/cache/,inserter.c variants.c)
+pqbench-sources += $(wildcard userspace/pqbench/cache/*.c)
+pqbench-libs += -Xlinker --export-dynamic-symbol=bench_measure

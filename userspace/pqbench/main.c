@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cache/commands.h"
 #include "measure.h"
 #include "trace/commands.h"
 
@@ -28,10 +29,20 @@ static const struct command {
 	const char *summary;
 	int (*run)(int argc, char **argv);
 } commands[] = {
+	{ "cache", "count a workload's cache misses by simulation", cmd_cache },
+	{ "model", "predict a d-heap's cache misses", cmd_model },
 	{ "record", "capture this machine's timer activity", cmd_record },
 	{ "import", "turn such a capture into a .ops trace", cmd_import },
 	{ 0 },
 };
+
+const struct workload *find_workload(const char *name)
+{
+	for (const struct workload *w = workloads; w->name; w++)
+		if (!strcmp(name, w->name))
+			return w;
+	return NULL;
+}
 
 static void help(FILE *out)
 {

@@ -41,6 +41,9 @@ struct options {
 
 extern const char *const layer_names[], *const distribution_names[];
 
+/* NULL if there is none. */
+const struct workload *find_workload(const char *name);
+
 /* argv[0] is the workload's name. Exits after --help, or on a mistake. */
 void options_parse(struct options *options, const struct workload *workload, int argc, char **argv);
 void options_help(FILE *out);

@@ -5,6 +5,7 @@
 
 #include "local.h"
 #include "pqbench/backend.h"
+#include "pqbench/cache/variants.h"
 
 /* Queues that exist only here. A variant of an engine copies bench_bare: see bench/bare.h. */
 static const struct bench_queue *const queues[] = {
@@ -16,7 +17,7 @@ static int native_start(const struct bench_job *job)
 	for (size_t i = 0; i < ARRAY_SIZE(queues); i++)
 		if (!strcmp(job->queue, queues[i]->name))
 			return local_start(job, queues[i]);
-	return local_start(job, bench_common_queue(job));
+	return local_start(job, dheap_variant(job) ?: bench_common_queue(job));
 }
 
 const struct backend native_backend = {

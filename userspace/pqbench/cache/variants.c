@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0
+/* D-heaps for experiments, from the module's own templates. */
+#include "variants.h"
+
+#include <linux/gfp.h>
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "bench/bare.h"
+#include "engine/dheap.h"
+
+/* "plain" is LaMarca and Ladner's aligned heap: pairs of key and value, and no prefetching. */
+#define VARIANTS(X)                             \
+	X(2, plain)                             \
+	X(4, plain)                             \
+	X(8, plain)                             \
+	X(16, plain)                            \
+	X(2, unaligned, .unaligned = true)      \
+	X(4, unaligned, .unaligned = true)      \
+	X(8, unaligned, .unaligned = true)      \
+	X(16, unaligned, .unaligned = true)     \
+	X(2, floyd, .build = DHEAP_BUILD_FLOYD) \
+	X(4, floyd, .build = DHEAP_BUILD_FLOYD) \
+	X(2, adds, .build = DHEAP_BUILD_ADDS)   \
+	X(4, adds, .build = DHEAP_BUILD_ADDS)
+
+#define DEFINE(n, kind, ...)                                 \
+	extern const struct pq_engine_ops dheap##n##_##kind; \
+	DEFINE_DHEAP(dheap##n##_##kind, "dheap" #n "-" #kind, .d = n, __VA_ARGS__);
+#define NAME(n, kind, ...) &dheap##n##_##kind,
+
+VARIANTS(DEFINE)
+
+static const struct pq_engine_ops *find(const char *name)
+{
+	static const struct pq_engine_ops *const variants[] = { VARIANTS(NAME) };
+
+	for (size_t i = 0; i < ARRAY_SIZE(variants); i++)
+		if (!strcmp(name, variants[i]->name))
+			return variants[i];
+	return NULL;
+}
+
+static void *create(const struct bench_job *job)
+{
+	return bench_bare_adopt(pq_engine_start(find(job->queue), false, NULL, GFP_KERNEL), job);
+}
+
+const struct bench_queue *dheap_variant(const struct bench_job *job)
+{
+	static struct bench_queue queue;
+
+	if (!find(job->queue))
+		return NULL;
+	queue = bench_bare;
+	queue.create = create;
+	return &queue;
+}

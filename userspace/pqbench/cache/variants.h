@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef PQBENCH_VARIANTS_H
+#define PQBENCH_VARIANTS_H
+
+#include "bench/queue.h"
+
+/* The d-heap that job->queue names and the module lacks, such as dheap4-unaligned, or NULL. */
+const struct bench_queue *dheap_variant(const struct bench_job *job);
+
+#endif
