@@ -6,8 +6,9 @@
 #include "dheap.h"
 #include "engine.h"
 #include "seqheap.h"
+#include "trie.h"
 
-#define PQ_DEFAULT_ENGINE PQ_ENGINE_DHEAP4
+#define PQ_DEFAULT_ENGINE PQ_ENGINE_TRIE
 
 static const struct pq_engine_ops *const pq_engines[PQ_ENGINE_PARHEAP + 1] = {
 	[PQ_ENGINE_DHEAP2] = &pq_dheap2_ops,
@@ -15,6 +16,7 @@ static const struct pq_engine_ops *const pq_engines[PQ_ENGINE_PARHEAP + 1] = {
 	[PQ_ENGINE_DHEAP8] = &pq_dheap8_ops,
 	[PQ_ENGINE_DHEAP16] = &pq_dheap16_ops,
 	[PQ_ENGINE_SEQHEAP] = &pq_seqheap_ops,
+	[PQ_ENGINE_TRIE] = &pq_trie_ops,
 };
 
 #endif /* _PQ_ENGINE_TABLE_H */

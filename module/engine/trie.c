@@ -1,0 +1,326 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The trie's operations, with their fast paths. trie.h describes the structure. */
+#include <linux/err.h>
+#include <linux/math64.h>
+#include <linux/sched.h>
+#include <linux/string.h>
+
+#include "trie.h"
+
+/* Entries passed in the front that cost about as much as spilling and sorting again. */
+#define MAX_EFFORT (8 * TRIE_SORT_MAX)
+
+static struct trie *to_trie(const struct pq_engine *e)
+{
+	return container_of(e, struct trie, e);
+}
+
+/* Sees that the front has room to grow, and is not long while it is busy. */
+static noinline void ease_front(struct trie *t)
+{
+	size_t n = t->end - t->head;
+
+	if (n > TRIE_SORT_MAX || (t->effort > MAX_EFFORT && n > TRIE_SHORT))
+		pq_trie_spill(t);
+	t->effort = 0;
+	if (t->head > t->front)
+		return;
+	n = t->end - t->head;
+	t->end = t->front + TRIE_FRONT;
+	t->head = memmove(t->end - n, t->head, (n + 1) * sizeof(*t->head));
+	t->e.moves += n;
+}
+
+static __always_inline void insert_in_front(struct trie *t, u64 key, u64 value, bool nodes)
+{
+	struct pq_item *head = --t->head, *it;
+
+	for (it = head; it[1].key <= key; it++)
+		it[0] = it[1];
+	it->key = key;
+	it->value = value;
+	if (nodes)
+		trie_node(it)->pos = TRIE_IN_FRONT;
+	t->e.moves += it - head;
+	t->effort += it - head;
+	if (unlikely(head == t->front || t->end - head > TRIE_SORT_MAX || t->effort > MAX_EFFORT))
+		ease_front(t);
+}
+
+/* The key needs a new page, leaf or fork. */
+static noinline void insert_slowly(struct trie *t, u64 key, u64 value)
+{
+	unsigned long start = t->e.moves;
+	struct trie_leaf leaf = pq_trie_find(t, key);
+	bool fresh = !leaf.fork->slot[leaf.i];
+
+	trie_append(t, leaf, key, value, t->e.nodes);
+	if (fresh)
+		pq_trie_tidy(t, leaf.fork);
+	else
+		pq_trie_relieve(t, leaf);
+	if (t->head == t->end)
+		pq_trie_refill(t, t->e.moves - start);
+}
+
+static __always_inline void insert_entry(struct trie *t, u64 key, u64 value, bool nodes)
+{
+	unsigned long *slot = t->top.slot;
+
+	t->e.moves++;
+	if (key < t->limit)
+		return insert_in_front(t, key, value, nodes);
+
+	while (trie_is_fork(*slot)) {
+		struct trie_fork *fork = trie_to_fork(*slot);
+		u64 digit = (key - fork->base) >> fork->shift;
+
+		if (unlikely(digit >= TRIE_WAYS))
+			return insert_slowly(t, key, value);
+		slot = &fork->slot[fork->owner[digit]];
+	}
+	if (unlikely(!trie_has_room(*slot)))
+		return insert_slowly(t, key, value);
+	trie_put(slot, key, value, nodes);
+}
+
+static void trie_insert(struct pq_engine *e, u64 key, u64 value)
+{
+	e->size++;
+	insert_entry(to_trie(e), key, value, false);
+}
+
+static struct pq_item trie_peek(const struct pq_engine *e)
+{
+	return *to_trie(e)->head;
+}
+
+static noinline struct pq_item pop_last(struct trie *t, struct pq_item item)
+{
+	pq_trie_refill(t, 1);
+	return item;
+}
+
+static __always_inline struct pq_item trie_pop(struct pq_engine *e)
+{
+	struct trie *t = to_trie(e);
+	struct pq_item item = *t->head++;
+
+	e->size--;
+	e->moves++;
+	if (unlikely(t->head == t->end))
+		return pop_last(t, item);
+	return item;
+}
+
+/* A pop and an insert may each burst a leaf: only the refill can make do with less. */
+static struct pq_item trie_replace(struct pq_engine *e, u64 key, u64 value)
+{
+	struct trie *t = to_trie(e);
+	struct pq_item item = *t->head++;
+	unsigned long start = e->moves++;
+
+	insert_entry(t, key, value, false);
+	if (unlikely(t->head == t->end))
+		pq_trie_refill(t, e->moves - start);
+	return item;
+}
+
+static size_t trie_insert_batch(struct pq_engine *e, const struct pq_item *items, size_t n,
+				unsigned long budget)
+{
+	unsigned long start = e->moves;
+	size_t done = 0;
+
+	do {
+		insert_entry(to_trie(e), items[done].key, items[done].value, false);
+	} while (++done < n && e->moves - start < budget);
+	e->size += done;
+	return done;
+}
+
+static size_t trie_pop_batch(struct pq_engine *e, u64 limit, struct pq_item *items, size_t n,
+			     unsigned long budget)
+{
+	struct trie *t = to_trie(e);
+	unsigned long start = e->moves;
+	size_t done = 0;
+
+	while (done < n && e->size && t->head->key <= limit) {
+		items[done++] = trie_pop(e);
+		if (e->moves - start >= budget)
+			break;
+	}
+	return done;
+}
+
+static void trie_add(struct pq_engine *e, struct pq_node *node, u64 key)
+{
+	e->size++;
+	insert_entry(to_trie(e), key, (unsigned long)node, true);
+}
+
+static struct pq_node *trie_first(const struct pq_engine *e, u64 *key)
+{
+	*key = to_trie(e)->head->key;
+	return trie_node(to_trie(e)->head);
+}
+
+static struct pq_node *trie_take(struct pq_engine *e, u64 *key)
+{
+	struct pq_item item = trie_pop(e);
+
+	*key = item.key;
+	trie_node(&item)->pos = 0;
+	return trie_node(&item);
+}
+
+static noinline void remove_from_front(struct trie *t, struct pq_node *node)
+{
+	struct pq_item *it = t->head, carried = *it;
+
+	while (trie_node(&carried) != node) {
+		it++;
+		swap(carried, *it);
+	}
+	t->e.moves += it - t->head;
+	t->effort += it - t->head;
+	t->head++;
+}
+
+static noinline void close_holes(struct trie *t, struct pq_item *deleted)
+{
+	struct trie_leaf leaf = pq_trie_find(t, deleted->key);
+
+	pq_trie_repack(t, leaf, trie_page_of((unsigned long)deleted));
+	pq_trie_tidy(t, leaf.fork);
+}
+
+/* May leave the front empty. */
+static __always_inline void remove_node(struct trie *t, struct pq_node *node)
+{
+	struct pq_item *item = (struct pq_item *)(unsigned long)node->pos;
+
+	t->e.moves++;
+	if (node->pos == TRIE_IN_FRONT)
+		remove_from_front(t, node);
+	else if (unlikely(trie_punch(item)))
+		close_holes(t, item);
+}
+
+static void trie_del(struct pq_engine *e, struct pq_node *node)
+{
+	struct trie *t = to_trie(e);
+
+	remove_node(t, node);
+	node->pos = 0;
+	e->size--;
+	if (unlikely(t->head == t->end))
+		pq_trie_refill(t, 1);
+}
+
+static void trie_move(struct pq_engine *e, struct pq_node *node, u64 key)
+{
+	struct trie *t = to_trie(e);
+	unsigned long start = e->moves;
+
+	remove_node(t, node);
+	insert_entry(t, key, (unsigned long)node, true);
+	if (unlikely(t->head == t->end))
+		pq_trie_refill(t, e->moves - start);
+}
+
+/*
+ * Let the trie have P pages, F of them not tails. Below the root, a path has at
+ * most D = TRIE_DEPTH - 1 forks. Leaving aside the loose forks and those above:
+ *
+ *	forks <= D * P / TRIE_FOLD	each path ends in a fork with more pages
+ *	tails <= 2 * P / TRIE_JOIN + 2 * forks
+ *
+ * as a fork starts one row of leaves and cuts one in its parent, and a row has
+ * one leaf beside its pairs. With P = F + tails, that bounds P by F.
+ */
+static size_t trie_blocks(const struct pq_engine *e, size_t n)
+{
+	const u32 depth = TRIE_DEPTH - 1, whole = TRIE_FOLD * TRIE_JOIN;
+	const u32 tails = 2 * TRIE_FOLD + 2 * depth * TRIE_JOIN, forks = depth * TRIE_JOIN;
+	/* Each loose fork with its path, and one more in the middle of a burst. */
+	const u32 loose = (TRIE_LOOSE + 1) * (TRIE_WAYS + 3 * TRIE_DEPTH);
+	size_t full = e->nodes ? n / TRIE_MIN_FILL : n / TRIE_PAGE;
+
+	/* A lone leaf this short never bursts. Repacking borrows three pages. */
+	if (full < TRIE_SORT && !trie_is_fork(to_trie(e)->top.slot[0]))
+		return TRIE_SORT + 3;
+	return div_u64((u64)(full + 1) * (whole + forks), whole - tails) + loose;
+}
+
+static struct pq_engine *trie_create(const struct pq_tuning *tuning, bool nodes, gfp_t gfp)
+{
+	struct pq_engine *e = pq_engine_alloc(sizeof(struct trie), TRIE_BLOCK, gfp);
+
+	if (!e)
+		return ERR_PTR(-ENOMEM);
+	to_trie(e)->top.shift = TRIE_DEPTH * TRIE_BITS;
+	pq_trie_refill(to_trie(e), 0);
+	return e;
+}
+
+static void destroy_leaf(struct trie *t, struct trie_leaf leaf, pq_item_fn fn, void *data)
+{
+	unsigned long slot;
+
+	while ((slot = leaf.fork->slot[leaf.i])) {
+		struct trie_page *page = trie_page_of(slot);
+		u64 live = fn ? trie_live(page, slot) : 0;
+		struct pq_item *it;
+
+		trie_for_each(it, page, live)
+			fn(it, data);
+		pq_trie_drop_page(t, leaf, page);
+		cond_resched();
+	}
+}
+
+static void trie_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
+{
+	struct trie *t = to_trie(e);
+	struct trie_fork *fork = &t->top;
+
+	while (fn && t->head < t->end)
+		fn(t->head++, data);
+
+	while (t->top.map) {
+		struct trie_leaf at = { fork->parent, fork->index };
+
+		if (!fork->map) {
+			pq_trie_clear(at);
+			pq_pool_put(&e->pool, fork);
+			fork = at.fork;
+			continue;
+		}
+		at = (struct trie_leaf){ fork, __ffs64(fork->map) };
+		if (trie_is_fork(fork->slot[at.i]))
+			fork = trie_to_fork(fork->slot[at.i]);
+		else
+			destroy_leaf(t, at, fn, data);
+	}
+}
+
+const struct pq_engine_ops pq_trie_ops = {
+	.name		= "trie",
+	.create		= trie_create,
+	.destroy	= trie_destroy,
+	.blocks		= trie_blocks,
+	.check		= pq_trie_check,
+	.insert		= trie_insert,
+	.peek		= trie_peek,
+	.pop		= trie_pop,
+	.replace	= trie_replace,
+	.insert_batch	= trie_insert_batch,
+	.pop_batch	= trie_pop_batch,
+	.add		= trie_add,
+	.first		= trie_first,
+	.take		= trie_take,
+	.del		= trie_del,
+	.move		= trie_move,
+};

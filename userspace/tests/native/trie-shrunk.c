@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The trie with tiny limits, where its invariants can be checked after every few calls. */
+#include "trie/shrunk.h"
+
+#include "trie/cases.h"
+
+static void churn(struct subject *s, struct keygen *keys, u32 size, int steps)
+{
+	while (steps--) {
+		subject_churn(s, keys, size, 100);
+		subject_check(s);
+	}
+	/* Items also go in batches, which are not single operations. */
+	if (!s->e->nodes)
+		s->max_moves = 0;
+}
+
+TRIE_TEST(each_shape_of_keys, 5 * LEAF)
+{
+	for (int shape = 0; shape < KEYGEN_SHAPES; shape++) {
+		struct keygen keys = { .shape = shape };
+
+		churn(s, &keys, 4 * LEAF, 50);
+		churn(s, &keys, 0, 30);
+		subject_drain(s, 0);
+	}
+}
+
+TRIE_TEST(shapes_mixed, 5 * LEAF)
+{
+	struct keygen keys = {};
+
+	for (int phase = 0; phase < 60; phase++) {
+		keys.shape = check_below(KEYGEN_SHAPES);
+		churn(s, &keys, check_below(4 * LEAF), 12);
+	}
+}
+
+CHECK_MAIN()
