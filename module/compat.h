@@ -33,6 +33,25 @@
 #define timer_container_of(var, timer, member) from_timer(var, timer, member)
 #endif
 
+/* For pqbench.ko. An old min_heap has no type, and its callbacks take no third argument. */
+#ifdef PQ_HAVE_MIN_HEAP_TYPED
+#define PQ_DEFINE_MIN_HEAP(type, name) DEFINE_MIN_HEAP(type, name)
+#define PQ_MIN_HEAP_PARAMS(...) __VA_ARGS__, void *args
+#define PQ_MIN_HEAP_CALLBACKS(type, ...) { __VA_ARGS__ }
+#ifndef PQ_HAVE_MIN_HEAP_INLINE
+#define min_heap_push_inline min_heap_push
+#define min_heap_pop_inline min_heap_pop
+#define min_heapify_all_inline min_heapify_all
+#endif
+#else
+#define PQ_DEFINE_MIN_HEAP(type, name) struct name { void *data; int nr, size; }
+#define PQ_MIN_HEAP_PARAMS(...) __VA_ARGS__
+#define PQ_MIN_HEAP_CALLBACKS(type, ...) { sizeof(type), __VA_ARGS__ }
+#define min_heap_push_inline(heap, item, fns, ...) min_heap_push((void *)(heap), item, fns)
+#define min_heap_pop_inline(heap, fns, ...) min_heap_pop((void *)(heap), fns)
+#define min_heapify_all_inline(heap, fns, ...) min_heapify_all((void *)(heap), fns)
+#endif
+
 /* Tracing redefines __assign_str() at each stage, so it needs another name. */
 #ifdef PQ_HAVE_ASSIGN_STR_ONE_ARG
 #define pq_assign_str(field, ...) __assign_str(field)

@@ -69,6 +69,9 @@ long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struc
 /* Checks the run if it was measured, and frees it. */
 int bench_finish(struct bench *b, struct bench_result *result);
 
+/* Only frees it. */
+void bench_abandon(struct bench *b);
+
 /* Each backend has its own. Puts the calling thread on the @index-th CPU. */
 void bench_pin(unsigned int index);
 

@@ -103,13 +103,18 @@ static size_t locked_pop_batch(void *q, struct pq_item *items, size_t n)
 	return pq_pop_batch(pq_of(q), U64_MAX, items, n);
 }
 
-static int locked_arm(void *q, u32 id, u64 key)
+static __always_inline int locked_arm(void *q, u32 id, u64 key)
 {
 	struct locked *l = q;
 
 	if (l->handle[id] != PQ_NO_HANDLE)
 		return pq_update(l->pq, l->handle[id], key);
 	return pq_insert_handle(l->pq, key, id, &l->handle[id], GFP_KERNEL);
+}
+
+static void locked_rearm(struct bench_thread *t, size_t count)
+{
+	bench_rearm_loop(t, count, locked_arm);
 }
 
 static int locked_arm_batch(void *q, struct pq_change *changes, size_t n)
@@ -157,6 +162,7 @@ const struct bench_queue bench_locked = {
 	.insert_batch = locked_insert_batch,
 	.pop_batch = locked_pop_batch,
 	.arm = locked_arm,
+	.rearm = locked_rearm,
 	.arm_batch = locked_arm_batch,
 	.cancel = locked_cancel,
 	.expire = locked_expire,

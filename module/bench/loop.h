@@ -33,7 +33,8 @@ struct bench_thread {
 	u32 outside;
 	const u64 *outside_words;
 	struct pq_item *items;		/* room for a batch */
-	unsigned int index;
+	u32 index, threads;
+	u32 share;			/* its part of the job's size */
 	int err;			/* ends the run */
 	bool ran_dry;			/* so does a pop that found nothing */
 };
@@ -134,6 +135,34 @@ static __always_inline void bench_loop(struct bench_thread *t, enum bench_phase 
 		bench_steps(t, phase, count, true, insert, pop);
 	else
 		bench_steps(t, phase, count, false, insert, pop);
+}
+
+/* Each thread has timers of its own: those whose ID leaves its index as the remainder. */
+static __always_inline u32 bench_random_timer(struct bench_thread *t)
+{
+	return bench_below(&t->keys, t->share) * t->threads + t->index;
+}
+
+/* Makes @count steps of %BENCH_REARM. */
+static __always_inline void bench_rearm_loop(struct bench_thread *t, size_t count,
+					     int (*arm)(void *q, u32 id, u64 key))
+{
+	while (count--) {
+		u32 id = bench_random_timer(t);
+		u64 key = bench_key(&t->keys, 0);
+		unsigned long flags;
+		int err;
+
+		if (t->lock) {
+			flags = bench_lock(t->bench);
+			err = arm(t->q, id, key);
+			bench_unlock(t->bench, flags);
+		} else {
+			err = arm(t->q, id, key);
+		}
+		if (unlikely(err))
+			t->err = err;
+	}
 }
 
 #endif /* _PQ_BENCH_LOOP_H */

@@ -216,17 +216,17 @@ bool bench_expire(struct bench_thread *t, u64 limit, struct pq_item *item)
 	return found;
 }
 
-/* Each thread re-arms timers of its own: those whose ID leaves its index as the remainder. */
 static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 {
 	const struct bench_queue *queue = t->bench->queue;
 	struct pq_change *changes = (struct pq_change *)t->items;
-	u32 mine = bench_share(t, t->bench->job.size), threads = t->bench->job.threads;
 	size_t i;
 
+	if (queue->rearm && (n == 1 || !queue->arm_batch))
+		return queue->rearm(t, n * rounds);
 	if (n == 1 || !queue->arm_batch) {
 		for (i = n * rounds; i; i--) {
-			u32 id = bench_below(&t->keys, mine) * threads + t->index;
+			u32 id = bench_random_timer(t);
 
 			bench_arm(t, id, bench_key(&t->keys, 0));
 		}
@@ -234,7 +234,7 @@ static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 	}
 	while (rounds-- && !t->err) {
 		for (i = 0; i < n; i++) {
-			changes[i].handle = bench_below(&t->keys, mine) * threads + t->index;
+			changes[i].handle = bench_random_timer(t);
 			changes[i].key = bench_key(&t->keys, 0);
 		}
 		t->err = queue->arm_batch(t->q, changes, n);
@@ -263,7 +263,7 @@ static void bite(struct bench_thread *t)
 void bench_phase(struct bench_thread *t, enum bench_phase phase, u64 count)
 {
 	/* All threads together never hold more items than there are. */
-	u32 batch = min_t(u64, t->bench->job.batch, bench_share(t, t->bench->job.size));
+	u32 batch = min(t->bench->job.batch, t->share);
 	bool teeth = phase == BENCH_GROW && t->keys.distribution == BENCH_SAWTOOTH;
 	u32 stretch = teeth ? BENCH_TOOTH - 1 : max(STRETCH, 64 * batch);
 

@@ -24,7 +24,7 @@ enum bench_phase {
  * that count from BENCH_TIMER_LEAD after the start. They lack ->cancel(), and
  * ->expire() stops the pending ones in any order.
  */
-#define BENCH_Q_UNORDERED	0x4
+#define BENCH_Q_TIMERS		0x4
 #define BENCH_TIMER_LEAD	(600 * 1000000000ULL)
 
 /**
@@ -45,6 +45,7 @@ enum bench_phase {
  * @exchange: Optional: @insert_batch, then @pop_batch into the same array.
  * @arm: Queues timer @id, or moves it behind the others with @key. A queue that
  *	only holds items lacks this and the rest.
+ * @rearm: Optional: bench_rearm_loop() with @arm inlined.
  * @arm_batch: Optional: moves queued timers. Each change's handle is an ID,
  *	and may be overwritten.
  * @cancel: Does nothing if @id is not queued.
@@ -69,6 +70,7 @@ struct bench_queue {
 	ssize_t (*exchange)(void *q, struct pq_item *items, size_t n);
 
 	int (*arm)(void *q, u32 id, u64 key);
+	void (*rearm)(struct bench_thread *t, size_t count);
 	int (*arm_batch)(void *q, struct pq_change *changes, size_t n);
 	void (*cancel)(void *q, u32 id);
 	bool (*expire)(void *q, u64 limit, struct pq_item *item);

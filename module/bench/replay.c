@@ -61,7 +61,7 @@ long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struc
 
 static int replay_prepare(struct bench *b)
 {
-	return b->job.threads > 1 || b->queue->flags & BENCH_Q_UNORDERED ? -EOPNOTSUPP : 0;
+	return b->job.threads > 1 || b->queue->flags & BENCH_Q_TIMERS ? -EOPNOTSUPP : 0;
 }
 
 const struct bench_workload bench_replay = {

@@ -90,9 +90,7 @@ int bench_on_threads(struct bench *b, void (*fn)(struct bench_thread *t))
 
 u64 bench_share(const struct bench_thread *t, u64 total)
 {
-	u32 threads = t->bench->job.threads;
-
-	return div_u64(total + threads - 1 - t->index, threads);
+	return div_u64(total + t->threads - 1 - t->index, t->threads);
 }
 
 bool bench_breathe(struct bench_thread *t)
@@ -137,6 +135,8 @@ static struct bench_thread *new_thread(struct bench *b, unsigned int index)
 	t->bench = b;
 	t->q = b->q;
 	t->index = index;
+	t->threads = b->job.threads;
+	t->share = bench_share(t, b->job.size);
 	t->lock = b->job.layer != BENCH_BARE && !(b->queue->flags & BENCH_Q_LOCKS);
 	t->outside = b->job.outside;
 	t->outside_words = b->outside_words;
@@ -174,7 +174,7 @@ static int set_up(struct bench *b)
 	return b->workload->prepare(b);
 }
 
-static void tear_down(struct bench *b)
+void bench_abandon(struct bench *b)
 {
 	unsigned int i;
 
@@ -203,6 +203,8 @@ struct bench *bench_start(const struct bench_job *job, const struct bench_queue 
 		return ERR_PTR(-ENOENT);
 	if (workload->timers ? !queue->arm : !queue->insert)
 		return ERR_PTR(-EOPNOTSUPP);
+	if (queue->flags & BENCH_Q_TIMERS && job->keys != BENCH_DEADLINES)
+		return ERR_PTR(-EOPNOTSUPP);
 
 	b = kzalloc(sizeof(*b), GFP_KERNEL);
 	if (!b)
@@ -215,7 +217,7 @@ struct bench *bench_start(const struct bench_job *job, const struct bench_queue 
 
 	err = set_up(b);
 	if (err) {
-		tear_down(b);
+		bench_abandon(b);
 		return ERR_PTR(err);
 	}
 	return b;
@@ -265,6 +267,6 @@ int bench_finish(struct bench *b, struct bench_result *result)
 	int err = b->measured ? b->err ?: conclude(b) : 0;
 
 	*result = b->result;
-	tear_down(b);
+	bench_abandon(b);
 	return err;
 }

@@ -11,12 +11,12 @@
 
 static void fill(struct bench_thread *t)
 {
-	bench_phase(t, BENCH_GROW, bench_share(t, t->bench->job.size));
+	bench_phase(t, BENCH_GROW, t->share);
 }
 
 static void drain(struct bench_thread *t)
 {
-	bench_phase(t, BENCH_SHRINK, bench_share(t, t->bench->job.size));
+	bench_phase(t, BENCH_SHRINK, t->share);
 }
 
 static int check_empty(struct bench *b)
@@ -250,7 +250,7 @@ static int rearm_finish(struct bench *b)
 	if (!(b->job.flags & BENCH_VERIFY))
 		return 0;
 	while (count <= b->job.size && bench_expire(t, U64_MAX, &item)) {
-		if (item.key < last && !(b->queue->flags & BENCH_Q_UNORDERED))
+		if (item.key < last && !(b->queue->flags & BENCH_Q_TIMERS))
 			b->result.flags |= BENCH_DISORDER;
 		last = item.key;
 		b->result.checksum += item.key * (2 * item.value + 1);

@@ -41,11 +41,8 @@ static void allow_descriptors(size_t n)
 
 static void *timers_create(const struct bench_job *job)
 {
-	struct timers *t;
+	struct timers *t = calloc(1, sizeof(*t) + job->size * sizeof(t->timer[0]));
 
-	if (job->keys != BENCH_DEADLINES)
-		return ERR_PTR(-EOPNOTSUPP);
-	t = calloc(1, sizeof(*t) + job->size * sizeof(t->timer[0]));
 	if (!t)
 		return ERR_PTR(-ENOMEM);
 	t->epoch = ktime_get_ns() + BENCH_TIMER_LEAD;
@@ -91,7 +88,7 @@ static bool timers_expire(void *q, u64 limit, struct pq_item *item)
 
 const struct bench_queue bench_timerfd = {
 	.name = "timerfd",
-	.flags = BENCH_Q_LOCKS | BENCH_Q_UNORDERED,
+	.flags = BENCH_Q_LOCKS | BENCH_Q_TIMERS,
 	.create = timers_create,
 	.destroy = timers_destroy,
 	.arm = timers_arm,
