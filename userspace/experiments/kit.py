@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What a part of "make bench" works with: runs, CSV files, tables and plots.
+
+A part is a module in parts/. Its docstring's first line says what it measures,
+and it has two functions:
+
+    run(kit)     measures, and leaves CSV files
+    report(kit)  makes tables and plots from those files alone
+"""
+
+import csv
+import io
+import math
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Iterable, Mapping, Optional, Sequence
+
+TOP = Path(__file__).resolve().parents[2]
+PQBENCH = TOP / "build/bin/pqbench"
+
+Row = dict[str, str]
+Points = Sequence[tuple[float, float]]
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#888888")
+MARKS = (7, 5, 9, 6, 4, 8, 13, 12)
+
+
+def select(rows: Iterable[Row], **wanted: object) -> list[Row]:
+    """The rows whose columns have the wanted values."""
+    return [row for row in rows if all(row[name] == str(value) for name, value in wanted.items())]
+
+
+def curves(rows: Iterable[Row], by: str = "engine", x: str = "size",
+           y: str = "ns_per_op") -> dict[str, Points]:
+    """A curve for each value of the column `by`."""
+    found: dict[str, list[tuple[float, float]]] = {}
+    for row in rows:
+        if row[y]:
+            found.setdefault(row[by], []).append((float(row[x]), float(row[y])))
+    return {name: sorted(points) for name, points in found.items()}
+
+
+def size_name(size: int) -> str:
+    """A size as the tables show it."""
+    if size > 256 and size & (size - 1) == 0:
+        return f"2^{size.bit_length() - 1}"
+    return f"{size:,}"
+
+
+def axis(name: str, base: int, values: Sequence[float]) -> list[str]:
+    """Gnuplot's commands for a linear axis from zero, or one in logarithms to `base`."""
+    if not base:
+        return [f"set {name}range [0:*]"]
+    low, high = min(values), max(values)
+    if base == 2:
+        powers = range(math.floor(math.log2(low)), math.ceil(math.log2(high)) + 1)
+        tics = [f'"{2 ** p:g}" {2 ** p}' if high <= 1024 else f'"2^{{{p}}}" {2 ** p}'
+                for p in powers[::1 if len(powers) <= 12 else 2]]
+    else:
+        steps = (1, 2, 5) if high / low < 3000 else (1,)
+        tics = [f'"{step * 10 ** p:,.10g}" {step * 10 ** p:g}' for p in range(-3, 10)
+                for step in steps]
+    return [f"set logscale {name} {base}", f"set {name}range [{low / 1.15}:{high * 1.15}]",
+            f"set {name}tics ({', '.join(tics)})"]
+
+
+@dataclass
+class Kit:
+    """The folder of results. In a quick run, a part takes a few seconds."""
+
+    folder: Path
+    quick: bool = False
+    png: bool = False
+
+    def pqbench(self, *args: object, guest: Optional[str] = None, **columns: object) -> list[Row]:
+        """Runs pqbench, here or on a test kernel. Its rows get `columns` added."""
+        words = [str(arg) for arg in args]
+        print("   pqbench", *words, f"[{guest}]" if guest else "", file=sys.stderr, flush=True)
+        start = [str(TOP / "userspace/vm/run"), "--kernel", guest, "pqbench"] if guest else [
+            str(PQBENCH)]
+        text = subprocess.run([*start, *words, "--format", "csv"], check=True, text=True,
+                              stdin=subprocess.DEVNULL, stdout=subprocess.PIPE).stdout
+        extra = {name: str(value) for name, value in columns.items()}
+        return [{**row, **extra} for row in csv.DictReader(io.StringIO(text))]
+
+    def save(self, name: str, rows: Sequence[Mapping[str, object]]) -> None:
+        """Writes NAME.csv."""
+        columns = list(dict.fromkeys(column for row in rows for column in row))
+        with open(self.folder / f"{name}.csv", "w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, columns, lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(rows)
+
+    def load(self, name: str) -> list[Row]:
+        """Reads NAME.csv."""
+        with open(self.folder / f"{name}.csv", newline="", encoding="utf-8") as file:
+            return list(csv.DictReader(file))
+
+    def table(self, name: str, header: Sequence[str], rows: Sequence[Sequence[str]],
+              show: bool = False) -> None:
+        """Writes NAME.inc, a table for the manual to include, and perhaps shows it."""
+        widths = [max(len(row[i]) for row in (header, *rows)) for i in range(len(header))]
+        rule = "  ".join("=" * width for width in widths)
+
+        def line(row: Sequence[str]) -> str:
+            cells = [cell.rjust(width) for cell, width in zip(row, widths)]
+            return "  ".join([row[0].ljust(widths[0]), *cells[1:]]).rstrip()
+
+        text = "\n".join([rule, line(header), rule, *map(line, rows), rule, ""])
+        (self.folder / f"{name}.inc").write_text(text, encoding="utf-8")
+        if show:
+            print(text)
+
+    def plot(self, name: str, title: str, lines: Mapping[str, Points], x_label: str = "items",
+             y_label: str = "ns per operation", x_log: int = 2, y_log: int = 10,
+             dashed: Iterable[str] = ()) -> None:
+        """Writes NAME.svg. An axis is in logarithms to base 2 or 10, or linear for 0."""
+        dashed = set(dashed)
+        script = [
+            f'set title "{title}" noenhanced', f'set xlabel "{x_label}"', f'set ylabel "{y_label}"',
+            "set key outside right top Left reverse noenhanced", 'set grid lc "#dddddd" lt 1',
+            "set border 3", "set tics nomirror",
+            *axis("x", x_log, [x for points in lines.values() for x, _ in points]),
+            *axis("y", y_log, [y for points in lines.values() for _, y in points]),
+        ]
+        plots = []
+        for i, (label, points) in enumerate(lines.items()):
+            script += [f"$line{i} << END", *(f"{x} {y}" for x, y in points), "END"]
+            plots.append(f'$line{i} title "{label}" with linespoints lw 2 ps 0.6 '
+                         f'pt {MARKS[i % len(MARKS)]} lc "{COLOURS[i % len(COLOURS)]}" '
+                         f"dt {2 if label in dashed else 1}")
+        for kind, terminal in [("svg", "svg")] + [("png", "pngcairo")] * self.png:
+            script += [f'set terminal {terminal} size 760,440 font "sans,12" background "white"',
+                       f'set output "{name}.{kind}"', "plot " + ", ".join(plots)]
+        subprocess.run(["gnuplot"], input="\n".join(script) + "\n", text=True, check=True,
+                       cwd=self.folder)
