@@ -56,6 +56,7 @@ struct pq {
 	struct pq_buffer *granted;	/* every buffer that has credit, and maybe others */
 	u64 horizon;			/* all buffered keys lie above it */
 	int popper;			/* the CPU that has popped since the last insert, or -1 */
+	bool rising;			/* the peak has risen since the last removal */
 	struct pq_stats stats;		/* never reset, but for the two maxima */
 
 	/* See buffer.c. */
@@ -165,6 +166,9 @@ static __always_inline u64 pq_first_key(const struct pq *q)
 	return key;
 }
 
+/* stats.c */
+void pq_note_peak(struct pq *q, size_t removed);
+
 /* memory.c */
 void pq_update_room(struct pq *q);
 int pq_grow(struct pq *q, size_t n, gfp_t gfp);
@@ -186,13 +190,17 @@ static __always_inline void pq_announce(struct pq *q, u64 key)
 static __always_inline void pq_added(struct pq *q, size_t n)
 {
 	q->stats.inserts += n;
-	if (q->engine->size > q->stats.peak)
+	if (q->engine->size > q->stats.peak) {
 		q->stats.peak = q->engine->size;
+		q->rising = true;
+	}
 }
 
 /* Call after @n items have left the engine. May breathe. */
 static __always_inline void pq_removed(struct pq *q, size_t n)
 {
+	if (unlikely(q->rising))
+		pq_note_peak(q, n);
 	if (unlikely(pq_used(q) + n >= q->max_items))
 		q->after |= PQ_AFTER_ROOM;
 	if (unlikely(pq_used(q) < q->engine->low || !q->engine->size))

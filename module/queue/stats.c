@@ -57,6 +57,13 @@ bool pq_full(struct pq *q)
 }
 EXPORT_SYMBOL_GPL(pq_full);
 
+/* Reading every buffer is too dear for each removal, so only the first after a rise does. */
+void pq_note_peak(struct pq *q, size_t removed)
+{
+	q->stats.peak = max_t(u64, q->stats.peak, q->engine->size + removed + pq_buffered(q));
+	q->rising = false;
+}
+
 static u64 bytes(const struct pq *q)
 {
 	u64 sum = sizeof(*q) + pq_engine_bytes(q->engine);

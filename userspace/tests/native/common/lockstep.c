@@ -1,0 +1,315 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/cpumask.h>
+#include <linux/err.h>
+#include <linux/kernel.h>
+#include <linux/minmax.h>
+#include <shim.h>
+
+#include "engine/engine.h"
+#include "lockstep.h"
+#include "tests/check.h"
+
+#define MAX_BATCH 300
+
+void lockstep_add_cases(void (*fn)(const void *config), const char *name, unsigned int which)
+{
+	static const u32 engines[] = { PQ_ENGINE_AUTO, PQ_ENGINE_DHEAP4, PQ_ENGINE_SEQHEAP,
+				       PQ_ENGINE_TRIE, PQ_ENGINE_PARHEAP };
+	static const u32 flags[] = { 0, PQ_HANDLES, PQ_HANDLES | PQ_STABLE };
+	static const char *const kinds[] = { "plain", "handles", "stable" };
+	static struct pq_config configs[ARRAY_SIZE(engines)][ARRAY_SIZE(flags)];
+
+	for (size_t e = 0; e < ARRAY_SIZE(engines); e++) {
+		if (!(which & LOCKSTEP_AUTO) == (engines[e] == PQ_ENGINE_AUTO) ||
+		    !pq_engine_name(engines[e]))
+			continue;
+		for (size_t f = 0; f < ARRAY_SIZE(flags); f++) {
+			if (!(which & 1 << f) ||
+			    (engines[e] == PQ_ENGINE_PARHEAP && (f || !(which & LOCKSTEP_SLEEPING))))
+				continue;
+			configs[e][f].engine = engines[e];
+			configs[e][f].flags = flags[f];
+			configs[e][f].tuning.par_batch = 64;
+			check_add(fn, &configs[e][f], "%s/%s/%s", name, pq_engine_name(engines[e]),
+				  kinds[f]);
+		}
+	}
+}
+
+void lockstep_start(struct lockstep *s, const struct pq_config *config, u32 capacity)
+{
+	*s = (struct lockstep){ .config = *config, .gfp = GFP_KERNEL };
+	shim_set_cpu(0);
+	s->q = pq_create(config, GFP_KERNEL);
+	CHECK(!IS_ERR(s->q));
+	reference_init(&s->ref, capacity);
+	s->handle = calloc(capacity, sizeof(*s->handle));
+	s->ids = calloc(capacity, sizeof(*s->ids));
+	s->place = calloc(capacity, sizeof(*s->place));
+	CHECK(s->handle && s->ids && s->place);
+	for (u32 id = 0; id < capacity; id++)
+		s->ids[id] = s->place[id] = id;
+}
+
+struct pq_stats lockstep_stats(struct lockstep *s)
+{
+	struct pq_stats stats;
+
+	pq_get_stats(s->q, &stats);
+	return stats;
+}
+
+static void forget(struct lockstep *s, u32 id)
+{
+	u32 last = s->ids[--s->size];
+
+	reference_remove(&s->ref, id);
+	swap(s->ids[s->place[id]], s->ids[s->size]);
+	swap(s->place[id], s->place[last]);
+}
+
+static void check_queued(struct lockstep *s, const struct pq_item *item)
+{
+	CHECK_LT(item->value, s->ref.capacity);
+	CHECK(reference_has(&s->ref, item->value));
+	CHECK_EQ(item->key, s->ref.key[item->value]);
+}
+
+static void check_first(struct lockstep *s, const struct pq_item *item)
+{
+	check_queued(s, item);
+	CHECK_EQ(item->key, s->ref.key[reference_first(&s->ref)]);
+	if (s->config.flags & PQ_STABLE)
+		CHECK_EQ(item->value, reference_first(&s->ref));
+}
+
+static void left_over(const struct pq_item *item, void *data)
+{
+	check_queued(data, item);
+	forget(data, item->value);
+}
+
+void lockstep_finish(struct lockstep *s)
+{
+	struct pq_stats stats = lockstep_stats(s);
+
+	CHECK_EQ(stats.size, s->size);
+	CHECK_EQ(stats.inserts - stats.pops - stats.cancels, s->size);
+	if (s->config.engine != PQ_ENGINE_PARHEAP)
+		CHECK_LE(stats.max_moves, PQ_MAX_MOVES);
+	pq_destroy(s->q, left_over, s);
+	CHECK_EQ(s->size, 0);
+	reference_free(&s->ref);
+	free(s->handle);
+	free(s->ids);
+	free(s->place);
+	shim_set_cpu(0);
+}
+
+static bool has_handles(const struct lockstep *s)
+{
+	return s->config.flags & PQ_HANDLES;
+}
+
+int lockstep_try_insert(struct lockstep *s, u64 key)
+{
+	u32 id;
+	int err;
+
+	CHECK_LT(s->size, s->ref.capacity);
+	id = s->ids[s->size];
+	if (has_handles(s))
+		err = pq_insert_handle(s->q, key, id, &s->handle[id], s->gfp);
+	else
+		err = pq_insert(s->q, key, id, s->gfp);
+	if (err)
+		return err;
+	reference_set(&s->ref, id, key);
+	s->size++;
+	return (int)id;
+}
+
+u32 lockstep_insert(struct lockstep *s, u64 key)
+{
+	int id = lockstep_try_insert(s, key);
+
+	CHECK_GE(id, 0);
+	return id;
+}
+
+ssize_t lockstep_insert_batch(struct lockstep *s, struct keygen *keys, u32 n)
+{
+	struct pq_item *items = calloc(n + 1, sizeof(*items));
+	u64 *handles = calloc(n + 1, sizeof(*handles));
+	ssize_t done;
+
+	CHECK_LE(s->size + n, s->ref.capacity);
+	for (u32 i = 0; i < n; i++)
+		items[i] = (struct pq_item){ keygen_next(keys), s->ids[s->size + i] };
+	done = pq_insert_batch(s->q, items, n, has_handles(s) ? handles : NULL, s->gfp);
+	for (ssize_t i = 0; i < done; i++) {
+		reference_set(&s->ref, items[i].value, items[i].key);
+		s->handle[items[i].value] = handles[i];
+		s->size++;
+	}
+	free(items);
+	free(handles);
+	return done;
+}
+
+void lockstep_migrate(void)
+{
+	shim_set_cpu(check_below(nr_cpu_ids));
+}
+
+void lockstep_fill(struct lockstep *s, struct keygen *keys, u32 size)
+{
+	while (s->size < size) {
+		lockstep_migrate();
+		lockstep_insert(s, keygen_next(keys));
+	}
+}
+
+u64 lockstep_pop(struct lockstep *s)
+{
+	struct pq_item item;
+
+	CHECK(pq_pop(s->q, &item));
+	check_first(s, &item);
+	forget(s, item.value);
+	return item.key;
+}
+
+static bool has_up_to(struct lockstep *s, u64 limit)
+{
+	return s->size && s->ref.key[reference_first(&s->ref)] <= limit;
+}
+
+void lockstep_pop_batch(struct lockstep *s, u64 limit, u32 n)
+{
+	struct pq_item *items = calloc(n + 1, sizeof(*items));
+	size_t done = n == 1 ? pq_pop_until(s->q, limit, items) :
+			       pq_pop_batch(s->q, limit, items, n);
+
+	CHECK_LE(done, n);
+	for (size_t i = 0; i < done; i++) {
+		CHECK_LE(items[i].key, limit);
+		check_first(s, &items[i]);
+		forget(s, items[i].value);
+	}
+	CHECK(done == n || !has_up_to(s, limit));
+	free(items);
+}
+
+void lockstep_drain(struct lockstep *s)
+{
+	struct pq_item item;
+
+	while (s->size)
+		lockstep_pop(s);
+	CHECK(!pq_pop(s->q, &item));
+}
+
+void lockstep_cancel(struct lockstep *s, u32 id)
+{
+	u64 value;
+
+	CHECK_EQ(pq_cancel(s->q, s->handle[id], &value), 0);
+	CHECK_EQ(value, id);
+	forget(s, id);
+}
+
+void lockstep_update(struct lockstep *s, u32 id, u64 key)
+{
+	CHECK_EQ(pq_update(s->q, s->handle[id], key), 0);
+	reference_set(&s->ref, id, key);
+}
+
+u32 lockstep_any(const struct lockstep *s)
+{
+	return s->ids[check_below(s->size)];
+}
+
+static void look(struct lockstep *s)
+{
+	struct pq_item item;
+
+	CHECK_EQ(pq_size(s->q), s->size);
+	CHECK_EQ(pq_peek(s->q, &item), s->size > 0);
+	if (s->size)
+		check_first(s, &item);
+}
+
+/* The ids are drawn from all, so some handles are stale and some repeat. */
+static void change_batch(struct lockstep *s, struct keygen *keys, bool cancel)
+{
+	u32 n = check_below(20), ids[20], count = 0;
+	struct pq_change changes[20];
+	u64 handles[20];
+	ssize_t result;
+	u8 done[20];
+
+	for (u32 i = 0; i < n; i++) {
+		ids[i] = s->ids[check_below(min(s->size + 4, s->ref.capacity))];
+		handles[i] = s->handle[ids[i]];
+		changes[i] = (struct pq_change){ handles[i], keygen_next(keys) };
+	}
+	result = cancel ? pq_cancel_batch(s->q, handles, n, done) :
+			  pq_update_batch(s->q, changes, n, done);
+	for (u32 i = 0; i < n; i++) {
+		CHECK_EQ(done[i], reference_has(&s->ref, ids[i]));
+		count += done[i];
+		if (done[i] && cancel)
+			forget(s, ids[i]);
+		else if (done[i])
+			reference_set(&s->ref, ids[i], changes[i].key);
+	}
+	CHECK_EQ(result, count);
+}
+
+static void grow(struct lockstep *s, struct keygen *keys)
+{
+	u32 n = check_below(check_below(8) ? 8 : MAX_BATCH);
+
+	n = min(n, s->ref.capacity - s->size);
+	if (!check_below(16))
+		CHECK_EQ(lockstep_insert_batch(s, keys, n), n);
+	else if (s->size < s->ref.capacity)
+		lockstep_insert(s, keygen_next(keys));
+}
+
+static void shrink(struct lockstep *s, struct keygen *keys)
+{
+	u32 choice = check_below(32), n = check_below(check_below(8) ? 8 : MAX_BATCH);
+
+	if (choice == 0 || !s->size)
+		lockstep_pop_batch(s, U64_MAX, n);
+	else if (choice < 3)
+		lockstep_pop_batch(s, s->ref.key[lockstep_any(s)] - check_below(2), n);
+	else if (choice == 3 && has_handles(s))
+		change_batch(s, keys, true);
+	else if (choice < 12 && has_handles(s))
+		lockstep_cancel(s, s->ids[s->size - 1 - check_below(min(s->size, 50U))]);
+	else
+		lockstep_pop(s);
+}
+
+void lockstep_churn(struct lockstep *s, struct keygen *keys, u32 size, u32 ops)
+{
+	while (ops--) {
+		u32 choice = check_below(64);
+
+		if (!check_below(8))
+			lockstep_migrate();
+		if (choice == 0)
+			look(s);
+		else if (choice == 1 && has_handles(s))
+			change_batch(s, keys, false);
+		else if (choice < 8 && has_handles(s) && s->size)
+			lockstep_update(s, lockstep_any(s), keygen_next(keys));
+		else if (check_below(8) < (s->size < size ? 7 : 2))
+			grow(s, keys);
+		else
+			shrink(s, keys);
+	}
+}

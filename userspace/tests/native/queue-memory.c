@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A queue's memory: reserved, refused, and given back. */
+#include <linux/cpumask.h>
+#include <linux/err.h>
+#include <shim.h>
+
+#include "common/lockstep.h"
+#include "queue/buffer.h"
+#include "tests/check.h"
+
+static u64 bytes_without_buffers(struct lockstep *s)
+{
+	flush_work(&s->q->reaper);
+	return lockstep_stats(s).bytes - (s->q->buffers ? nr_cpu_ids * sizeof(struct pq_buffer) : 0);
+}
+
+QUEUE_TEST(creation_survives_each_failure, LOCKSTEP_ALL | LOCKSTEP_SLEEPING)
+{
+	struct pq *q;
+
+	for (unsigned long nth = 1;; nth++) {
+		shim_fail_nth(nth);
+		q = pq_create(config, GFP_KERNEL);
+		if (shim_fail_pending())
+			break;
+		CHECK_EQ(PTR_ERR(q), -ENOMEM);
+	}
+	CHECK(!IS_ERR(q));
+	pq_destroy(q, NULL, NULL);
+}
+
+QUEUE_TEST(failed_inserts_lose_nothing, LOCKSTEP_ALL | LOCKSTEP_SLEEPING)
+{
+	struct keygen keys = { KEYGEN_RANDOM };
+	u64 failures = 0;
+	struct lockstep s;
+
+	lockstep_start(&s, config, 40000);
+	while (s.size < 6000) {
+		int result;
+
+		shim_fail_all(true);
+		do {
+			lockstep_migrate();
+			if (check_below(8))
+				result = lockstep_try_insert(&s, keygen_next(&keys));
+			else
+				result = (int)lockstep_insert_batch(&s, &keys, 1);
+		} while (result >= 0);
+		CHECK_EQ(result, -ENOMEM);
+		CHECK_EQ(pq_reserve(s.q, 1 << 20, GFP_KERNEL), -ENOMEM);
+		failures += 2;
+		lockstep_pop(&s);
+		shim_fail_all(false);
+
+		/* Part of a step of growth is enough. */
+		shim_fail_nth(1 + check_below(4));
+		lockstep_insert_batch(&s, &keys, 100);
+		shim_fail_nth(0);
+		lockstep_fill(&s, &keys, s.size + 100);
+	}
+	CHECK_GE(lockstep_stats(&s).fail_nomem, failures);
+	lockstep_drain(&s);
+	lockstep_finish(&s);
+}
+
+QUEUE_TEST(reserved_room_needs_no_allocation, LOCKSTEP_ALL)
+{
+	unsigned long allocations;
+	struct lockstep s;
+
+	shim_set_nr_cpus(64);
+	lockstep_start(&s, config, 5000);
+	CHECK_EQ(pq_reserve(s.q, 5000, GFP_KERNEL), 0);
+	allocations = shim_alloc_count();
+	s.gfp = GFP_ATOMIC;
+	shim_hardirq_enter();
+	for (int round = 0; round < 3; round++) {
+		struct keygen keys = { check_below(KEYGEN_SHAPES) };
+
+		lockstep_fill(&s, &keys, 5000);
+		lockstep_churn(&s, &keys, 5000, 2000);
+		lockstep_drain(&s);
+	}
+	shim_hardirq_exit();
+	CHECK_EQ(shim_alloc_count(), allocations);
+
+	CHECK_EQ(pq_reserve(s.q, 0, GFP_NOWAIT), 0);
+	CHECK_LE(bytes_without_buffers(&s), 64 << 10);
+	lockstep_finish(&s);
+	shim_set_nr_cpus(4);
+}
+
+QUEUE_TEST(a_drained_queue_gives_memory_back, LOCKSTEP_ALL)
+{
+	size_t live = shim_live_bytes();
+	struct lockstep s;
+
+	lockstep_start(&s, config, 60000);
+	for (u32 size = 200; size <= 60000; size *= 15) {
+		lockstep_fill(&s, &(struct keygen){ KEYGEN_RANDOM }, size);
+		CHECK_GE(lockstep_stats(&s).bytes, size * 16);
+		CHECK_LE(lockstep_stats(&s).bytes, shim_live_bytes() - live);
+		CHECK_GE(lockstep_stats(&s).bytes + 1024, shim_live_bytes() - live);
+		while (s.size > size / 2 && config->flags & PQ_HANDLES)
+			lockstep_cancel(&s, lockstep_any(&s));
+		lockstep_pop_batch(&s, U64_MAX, size);
+		CHECK_LE(bytes_without_buffers(&s), 64 << 10);
+	}
+	lockstep_finish(&s);
+}
+
+CHECK_MAIN()

@@ -1,0 +1,327 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Timers, on a clock that the test moves. */
+#include <linux/container_of.h>
+#include <linux/err.h>
+#include <linux/minmax.h>
+#include <linux/pq_timer.h>
+#include <linux/preempt.h>
+#include <linux/slab.h>
+#include <shim.h>
+
+#include "common/lockstep.h"
+#include "tests/check.h"
+
+#define START NSEC_PER_SEC
+#define COUNT 3000
+
+struct probe {
+	struct pq_timer timer;
+	unsigned int fired;
+	ktime_t at;
+};
+
+static struct pq_timer_queue *tq;
+static struct probe probes[COUNT];
+static struct reference ref;
+static bool stable;
+
+static u32 id_of(struct pq_timer *timer)
+{
+	return container_of(timer, struct probe, timer) - probes;
+}
+
+static void count(struct pq_timer *timer)
+{
+	CHECK(in_serving_softirq() && !shim_context.atomic);
+	CHECK(!pq_timer_pending(timer));
+	CHECK_GE(ktime_get(), timer->expires);
+	probes[id_of(timer)].fired++;
+	probes[id_of(timer)].at = ktime_get();
+}
+
+static void set_up(const struct pq_config *config, u64 slack, pq_timer_fn fn)
+{
+	struct pq_timer_config timers = {
+		.clock = CLOCK_MONOTONIC,
+		.engine = config->engine,
+		.flags = config->flags & PQ_STABLE ? 0 : PQ_TIMER_UNSTABLE,
+		.slack_ns = slack,
+	};
+
+	shim_clock_simulate(START);
+	shim_set_cpu(0);
+	stable = config->flags & PQ_STABLE;
+	tq = pq_timer_queue_create(&timers, GFP_KERNEL);
+	CHECK(!IS_ERR(tq));
+	memset(probes, 0, sizeof(probes));
+	for (int i = 0; i < COUNT; i++)
+		CHECK_EQ(pq_timer_init(&probes[i].timer, tq, fn, GFP_KERNEL), 0);
+	reference_init(&ref, COUNT);
+}
+
+static void tear_down(void)
+{
+	pq_timer_queue_destroy(tq, NULL);
+	reference_free(&ref);
+	CHECK_EQ(shim_hrtimer_elapsed_starts(), 0);
+}
+
+static struct pq_stats stats(void)
+{
+	struct pq_stats now;
+
+	pq_timer_queue_stats(tq, &now);
+	return now;
+}
+
+static void start(u32 id, ktime_t expires)
+{
+	CHECK_EQ(pq_timer_start(&probes[id].timer, expires), reference_has(&ref, id));
+	CHECK(pq_timer_pending(&probes[id].timer));
+	reference_set(&ref, id, expires);
+}
+
+static void meddle(void)
+{
+	u32 id = check_below(COUNT);
+
+	lockstep_migrate();
+	if (check_below(8)) {
+		start(id, ktime_get() + 20000 + check_below(200) * 10000 - ktime_get() % 10000);
+		return;
+	}
+	CHECK_EQ(pq_timer_cancel(&probes[id].timer), reference_has(&ref, id));
+	if (reference_has(&ref, id))
+		reference_remove(&ref, id);
+}
+
+static void check_order(struct pq_timer *timer)
+{
+	u32 id = id_of(timer), first = reference_first(&ref);
+
+	count(timer);
+	CHECK(reference_has(&ref, id));
+	CHECK_EQ(timer->expires, ref.key[first]);
+	CHECK(id == first || !stable);
+	CHECK_LE(ktime_get() - timer->expires, 10000);
+	reference_remove(&ref, id);
+	if (check_below(2))
+		meddle();
+}
+
+/* With no memory to be had, which starts and cancels do not need. */
+QUEUE_TEST(fire_in_order_and_on_time, LOCKSTEP_NODES)
+{
+	set_up(config, 0, check_order);
+	shim_fail_all(true);
+	for (int round = 0; round < 100; round++) {
+		for (u32 n = check_below(round % 10 ? 100 : 5000); n; n--)
+			meddle();
+		shim_clock_advance(check_below(round % 25 ? 200000 : 20000000));
+	}
+	shim_clock_advance(NSEC_PER_SEC);
+	for (int i = 0; i < COUNT; i++)
+		CHECK(!reference_has(&ref, i));
+	CHECK_EQ(stats().buffered > 0, !stable);
+	tear_down();
+}
+
+QUEUE_TEST(every_timer_has_room, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
+{
+	static struct pq_timer more[COUNT * 4];
+	int n = 0;
+
+	shim_set_nr_cpus(64);
+	set_up(config, 0, count);
+	shim_fail_all(true);
+	while (!pq_timer_init(&more[n], tq, count, GFP_ATOMIC))
+		CHECK_LT(++n, COUNT * 4);
+	CHECK(!pq_timer_start(&more[n], START));
+	CHECK(!pq_timer_pending(&more[n]));
+
+	for (int i = 0; i < COUNT + n; i++) {
+		lockstep_migrate();
+		pq_timer_start(i < COUNT ? &probes[i].timer : &more[i - COUNT], 2 * START + i);
+	}
+	CHECK_EQ(stats().size, COUNT + n);
+	tear_down();
+	shim_set_nr_cpus(4);
+}
+
+QUEUE_TEST(an_earlier_start_wakes_earlier, LOCKSTEP_NODES | LOCKSTEP_AUTO)
+{
+	set_up(config, 0, count);
+	start(0, KTIME_MAX);
+	start(1, START + 900000);
+	start(2, START + 800000);
+	start(1, START + 100000);
+	start(3, -5);
+	shim_clock_advance(NSEC_PER_SEC);
+	CHECK_EQ(probes[0].fired, 0);
+	CHECK_EQ(probes[1].at, START + 100000);
+	CHECK_EQ(probes[2].at, START + 800000);
+	CHECK_LE(probes[3].at - START, 1000);
+	CHECK_EQ(probes[3].fired, 1);
+	tear_down();
+}
+
+QUEUE_TEST(slack_shares_interrupts, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
+{
+	set_up(config, NSEC_PER_MSEC, count);
+	for (int i = 0; i < COUNT; i++)
+		start(i, START + (i + 1) * 20000L);
+	CHECK_LE(shim_clock_advance(NSEC_PER_SEC), COUNT / 50);
+	for (int i = 0; i < COUNT; i++) {
+		CHECK_EQ(probes[i].fired, 1);
+		CHECK_LE(probes[i].at - probes[i].timer.expires, NSEC_PER_MSEC);
+	}
+	tear_down();
+}
+
+QUEUE_TEST(slack_does_not_slow_a_backlog, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
+{
+	set_up(config, NSEC_PER_SEC, count);
+	for (int i = 0; i < COUNT; i++)
+		start(i, START + 5000);
+	CHECK_GE(shim_clock_advance(NSEC_PER_SEC + NSEC_PER_MSEC), 3);
+	CHECK_EQ(stats().pops, COUNT);
+	tear_down();
+}
+
+static unsigned int laps;
+static u64 cost, spent;
+
+static void again_in_the_past(struct pq_timer *timer)
+{
+	count(timer);
+	/* Nobody runs twice before all that were due have run once. */
+	CHECK_EQ(probes[id_of(timer)].fired, laps++ / COUNT + 1);
+	shim_clock_spend(cost);
+	spent += cost;
+	pq_timer_start(timer, id_of(timer) % 2 ? 0 : ktime_get() - NSEC_PER_SEC / 2);
+}
+
+QUEUE_TEST(rearming_for_the_past_starves_nobody, LOCKSTEP_NODES)
+{
+	for (cost = 0; cost <= 20000; cost += 20000) {
+		unsigned long bursts;
+
+		set_up(config, 0, again_in_the_past);
+		laps = 0;
+		spent = 0;
+		for (int i = 0; i < COUNT; i++)
+			start(i, START + 1);
+		bursts = shim_clock_advance(cost ? 250 * NSEC_PER_MSEC : 100000);
+		CHECK_GE(laps, 3 * COUNT);
+		CHECK_LE(laps, bursts * (cost ? 50 : 1024));
+		CHECK_LE(spent, (ktime_get() - START) * 82 / 100);
+		tear_down();
+	}
+}
+
+static void meddle_with_the_due(struct pq_timer *timer)
+{
+	count(timer);
+	if (id_of(timer))
+		return;
+	CHECK(pq_timer_cancel(&probes[1].timer));
+	CHECK(pq_timer_start(&probes[2].timer, START + 500000));
+	CHECK(pq_timer_shutdown(&probes[3].timer));
+	CHECK(!pq_timer_cancel(timer));
+}
+
+QUEUE_TEST(due_timers_can_be_cancelled_and_moved, LOCKSTEP_NODES)
+{
+	set_up(config, 1000, meddle_with_the_due);
+	for (int i = 0; i < 5; i++)
+		start(i, START + 100000 + i);
+	shim_clock_advance(NSEC_PER_SEC);
+	CHECK_EQ(probes[1].fired + probes[3].fired, 0);
+	CHECK_GE(probes[2].at, START + 500000);
+	CHECK_EQ(probes[4].at, probes[0].at);
+	tear_down();
+}
+
+QUEUE_TEST(shutdown_is_final_and_frees_room, LOCKSTEP_NODES | LOCKSTEP_AUTO)
+{
+	u64 idle;
+
+	set_up(config, 0, count);
+	idle = stats().bytes;
+	for (int i = 0; i < COUNT; i += 2)
+		start(i, 2 * START + i);
+	for (int i = COUNT - 1; i >= 0; i--) {
+		struct pq_timer *timer = &probes[i].timer;
+
+		CHECK_EQ(i % 3 ? pq_timer_shutdown(timer) : pq_timer_shutdown_sync(timer), !(i % 2));
+		CHECK(!pq_timer_start(timer, START));
+		CHECK(!pq_timer_shutdown(timer));
+		CHECK(!pq_timer_cancel_sync(timer));
+	}
+	shim_clock_advance(2 * NSEC_PER_SEC);
+	CHECK_EQ(stats().pops, 0);
+	CHECK_LE(stats().bytes, min_t(u64, idle - COUNT * 8, 64 << 10));
+
+	CHECK_EQ(pq_timer_init(&probes[0].timer, tq, count, GFP_KERNEL), 0);
+	pq_timer_start(&probes[0].timer, START);
+	shim_clock_advance(NSEC_PER_MSEC);
+	CHECK_EQ(probes[0].fired, 1);
+	tear_down();
+}
+
+static void free_self(struct pq_timer *timer)
+{
+	pq_timer_shutdown(timer);
+	kfree(timer);
+}
+
+static void free_left(struct pq_timer *timer)
+{
+	CHECK(!pq_timer_pending(timer));
+	kfree(timer);
+}
+
+/* ASan and the leak check are the judges of who touches and frees what. */
+QUEUE_TEST(callback_or_destroy_frees_each_timer, LOCKSTEP_NODES)
+{
+	set_up(config, 0, count);
+	for (int i = 1; i <= 1000; i++) {
+		struct pq_timer *timer = kmalloc(sizeof(*timer), GFP_KERNEL);
+
+		CHECK_EQ(pq_timer_init(timer, tq, free_self, GFP_KERNEL), 0);
+		lockstep_migrate();
+		pq_timer_start(timer, START + i * 100000L);
+	}
+	shim_clock_advance(500 * 100000L);
+	CHECK_EQ(stats().size, 500);
+	pq_timer_queue_destroy(tq, free_left);
+	CHECK_EQ(shim_clock_advance(NSEC_PER_SEC), 0);
+	tq = NULL;
+	tear_down();
+}
+
+TEST(creation_checks_and_fails_cleanly)
+{
+	static const struct pq_timer_config bad[] = {
+		{ .clock = CLOCK_REALTIME },
+		{ .clock = CLOCK_MONOTONIC, .flags = 2 },
+		{ .clock = CLOCK_MONOTONIC, .engine = 100 },
+		{ .clock = CLOCK_MONOTONIC, .slack_ns = U64_MAX },
+	};
+	const struct pq_timer_config good = { .clock = CLOCK_BOOTTIME };
+
+	for (size_t i = 0; i < sizeof(bad) / sizeof(*bad); i++)
+		CHECK_EQ(PTR_ERR(pq_timer_queue_create(&bad[i], GFP_KERNEL)), -EINVAL);
+	for (unsigned long nth = 1;; nth++) {
+		shim_fail_nth(nth);
+		tq = pq_timer_queue_create(&good, GFP_KERNEL);
+		if (shim_fail_pending())
+			break;
+		CHECK_EQ(PTR_ERR(tq), -ENOMEM);
+	}
+	shim_clock_simulate(START);
+	CHECK_EQ(pq_timer_queue_now(tq), START);
+	pq_timer_queue_destroy(tq, NULL);
+}
+
+CHECK_MAIN()

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Starts and cancels from several CPUs race the callbacks. */
+#include <linux/atomic.h>
+#include <linux/err.h>
+#include <linux/gfp.h>
+#include <linux/pq_timer.h>
+#include <pthread.h>
+#include <sched.h>
+#include <shim.h>
+
+#include "tests/check.h"
+
+#define THREADS 3
+#define COUNT 600
+
+static struct pq_timer_queue *tq;
+static struct pq_timer timers[COUNT];
+static atomic_t balance[COUNT]; /* starts of the idle timer, less cancels and callbacks */
+static atomic_t stop, inside, entries;
+static pthread_t clock_thread;
+
+static void *run_clock(void *arg)
+{
+	while (!atomic_read(&stop)) {
+		shim_clock_advance(20000);
+		sched_yield();
+	}
+	return NULL;
+}
+
+static void set_up(u32 flags, pq_timer_fn fn)
+{
+	const struct pq_timer_config config = { .clock = CLOCK_MONOTONIC, .flags = flags };
+
+	shim_clock_simulate(NSEC_PER_SEC);
+	tq = pq_timer_queue_create(&config, GFP_KERNEL);
+	CHECK(!IS_ERR(tq));
+	for (int i = 0; i < COUNT; i++)
+		CHECK_EQ(pq_timer_init(&timers[i], tq, fn, GFP_KERNEL), 0);
+	atomic_set(&stop, 0);
+	CHECK_EQ(pthread_create(&clock_thread, NULL, run_clock, NULL), 0);
+}
+
+static void stop_clock(void)
+{
+	atomic_set(&stop, 1);
+	pthread_join(clock_thread, NULL);
+}
+
+static void start(u32 id, u64 delay)
+{
+	if (!pq_timer_start(&timers[id], ktime_get() + (s64)delay))
+		atomic_inc(&balance[id]);
+}
+
+static void settle(struct pq_timer *timer)
+{
+	u32 id = timer - timers;
+
+	atomic_dec(&balance[id]);
+	if (id % 8 == 0 && !atomic_read(&stop))
+		start(id, 100000);
+}
+
+static void *meddle(void *arg)
+{
+	uint64_t random = check_state.seed + (uintptr_t)arg;
+
+	shim_set_cpu((uintptr_t)arg);
+	for (int i = 0; i < 20000; i++) {
+		u64 r = check_rand_r(&random);
+		u32 id = (r >> 8) % COUNT;
+
+		if (r % 8 < 5)
+			start(id, (r >> 32) % 1000000);
+		else if (r % 8 < 7 ? pq_timer_cancel(&timers[id]) : pq_timer_cancel_sync(&timers[id]))
+			atomic_dec(&balance[id]);
+		if (i % 64 == 0)
+			sched_yield();
+	}
+	return NULL;
+}
+
+TEST(each_start_ends_in_one_cancel_or_callback)
+{
+	for (u32 flags = 0; flags <= PQ_TIMER_UNSTABLE; flags++) {
+		pthread_t threads[THREADS];
+		struct pq_stats stats;
+
+		set_up(flags, settle);
+		for (uintptr_t i = 0; i < THREADS; i++)
+			CHECK_EQ(pthread_create(&threads[i], NULL, meddle, (void *)(i + 1)), 0);
+		for (int i = 0; i < THREADS; i++)
+			pthread_join(threads[i], NULL);
+		stop_clock();
+		shim_clock_advance(NSEC_PER_SEC);
+
+		for (int i = 0; i < COUNT; i++)
+			CHECK_EQ(atomic_read(&balance[i]), 0);
+		pq_timer_queue_stats(tq, &stats);
+		CHECK_EQ(stats.buffered > 0, flags);
+		pq_timer_queue_destroy(tq, NULL);
+	}
+}
+
+/* Stays until someone has cancelled in vain, and then starts itself again. */
+static void linger(struct pq_timer *timer)
+{
+	struct pq_stats before, now;
+
+	pq_timer_queue_stats(tq, &before);
+	atomic_set(&inside, 1);
+	atomic_inc_return(&entries);
+	do {
+		sched_yield();
+		pq_timer_queue_stats(tq, &now);
+	} while (now.locks == before.locks);
+	usleep(2000);
+	pq_timer_start(timer, 0);
+	atomic_set(&inside, 0);
+}
+
+static void enter_callback(void)
+{
+	set_up(0, linger);
+	atomic_set(&entries, 0);
+	pq_timer_start(&timers[0], 0);
+	while (!atomic_read_acquire(&entries))
+		sched_yield();
+}
+
+static void check_over(void)
+{
+	CHECK(!atomic_read(&inside));
+	stop_clock();
+	shim_clock_advance(NSEC_PER_SEC);
+	CHECK_EQ(atomic_read(&entries), 1);
+}
+
+TEST(cancel_sync_waits_and_undoes_a_restart)
+{
+	enter_callback();
+	CHECK(pq_timer_cancel_sync(&timers[0]));
+	CHECK(!pq_timer_pending(&timers[0]));
+	check_over();
+	pq_timer_queue_destroy(tq, NULL);
+}
+
+TEST(shutdown_sync_waits_and_forbids_a_restart)
+{
+	enter_callback();
+	CHECK(!pq_timer_shutdown_sync(&timers[0]));
+	check_over();
+	pq_timer_queue_destroy(tq, NULL);
+}
+
+TEST(destroy_waits_for_the_callback)
+{
+	enter_callback();
+	pq_timer_queue_destroy(tq, NULL);
+	check_over();
+}
+
+CHECK_MAIN()
