@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Completion for pqctl. Commands and options come from its --help.
+
+# Names are other users' text: they are matched and quoted, never expanded.
+_pqctl_names() {
+	local name quoted
+
+	while IFS= read -r name; do
+		printf -v quoted %q "$name"
+		[[ $quoted != "$2"* ]] || COMPREPLY+=("$quoted")
+	done < <("$1" list --quiet 2>/dev/null)
+}
+
+_pqctl() {
+	local word=$2 before=$3 command=${COMP_WORDS[1]} choices
+
+	COMPREPLY=()
+	[[ $before != = ]] || before=${COMP_WORDS[COMP_CWORD - 2]}
+	case $before in
+	-e | --engine) choices='auto dheap2 dheap4 dheap8 dheap16 seqheap trie parheap' ;;
+	-k | --clock) choices='monotonic boottime realtime' ;;
+	--format) choices='table json' ;;
+	-[imntu] | --count | --interval | --max-items | --mode | --reserve | --slack | --timeout | --until)
+		return
+		;;
+	*)
+		if ((COMP_CWORD == 1)); then
+			choices="--help --version $("$1" --help | sed -n 's/^  \([a-z]\+\) .*/\1/p')"
+		elif [[ $word == -* ]]; then
+			choices=$("$1" "$command" --help 2>/dev/null |
+				sed -n 's/^  .... *\(--[a-z-]\+\) .*/\1/p')
+		else
+			[[ $command == create || $command == li* ]] || _pqctl_names "$1" "$word"
+			return 0
+		fi
+		;;
+	esac
+	mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+
+complete -F _pqctl pqctl

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The table of commands. */
+#include <err.h>
+#include <errno.h>
+#include <limits.h>
+#include <locale.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "pqctl.h"
+
+#define KEYS                                                                      \
+	"KEY is a decimal number below 2^64. On a queue with a clock it counts\n" \
+	"nanoseconds, and may also be 'now' or a time from now such as +250ms.\n"
+
+static const struct command commands[] = {
+	{ "create", "NAME", 1, 1, "kHsUemMRSBf", cmd_create,
+	  "make a queue that lasts until it is removed" },
+	{ "list", "", 0, 0, "qFj", cmd_list, "list the queues that you own or may use" },
+	{ "remove", "NAME...", 1, INT_MAX, "f", cmd_remove, "remove queues, with their items" },
+	{ "push", "NAME [KEY [VALUE]]", 1, 3, "tq", cmd_push, "insert items",
+	  "Without KEY, read a line 'KEY [VALUE]' for each item from standard input.\n"
+	  "On a queue with handles, print each item's handle. VALUE defaults to 0.\n" KEYS },
+	{ "pop", "NAME", 1, 1, "nauE", cmd_pop, "remove and print the first item; never waits",
+	  "Print 'KEY VALUE'. On a queue with a clock, only items that are due come out.\n" },
+	{ "peek", "NAME", 1, 1, "", cmd_peek, "print the first item, due or not, and leave it" },
+	{ "wait", "NAME", 1, 1, "natK", cmd_wait, "wait for an item, then remove and print it",
+	  "With --all, go on until the timeout or a signal.\n" },
+	{ "cancel", "NAME [HANDLE]...", 1, INT_MAX, "q", cmd_cancel,
+	  "remove items by their handles",
+	  "Without HANDLE, read one from each line of standard input.\n" },
+	{ "update", "NAME [HANDLE KEY]", 1, 3, "q", cmd_update, "give items new keys",
+	  "Without HANDLE, read lines 'HANDLE KEY' from standard input.\n" KEYS },
+	{ "stats", "[NAME]...", 0, INT_MAX, "inrFj", cmd_stats, "show counters, once or refreshing",
+	  "Without NAME, show the main counters of every queue that you may use.\n" },
+	{ "limits", "", 0, 0, "Fj", cmd_limits, "show the module's limits" },
+};
+
+static void help(FILE *out)
+{
+	fputs("Usage: pqctl COMMAND [OPTION]... [ARGUMENT]...\n"
+	      "       pqctl --help | --version\n"
+	      "Use the kernel's priority queues. The smallest key comes out first.\n"
+	      "\nCommands, each with a --help of its own:\n",
+	      out);
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		fprintf(out, "  %-7s%-20s%s\n", commands[i].name, commands[i].synopsis,
+			commands[i].summary);
+	fputs("\nExample:\n"
+	      "    pqctl create alarms --clock monotonic\n"
+	      "    pqctl push alarms +250ms 7\n"
+	      "    pqctl wait alarms\n"
+	      "    pqctl remove alarms\n"
+	      "\nExit status: 0 done, 1 no item, 2 bad usage or input, 3 no such queue,\n"
+	      "4 the queue exists, 5 module not loaded, 6 no permission, 7 limit reached,\n"
+	      "8 any other failure.\n",
+	      out);
+}
+
+static enum status run(int argc, char **argv)
+{
+	struct request request = { 0 };
+
+	if (!argc) {
+		help(stderr);
+		return STATUS_USAGE;
+	}
+	if (!strcmp(argv[0], "--help") || !strcmp(argv[0], "-h") || !strcmp(argv[0], "help")) {
+		help(stdout);
+		return STATUS_OK;
+	}
+	if (!strcmp(argv[0], "--version")) {
+		puts("pqctl " PQ_VERSION);
+		return STATUS_OK;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		if (strcmp(argv[0], commands[i].name))
+			continue;
+		options_parse(&commands[i], argc, argv, &request);
+		return commands[i].run(&request);
+	}
+	return complain(STATUS_USAGE, "'%s': no such command; try 'pqctl --help'", argv[0]);
+}
+
+/* A queue must not take a closed stream's number: it would get our text as items. */
+static void occupy_standard_streams(void)
+{
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", fd ? O_RDONLY : O_WRONLY) != fd)
+			err(STATUS_FAILED, "/dev/null");
+}
+
+int main(int argc, char **argv)
+{
+	enum status status;
+
+	occupy_standard_streams();
+	/* Names are shown as UTF-8, whatever the user's locale. */
+	setlocale(LC_CTYPE, "C.UTF-8");
+	status = run(argc - 1, argv + 1);
+	if (status != STATUS_FAILED && (fflush(stdout) || ferror(stdout)))
+		status = complain(STATUS_FAILED, "standard output: %s", strerror(errno));
+	return status;
+}

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * pop, peek and wait. Between its pop and its printing an item exists only
+ * here, so no pop sleeps, and a signal to stop is put off until the item is out.
+ */
+#include <err.h>
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "pqctl.h"
+
+static volatile sig_atomic_t holding_items, deferred_signal;
+
+static void on_signal(int number)
+{
+	if (holding_items)
+		deferred_signal = number;
+	else
+		raise(number);
+}
+
+/* The handler runs once, so a second signal ends a write that is stuck. */
+static void catch_signals(void)
+{
+	const struct sigaction action = { .sa_handler = on_signal,
+					  .sa_flags = SA_RESETHAND | SA_RESTART };
+	static const int signals[] = { SIGHUP, SIGINT, SIGTERM };
+	struct sigaction old;
+
+	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
+		if (!sigaction(signals[i], NULL, &old) && old.sa_handler != SIG_IGN)
+			sigaction(signals[i], &action, NULL);
+	signal(SIGPIPE, SIG_IGN);
+}
+
+static void print_item(const struct pq_item *item)
+{
+	printf("%llu %llu\n", (unsigned long long)item->key, (unsigned long long)item->value);
+}
+
+/* Pops and prints one batch, and returns its size. */
+static size_t deliver(const struct queue *queue, uint64_t most, uint64_t until, bool early)
+{
+	size_t room = most < queue->batch ? most : queue->batch;
+	struct pq_item items[BATCH];
+	int n;
+
+	holding_items = true;
+	n = early ? pqmod_pop_early(queue->fd, until, items, room) :
+		    pqmod_pop_until(queue->fd, until, items, room, PQ_NO_WAIT);
+	for (int i = 0; i < n; i++)
+		print_item(&items[i]);
+	if (fflush(stdout) || ferror(stdout))
+		err(STATUS_FAILED, "up to %d popped items are lost: standard output", n);
+	holding_items = false;
+	if (deferred_signal)
+		raise(deferred_signal);
+
+	if (n < 0 && n != -EAGAIN)
+		exit(explain(n, queue->name));
+	return n < 0 ? 0 : n;
+}
+
+static uint64_t items_wanted(const struct request *request)
+{
+	return request->all ? UINT64_MAX : request->count ?: 1;
+}
+
+enum status cmd_pop(const struct request *request)
+{
+	uint64_t wanted = items_wanted(request), got = 0, until = UINT64_MAX;
+	const char *cause;
+	struct queue queue;
+	size_t n;
+
+	queue_open(&queue, request->args[0], O_RDONLY);
+	cause = request->until ? times_parse_key(request->until, queue.info.clock, &until) : NULL;
+	if (cause)
+		return complain(STATUS_USAGE, "--until '%s' %s", request->until, cause);
+
+	catch_signals();
+	while (got < wanted && (n = deliver(&queue, wanted - got, until, request->early)))
+		got += n;
+	return got ? STATUS_OK : STATUS_NOTHING;
+}
+
+static enum status peek(const struct queue *queue)
+{
+	struct pq_item item;
+	int err = pqmod_peek(queue->fd, &item);
+
+	if (err)
+		return err == -EAGAIN ? STATUS_NOTHING : explain(err, queue->name);
+	print_item(&item);
+	return STATUS_OK;
+}
+
+enum status cmd_peek(const struct request *request)
+{
+	struct queue queue;
+
+	queue_open(&queue, request->args[0], O_RDONLY);
+	return peek(&queue);
+}
+
+static uint64_t time_left(uint64_t deadline)
+{
+	uint64_t now = 0;
+
+	pqmod_now(PQ_CLOCK_MONOTONIC, &now);
+	return deadline > now ? deadline - now : 0;
+}
+
+/*
+ * Returns whether an item can be popped before @deadline. Exits once nobody
+ * reads our output, as after "| head -1": the next item would be lost.
+ */
+static bool await_item(const struct queue *queue, uint64_t deadline)
+{
+	struct pollfd fds[] = { { queue->fd, POLLIN }, { STDOUT_FILENO } };
+
+	do {
+		uint64_t left = time_left(deadline), seconds = left / NSEC_PER_SEC;
+		struct timespec timeout = { seconds < INT32_MAX ? (time_t)seconds : INT32_MAX,
+					    (long)(left % NSEC_PER_SEC) };
+
+		if (ppoll(fds, ARRAY_SIZE(fds), &timeout, NULL) < 0 && errno != EINTR)
+			err(STATUS_FAILED, "poll");
+		if (fds[1].revents) {
+			signal(SIGPIPE, SIG_DFL);
+			raise(SIGPIPE);
+			exit(STATUS_FAILED);
+		}
+	} while (!fds[0].revents && time_left(deadline));
+	return fds[0].revents;
+}
+
+enum status cmd_wait(const struct request *request)
+{
+	uint64_t wanted = items_wanted(request), got = 0, deadline = 0;
+	struct queue queue;
+
+	if (request->keep && wanted > 1)
+		return complain(STATUS_USAGE, "--keep shows only the first item");
+	queue_open(&queue, request->args[0], O_RDONLY);
+	pqmod_now(PQ_CLOCK_MONOTONIC, &deadline);
+	if (!request->has_timeout ||
+	    __builtin_add_overflow(deadline, request->timeout_ns, &deadline))
+		deadline = UINT64_MAX;
+
+	catch_signals();
+	while (await_item(&queue, deadline)) {
+		if (request->keep) {
+			enum status status = peek(&queue);
+
+			if (status != STATUS_NOTHING)
+				return status;
+		} else {
+			got += deliver(&queue, wanted - got, UINT64_MAX, false);
+		}
+		if (got == wanted || !time_left(deadline))
+			break;
+	}
+	return got == wanted || (request->all && got) ? STATUS_OK : STATUS_NOTHING;
+}

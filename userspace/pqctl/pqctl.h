@@ -1,0 +1,100 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * pqctl: the queues of /dev/pq, from the shell.
+ *
+ *	main.c, options.c	the command line
+ *	queues.c		create, remove, list, limits
+ *	push.c			push, cancel, update: what reads standard input
+ *	pop.c			pop, peek, wait
+ *	stats.c			stats
+ *	times.c, table.c	times such as +250ms in; tables and JSON out
+ *	errors.c		what went wrong, and what to do about it
+ */
+#ifndef PQCTL_H
+#define PQCTL_H
+
+#include <pqmod.h>
+#include <stdbool.h>
+
+#define ARRAY_SIZE(a) (sizeof(a) / sizeof((a)[0]))
+#define NSEC_PER_SEC 1000000000ULL
+
+/* The most items in one system call. More would save nothing measurable. */
+#define BATCH 1024
+
+/* Exit statuses. Scripts depend on them: see pqctl(1). */
+enum status {
+	STATUS_OK,
+	STATUS_NOTHING,
+	STATUS_USAGE,
+	STATUS_NO_QUEUE,
+	STATUS_EXISTS,
+	STATUS_NO_MODULE,
+	STATUS_DENIED,
+	STATUS_LIMIT,
+	STATUS_FAILED,
+};
+
+/* A command line, parsed. What it does not give is zero. */
+struct request {
+	char **args;
+	int nargs;
+
+	struct pq_create create;
+	uint64_t reserve;
+	uint64_t count;
+	uint64_t timeout_ns;
+	uint64_t interval_ns;
+	const char *until;
+	bool has_timeout, all, early, force, json, keep, quiet, reset;
+};
+
+struct command {
+	const char *name;
+	const char *synopsis; /* of the arguments */
+	int min_args, max_args;
+	const char *options; /* their codes in options.c */
+	enum status (*run)(const struct request *request);
+	const char *summary;
+	const char *details;
+};
+
+/* @argv starts at the command's name. Exits after --help or a mistake. */
+void options_parse(const struct command *command, int argc, char **argv, struct request *request);
+
+/* A queue that is attached. */
+struct queue {
+	int fd;
+	const char *name;
+	struct pq_info info;
+	size_t batch; /* BATCH, or the module's limit if that is less */
+};
+
+/* Exits on failure. */
+void queue_open(struct queue *queue, const char *name, int oflags);
+/* Steps @info, which starts out zeroed, through the named queues. */
+bool queue_next(struct pq_info *info);
+
+enum status cmd_create(const struct request *request);
+enum status cmd_remove(const struct request *request);
+enum status cmd_list(const struct request *request);
+enum status cmd_limits(const struct request *request);
+enum status cmd_push(const struct request *request);
+enum status cmd_cancel(const struct request *request);
+enum status cmd_update(const struct request *request);
+enum status cmd_pop(const struct request *request);
+enum status cmd_peek(const struct request *request);
+enum status cmd_wait(const struct request *request);
+enum status cmd_stats(const struct request *request);
+
+/* These return NULL, or the cause of failure, worded to follow the quoted word. */
+const char *times_parse_duration(const char *word, uint64_t *ns);
+const char *times_parse_key(const char *word, uint32_t clock, uint64_t *key);
+
+/* Prints a message, and returns @status. */
+enum status complain(enum status status, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
+/* The same for a negative errno from libpqmod about queue @name, which may be NULL. */
+enum status explain(int err, const char *name);
+
+#endif

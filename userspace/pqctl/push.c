@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * push, cancel and update. Their entries come from the arguments or from
+ * standard input, and go to the queue in batches. A batch also goes when the
+ * input stalls or has a mistake, so the outcome never depends on where batches end.
+ */
+#include <err.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "pqctl.h"
+#include "text/text.h"
+
+struct feed {
+	const struct request *request;
+	const struct form *form;
+	struct queue queue;
+	struct text *text; /* NULL while reading the arguments */
+	uint64_t sent, gone;
+	size_t count;
+	union {
+		uint64_t words[2 * BATCH];
+		struct pq_item items[BATCH];
+		struct pq_change changes[BATCH];
+	};
+};
+
+/* What a command's entries are. */
+struct form {
+	const char *shape;
+	const char *names[2];
+	int min_words, max_words;
+	int key; /* which word is a key, or -1 */
+	/* Hands over some entries from @first on. Returns how many, or a negative errno. */
+	int (*send)(struct feed *feed, size_t first, size_t n);
+};
+
+static int send_items(struct feed *feed, size_t first, size_t n)
+{
+	bool print = (feed->queue.info.flags & PQ_HANDLES) && !feed->request->quiet;
+	uint64_t handles[BATCH];
+	int done = pqmod_insert(feed->queue.fd, feed->items + first, n, print ? handles : NULL,
+				feed->request->timeout_ns);
+
+	for (int i = 0; print && i < done; i++)
+		printf("%" PRIu64 "\n", handles[i]);
+	return done;
+}
+
+/* Cancels and updates go past the items that have gone. */
+static int count_gone(struct feed *feed, size_t n, int done)
+{
+	if (done < 0 && done != -ENOENT)
+		return done;
+	feed->gone += n - (done < 0 ? 0 : done);
+	return (int)n;
+}
+
+static int send_cancels(struct feed *feed, size_t first, size_t n)
+{
+	return count_gone(feed, n, pqmod_cancel(feed->queue.fd, feed->words + first, n, NULL));
+}
+
+static int send_updates(struct feed *feed, size_t first, size_t n)
+{
+	return count_gone(feed, n, pqmod_update(feed->queue.fd, feed->changes + first, n, NULL));
+}
+
+static void give_up(const struct feed *feed, enum status status)
+{
+	if (feed->sent)
+		warnx("entries done before that: %" PRIu64, feed->sent);
+	exit(status);
+}
+
+static void flush(void *arg)
+{
+	struct feed *feed = arg;
+	const struct queue *queue = &feed->queue;
+
+	for (size_t first = 0; first < feed->count;) {
+		int done = feed->form->send(feed, first, feed->count - first);
+
+		if (done == -EINTR)
+			continue;
+		if (done == -EAGAIN || done == -ETIMEDOUT)
+			give_up(feed,
+				complain(STATUS_LIMIT,
+					 "%s: limit reached: the queue is full at %llu items; "
+					 "pop some, or wait for room with --timeout",
+					 queue->name, (unsigned long long)queue->info.max_items));
+		if (done < 0)
+			give_up(feed, explain(done, queue->name));
+		first += done;
+		feed->sent += done;
+	}
+	feed->count = 0;
+	if (fflush(stdout))
+		give_up(feed, complain(STATUS_FAILED, "standard output: %s", strerror(errno)));
+}
+
+/* Returns false after noting or printing what is wrong. */
+static bool add(struct feed *feed, char **words, int n)
+{
+	const struct form *form = feed->form;
+	uint64_t *entry = feed->words + feed->count * form->max_words;
+
+	entry[1] = 0;
+	for (int i = 0; i < n; i++) {
+		const char *cause =
+			i == form->key ?
+				times_parse_key(words[i], feed->queue.info.clock, &entry[i]) :
+				text_parse_u64(words[i], &entry[i]);
+
+		if (!cause)
+			continue;
+		if (feed->text)
+			text_fail(feed->text, "%s '%.40s' %s", form->names[i], words[i], cause);
+		else
+			warnx("%s '%s' %s", form->names[i], words[i], cause);
+		return false;
+	}
+	if (++feed->count == feed->queue.batch)
+		flush(feed);
+	return true;
+}
+
+static void read_arguments(struct feed *feed, char **args, int nargs)
+{
+	const struct form *form = feed->form;
+
+	if (nargs < form->min_words)
+		errx(STATUS_USAGE, "too few arguments: expected %s", form->shape);
+	for (int i = 0; i < nargs; i += form->max_words)
+		if (!add(feed, args + i, nargs - i < form->max_words ? nargs - i : form->max_words))
+			give_up(feed, STATUS_USAGE);
+	flush(feed);
+}
+
+static void read_input(struct feed *feed)
+{
+	const struct form *form = feed->form;
+	char *words[3];
+	int n;
+
+	feed->text = text_open("-");
+	if (!feed->text)
+		err(STATUS_FAILED, "standard input");
+	if (isatty(STDIN_FILENO))
+		warnx("reading lines '%s'; end with Ctrl-D", form->shape);
+	text_on_idle(feed->text, flush, feed);
+
+	while ((n = text_words(feed->text, words, ARRAY_SIZE(words))) > 0) {
+		if (n < form->min_words || n > form->max_words)
+			text_fail(feed->text, "too %s words: expected %s",
+				  n < form->min_words ? "few" : "many", form->shape);
+		else
+			add(feed, words, n);
+	}
+	flush(feed);
+	if (n)
+		give_up(feed, complain(STATUS_USAGE, "%s", text_error(feed->text)));
+	text_close(feed->text);
+}
+
+static enum status feed_queue(const struct request *request, const struct form *form)
+{
+	struct feed feed = { request, form };
+	const char *name = request->args[0];
+
+	queue_open(&feed.queue, name, O_WRONLY);
+	if (form->send != send_items && !(feed.queue.info.flags & PQ_HANDLES))
+		return complain(STATUS_USAGE,
+				"%s: the queue has no handles; create it with --handles", name);
+
+	if (request->nargs == 1 || (request->nargs == 2 && !strcmp(request->args[1], "-")))
+		read_input(&feed);
+	else
+		read_arguments(&feed, request->args + 1, request->nargs - 1);
+
+	if (feed.gone && !request->quiet)
+		warnx("%s: %" PRIu64 " of %" PRIu64 " items had already gone", name, feed.gone,
+		      feed.sent);
+	return feed.gone ? STATUS_NOTHING : STATUS_OK;
+}
+
+enum status cmd_push(const struct request *request)
+{
+	static const struct form form = { "KEY [VALUE]", { "key", "value" }, 1, 2, 0, send_items };
+
+	return feed_queue(request, &form);
+}
+
+enum status cmd_cancel(const struct request *request)
+{
+	static const struct form form = { "HANDLE", { "handle" }, 1, 1, -1, send_cancels };
+
+	return feed_queue(request, &form);
+}
+
+enum status cmd_update(const struct request *request)
+{
+	static const struct form form = {
+		"HANDLE KEY", { "handle", "key" }, 2, 2, 1, send_updates
+	};
+
+	return feed_queue(request, &form);
+}
