@@ -73,6 +73,12 @@ struct pq_engine {
  *	moves, and must before @budget + %PQ_OP_MOVES.
  * @pop_batch: Optional: pops up to @n items whose keys are at most @limit, and
  *	returns how many. Stops early only as @insert_batch does.
+ * @prepare: Optional, if it sleeps; called without the lock. Shortens *@n, and
+ *	returns a copy of so many @items, in the order that @insert_batch likes
+ *	best. Or returns NULL.
+ * @unprepare: Takes that copy back.
+ * @unlocked: Optional, if it sleeps: the caller has dropped the lock, and can
+ *	do work that needs none.
  * @add: Like @insert. An engine that cannot hold nodes lacks this and the rest.
  * @first: Like @peek.
  * @take: Like @pop.
@@ -98,6 +104,11 @@ struct pq_engine_ops {
 			       unsigned long budget);
 	size_t (*pop_batch)(struct pq_engine *e, u64 limit, struct pq_item *items, size_t n,
 			    unsigned long budget);
+
+	const struct pq_item *(*prepare)(struct pq_engine *e, const struct pq_item *items,
+					 size_t *n);
+	void (*unprepare)(struct pq_engine *e, const struct pq_item *prepared);
+	void (*unlocked)(struct pq_engine *e);
 
 	void (*add)(struct pq_engine *e, struct pq_node *node, u64 key);
 	struct pq_node *(*first)(const struct pq_engine *e, u64 *key);

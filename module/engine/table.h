@@ -5,6 +5,7 @@
 
 #include "dheap.h"
 #include "engine.h"
+#include "parheap.h"
 #include "seqheap.h"
 #include "trie.h"
 
@@ -17,6 +18,7 @@ static const struct pq_engine_ops *const pq_engines[PQ_ENGINE_PARHEAP + 1] = {
 	[PQ_ENGINE_DHEAP16] = &pq_dheap16_ops,
 	[PQ_ENGINE_SEQHEAP] = &pq_seqheap_ops,
 	[PQ_ENGINE_TRIE] = &pq_trie_ops,
+	[PQ_ENGINE_PARHEAP] = &pq_parheap_ops,
 };
 
 #endif /* _PQ_ENGINE_TABLE_H */

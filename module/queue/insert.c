@@ -123,6 +123,36 @@ static size_t insert_plain(struct pq *q, const struct pq_item *items, size_t n)
 	return n;
 }
 
+/*
+ * Lets the engine prepare parts of a batch outside the lock, and returns how many
+ * items went in. A part has lost its order, so it goes in whole or not at all.
+ */
+static size_t insert_prepared(struct pq *q, const struct pq_item *items, size_t n, gfp_t gfp)
+{
+	struct pq_engine *e = q->engine;
+	size_t done = 0;
+	bool fits = true;
+
+	while (fits && done < n) {
+		size_t some = n - done, i = 0;
+		const struct pq_item *part = e->ops->prepare(e, items + done, &some);
+
+		if (!part)
+			break;
+		pq_lock(q);
+		if (pq_free_room(q) < some && pq_used(q) + some <= q->max_items)
+			pq_grow(q, min_t(size_t, pq_room_target(pq_used(q) + some), q->max_items),
+				gfp);
+		fits = pq_free_room(q) >= some;
+		while (fits && i < some)
+			i += insert_plain(q, part + i, some - i);
+		e->ops->unprepare(e, part);
+		pq_unlock(q);
+		done += i;
+	}
+	return done;
+}
+
 /**
  * pq_insert_batch() - Add many items, in the order given.
  * @q: The queue.
@@ -145,6 +175,8 @@ ssize_t pq_insert_batch(struct pq *q, const struct pq_item *items, size_t n, u64
 
 	if (handles && !(q->flags & PQ_HANDLES))
 		return -EINVAL;
+	if (q->sleeps && q->engine->ops->prepare)
+		done = insert_prepared(q, items, n, gfp);
 	while (done < n && n <= MAX_BUFFERED_BATCH &&
 	       insert_buffered(q, items[done].key, items[done].value,
 			       handles ? &handles[done] : NULL))

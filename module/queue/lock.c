@@ -26,6 +26,8 @@ void pq_unlock_slow(struct pq *q)
 		pq_chain_free(&spare);
 	if (after & PQ_AFTER_REAP)
 		schedule_work(&q->reaper);
+	if (q->sleeps && q->engine->ops->unlocked)
+		q->engine->ops->unlocked(q->engine);
 }
 
 void pq_relock(struct pq *q)

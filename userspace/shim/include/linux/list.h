@@ -101,6 +101,9 @@ static inline void list_splice_tail_init(struct list_head *list, struct list_hea
 #define list_for_each_entry(pos, head, member)				\
 	for (pos = shim_list_at((head)->next, head, pos, member); pos;	\
 	     pos = shim_list_at(pos->member.next, head, pos, member))
+#define list_for_each_entry_reverse(pos, head, member)			\
+	for (pos = shim_list_at((head)->prev, head, pos, member); pos;	\
+	     pos = shim_list_at(pos->member.prev, head, pos, member))
 #define list_for_each_entry_safe(pos, n, head, member)					\
 	for (pos = shim_list_at((head)->next, head, pos, member);			\
 	     pos && (n = shim_list_at(pos->member.next, head, pos, member), 1); pos = n)
