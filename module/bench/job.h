@@ -50,6 +50,7 @@ enum bench_step_kind {
 	BENCH_CANCEL,
 	BENCH_POP,
 	BENCH_EXPIRE,
+	BENCH_CLEAR,	/* empties the queue, untimed */
 };
 
 /* A line of a trace. IDs are numbered from 0, and stay below the job's size. */

@@ -23,6 +23,17 @@ static long expire(struct bench_thread *t, const struct bench_step *step, struct
 	return count;
 }
 
+/* Returns the time that it took. It is no op, though bench_play() counts every step. */
+static u64 clear(struct bench_thread *t)
+{
+	static const struct bench_step all = { .key = U64_MAX, .kind = BENCH_EXPIRE };
+	u64 start = ktime_get_ns();
+
+	expire(t, &all, NULL);
+	t->bench->result.ops--;
+	return ktime_get_ns() - start;
+}
+
 long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struct pq_item *fired)
 {
 	struct bench_thread *t = b->threads[0];
@@ -34,7 +45,7 @@ long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struc
 	if (b->workload != &bench_replay)
 		return -EINVAL;
 	for (i = 0; i < n; i++)
-		if (steps[i].id >= b->job.size || steps[i].kind > BENCH_EXPIRE)
+		if (steps[i].id >= b->job.size || steps[i].kind > BENCH_CLEAR)
 			return -EINVAL;
 
 	start = ktime_get_ns();
@@ -48,6 +59,8 @@ long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struc
 			bench_weigh(b);
 		if (steps[i].kind == BENCH_CANCEL)
 			bench_cancel(t, steps[i].id);
+		else if (steps[i].kind == BENCH_CLEAR)
+			start += clear(t);
 		else
 			count += expire(t, &steps[i], fired ? fired + count : NULL);
 	}

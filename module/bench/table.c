@@ -33,5 +33,5 @@ const struct bench_queue *bench_common_queue(const struct bench_job *job)
 		return NULL;
 	if (job->layer == BENCH_BARE)
 		return workload->timers ? &bench_bare_nodes : &bench_bare;
-	return &bench_locked;
+	return job->layer == BENCH_TIMER ? &bench_timers : &bench_locked;
 }

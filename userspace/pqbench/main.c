@@ -12,6 +12,7 @@
 
 #include "cache/commands.h"
 #include "measure.h"
+#include "replay/replay.h"
 #include "trace/commands.h"
 
 static const struct workload workloads[] = {
@@ -20,6 +21,7 @@ static const struct workload workloads[] = {
 	{ "build", "building a queue from an array", BENCH_RANDOM },
 	{ "sort", "heapsort: build, then pop everything", BENCH_RANDOM },
 	{ "rearm", "giving a random pending timer a new deadline", BENCH_DEADLINES, BENCH_QUEUE },
+	{ "replay", "the .ops trace FILE, and which queue suits it" },
 	{ 0 },
 };
 
@@ -86,7 +88,7 @@ int main(int argc, char **argv)
 		if (strcmp(argv[1], w->name))
 			continue;
 		options_parse(&options, w, argc - 1, argv + 1);
-		return measure_all(&options);
+		return options.file ? replay(&options) : measure_all(&options);
 	}
 	errx(EXIT_USAGE, "'%s': no such workload or command; try 'pqbench --help'", argv[1]);
 }
