@@ -274,8 +274,10 @@ static void destroy_leaf(struct trie *t, struct trie_leaf leaf, pq_item_fn fn, v
 		u64 live = fn ? trie_live(page, slot) : 0;
 		struct pq_item *it;
 
-		trie_for_each(it, page, live)
+		while (live) {
+			it = trie_next(page, &live);
 			fn(it, data);
+		}
 		pq_trie_drop_page(t, leaf, page);
 		cond_resched();
 	}

@@ -6,7 +6,7 @@
  *
  *	fork   |0|1|2|3 4 5|6| ... |63|      a slot for each value of one digit
  *	          |     |   |
- *	        fork  leaf leaf              a leaf may span neighbouring slots
+ *	        fork  span  leaf             a span is a leaf for several slots
  *	                |
  *	               page <-> page <-> tail
  *
@@ -59,7 +59,7 @@
 #define TRIE_OP_MOVES	PQ_OP_MOVES
 #endif
 
-#define TRIE_WAYS	(1 << TRIE_BITS)
+#define TRIE_WAYS	((int)BIT(TRIE_BITS))
 #define TRIE_DEPTH	DIV_ROUND_UP(64, TRIE_BITS)
 #define TRIE_SORT_MAX	(TRIE_SORT * TRIE_PAGE)
 #define TRIE_FRONT	(2 * TRIE_SORT_MAX)
@@ -183,9 +183,14 @@ static inline u64 trie_live(const struct trie_page *page, unsigned long slot)
 	return (BIT_ULL(used) - 1) & ~page->holes;
 }
 
-/* Uses up @live, a mask from trie_live(). */
-#define trie_for_each(it, page, live) \
-	for (; (live) && ((it) = &(page)->item[__ffs64(live)], true); (live) &= (live) - 1)
+/* Takes the first entry out of @live, a mask from trie_live() that is not empty. */
+static inline struct pq_item *trie_next(struct trie_page *page, u64 *live)
+{
+	struct pq_item *item = &page->item[__ffs64(*live)];
+
+	*live &= *live - 1;
+	return item;
+}
 
 static inline struct pq_node *trie_node(const struct pq_item *item)
 {

@@ -19,8 +19,10 @@ static u64 differing_bits(struct trie *t, struct trie_leaf leaf, u64 *key)
 	do {
 		u64 live = trie_live(page, slot);
 
-		trie_for_each(it, page, live)
+		while (live) {
+			it = trie_next(page, &live);
 			diff |= it->key ^ any;
+		}
 		t->e.moves += TRIE_PAGE;
 		page = page->next;
 	} while (page != first && !(diff >> highest));

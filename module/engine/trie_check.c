@@ -48,7 +48,8 @@ static const char *check_leaf(struct census *c, struct trie_leaf leaf, u64 first
 			return "a ring of pages is broken";
 		if (page->nr_holes != hweight64(page->holes) || page->nr_holes > max_holes)
 			return "a page has too many holes";
-		trie_for_each(it, page, live) {
+		while (live) {
+			it = trie_next(page, &live);
 			if (it->key < first || it->key > last || it->key < c->t->limit)
 				return "a key is in the wrong leaf";
 			if (c->t->e.nodes && trie_node(it)->pos != (unsigned long)it)
@@ -80,7 +81,8 @@ static const char *check_slots(const struct trie_fork *fork)
 			return "a fork's map is wrong";
 		if (fork->owner[digit] != owner || (slot && owner != digit))
 			return "a span is broken";
-		if ((!slot || trie_is_fork(slot)) && (fork->last[digit] != digit || fork->pages[digit]))
+		if ((!slot || trie_is_fork(slot)) &&
+		    (fork->last[digit] != digit || fork->pages[digit]))
 			return "a slot without a leaf has a span or pages";
 	}
 	return NULL;

@@ -41,7 +41,8 @@ static void haul_page(struct trie *t, struct trie_leaf leaf, struct haul *haul)
 	struct pq_item *it, *to = t->batch + haul->n;
 	u64 live = trie_live(page, slot), least = haul->min, most = haul->max;
 
-	trie_for_each(it, page, live) {
+	while (live) {
+		it = trie_next(page, &live);
 		least = min(least, it->key);
 		most = max(most, it->key);
 		*to++ = *it;
@@ -76,9 +77,11 @@ static void haul_least(struct trie *t, struct trie_leaf leaf, struct haul *haul)
 
 		page = page->next;
 		live = trie_live(page, *slot);
-		trie_for_each(it, page, live)
+		while (live) {
+			it = trie_next(page, &live);
 			if (!least || it->key < least->key)
 				least = it;
+		}
 		t->e.moves += TRIE_PAGE;
 	} while (page != tail);
 

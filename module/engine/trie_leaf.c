@@ -93,8 +93,10 @@ void pq_trie_join(struct trie *t, struct trie_leaf leaf, unsigned int right)
 
 	live = trie_live(tail, from);
 	t->e.moves += hweight64(live);
-	trie_for_each(it, tail, live)
+	while (live) {
+		it = trie_next(tail, &live);
 		trie_append(t, leaf, it->key, it->value, t->e.nodes);
+	}
 	pq_trie_drop_page(t, leaf, tail);
 }
 
@@ -115,7 +117,8 @@ void pq_trie_repack(struct trie *t, struct trie_leaf leaf, struct trie_page *pag
 	for (;; last = last->next) {
 		u64 live = trie_live(last, old_slot);
 
-		trie_for_each(it, last, live) {
+		while (live) {
+			it = trie_next(last, &live);
 			prefetchw(trie_node(it));
 			left++;
 		}
@@ -131,7 +134,8 @@ void pq_trie_repack(struct trie *t, struct trie_leaf leaf, struct trie_page *pag
 	do {
 		u64 live = trie_live(page, old_slot);
 
-		trie_for_each(it, page, live) {
+		while (live) {
+			it = trie_next(page, &live);
 			if (!room) {
 				room = last == tail ? TRIE_PAGE : left / pages--;
 				left -= room;
