@@ -13,3 +13,7 @@ build/tests/fuzz/%: build/fuzz/userspace/tests/fuzz/%.o
 
 build/tests/fuzz/traces: $(call objects,fuzz,$(text-sources) \
 	$(addprefix userspace/pqbench/trace/,convert event history idmap))
+
+SHIM_SOURCES += userspace/tests/fuzz/engines%
+build/tests/fuzz/engines build/tests/fuzz/engines-shrunk: $(call core,fuzz) \
+	$(call objects,fuzz,userspace/tests/fuzz/engines.c $(wildcard userspace/tests/native/common/*.c))
