@@ -1,0 +1,89 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# What pqctl does before it needs a queue. The rest is in tests/device/pqctl.sh.
+
+# shellcheck source=userspace/tests/check.sh
+. "$(dirname "$0")/../check.sh"
+
+commands() {
+	pqctl --help | sed -n 's/^  \([a-z]\+\) .*/\1/p'
+}
+
+test_help_and_version() {
+	exits 0 '' pqctl --version
+	same "$(<out)" "pqctl $(sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' "$top/dkms.conf")"
+	exits 2 'Usage: pqctl' pqctl
+	same "$(commands | xargs)" 'create list remove push pop peek wait cancel update stats limits'
+	exits 8 'standard output: No space' sh -c 'pqctl --help >/dev/full'
+}
+
+test_the_manual_has_every_command_and_option() {
+	local command option
+
+	sed 's/\\-/-/g' "$top/Documentation/man/pqctl.1" >manual
+	for command in $(commands); do
+		sed -n "/^\.SS \"\?$command\b/,/^\.S[SH]/p" manual >section
+		[[ -s section ]] || fail "pqctl.1 lacks $command"
+		for option in $(pqctl "$command" --help | sed -n 's/^  .... *\(--[a-z-]\+\) .*/\1/p'); do
+			[[ $option == --help ]] || grep -q -e "$option" section ||
+				fail "pqctl.1 lacks $command $option"
+		done
+	done
+}
+
+test_bad_usage() {
+	exits 2 "'pusj': no such command" pqctl pusj
+	exits 2 "bad option '--engine'" pqctl pop q --engine trie
+	exits 2 "bad option '-x'" pqctl pop -xa q
+	exits 2 '--count needs a value' pqctl pop q --count
+	exits 2 'too few arguments' pqctl pop
+	exits 2 'too many arguments' pqctl push q 1 2 3
+	exits 2 'cannot be negative' pqctl push q -5
+	exits 2 'must be at least 1' pqctl pop q -n 0
+	exits 2 'exclude each other' pqctl pop q -n 2 --all
+	exits 2 'exclude each other' pqctl create q --stable --unstable
+	exits 2 "--engine 'heap' is not one of" pqctl create q --engine heap
+	exits 2 '--slack needs --clock' pqctl create q --slack 1ms
+	exits 2 'neither table nor json' pqctl list --format xml
+	for mode in 0 9 1777 rw ''; do
+		exits 2 'not an octal mode' pqctl create q --mode "$mode"
+	done
+	exits 2 "a queue's name has 1 to 63 bytes" pqctl create "$(printf 'n%.0s' {1..64})"
+}
+
+test_bad_times() {
+	local time
+
+	for time in 5 ms . .s 1,5s 1e3ms '1 s' 1.2.3s 1sec ''; do
+		exits 2 'is not a number with a unit' pqctl wait q --timeout "$time"
+	done
+	exits 2 'is negative' pqctl wait q --timeout -1s
+	exits 2 'finer than a nanosecond' pqctl wait q --timeout 1.5ns
+	exits 2 'finer than a nanosecond' pqctl wait q --timeout 0.0000000001s
+	exits 2 'out of range' pqctl wait q --timeout 18446744073.709551616s
+	exits 2 'out of range' pqctl wait q --timeout 213504d
+}
+
+# completes PROGRAM WORD...: what Tab offers for the last word
+completes() {
+	COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+	# shellcheck source=/dev/null
+	. "$top/userspace/install/$1.bash"
+	"_$1" "$1" "${*: -1}" "${*: -2:1}"
+	echo "${COMPREPLY[*]}"
+}
+
+test_completion() {
+	same "$(completes pqctl p)" 'push pop peek'
+	same "$(completes pqctl pop --)" '--count --all --until --early --help'
+	same "$(completes pqctl create --engine s)" seqheap
+	same "$(completes pqctl create --clock = b)" boottime
+	same "$(completes pqbench ho)" hold
+	same "$(completes pqbench imp)" import
+	same "$(completes pqbench hold --bac)" --backend
+	same "$(completes pqbench hold --engine trie,rb)" trie,rbtree
+	same "$(completes pqbench import --me)" --merge
+}
+
+check_main "$@"
