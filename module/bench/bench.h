@@ -3,7 +3,7 @@
  * The benchmark, in one copy for pqbench.ko and for pqbench on the shim.
  *
  *	run.c        a run from start to finish, and its threads
- *	workloads.c  what a run does, as phases; replay.c is one more
+ *	workloads.c  what a run does, as phases; think.c, produce.c and replay.c add more
  *	phase.c      a phase in single, counted or batched calls, with loop.h
  *	queue.h      what is measured; table.c lists those that run anywhere
  */
@@ -101,7 +101,13 @@ bool bench_expire(struct bench_thread *t, u64 limit, struct pq_item *item);
 /* Notes the queue's memory. Call it at peak size. */
 void bench_weigh(struct bench *b);
 
+/* Inserts @t's part of the job's size. */
+void bench_fill(struct bench_thread *t);
+
+/* A ->finish() for workloads that end with the job's size queued. */
+int bench_drain_and_check(struct bench *b);
+
 const struct bench_workload *bench_find_workload(const char *name);
-extern const struct bench_workload bench_replay;
+extern const struct bench_workload bench_think, bench_produce, bench_replay;
 
 #endif /* _PQ_BENCH_BENCH_H */

@@ -15,6 +15,7 @@
 #define BENCH_MAX_BATCH		65536
 #define BENCH_MAX_SWING		1024
 #define BENCH_MAX_OUTSIDE	1024
+#define BENCH_MAX_GRAIN		(1 << 20)
 #define BENCH_MAX_OPS		(1ULL << 40)
 
 enum bench_layer {
@@ -75,6 +76,9 @@ struct bench_job {
 	__u32 batch;
 	__u32 swing;			/* sanders: s */
 	__u32 outside;			/* hold: other memory accesses in each op */
+	__u32 grain;			/* think: the most loop iterations for an item */
+	__u16 relaxed;			/* think: an item makes 0 to 2 new ones */
+	__u16 consumer;			/* produce: the last thread pops */
 	struct pq_tuning tuning;
 };
 

@@ -9,7 +9,7 @@
 
 #include "bench.h"
 
-static void fill(struct bench_thread *t)
+void bench_fill(struct bench_thread *t)
 {
 	bench_phase(t, BENCH_GROW, t->share);
 }
@@ -32,7 +32,7 @@ static int check_empty(struct bench *b)
 	return 0;
 }
 
-static int drain_and_check(struct bench *b)
+int bench_drain_and_check(struct bench *b)
 {
 	bench_weigh(b);
 	if (!(b->job.flags & BENCH_VERIFY))
@@ -60,7 +60,7 @@ static void hold_timed(struct bench_thread *t)
 
 static int hold_prepare(struct bench *b)
 {
-	return bench_on_threads(b, fill) ?: bench_on_threads(b, hold_warm);
+	return bench_on_threads(b, bench_fill) ?: bench_on_threads(b, hold_warm);
 }
 
 static int hold_measure(struct bench *b)
@@ -73,7 +73,7 @@ static const struct bench_workload hold = {
 	.name = "hold",
 	.prepare = hold_prepare,
 	.measure = hold_measure,
-	.finish = drain_and_check,
+	.finish = bench_drain_and_check,
 };
 
 /* Sanders': (insert (pop insert)^s)^n (pop (insert pop)^s)^n. */
@@ -89,7 +89,7 @@ static void sanders_cycles(struct bench_thread *t, u64 count)
 {
 	t->swing = t->bench->job.swing;
 	while (count-- && bench_breathe(t)) {
-		fill(t);
+		bench_fill(t);
 		if (!t->index)
 			bench_weigh(t->bench);
 		drain(t);
@@ -179,7 +179,7 @@ static int build_measure(struct bench *b)
 
 static int build_finish(struct bench *b)
 {
-	int err = drain_and_check(b);
+	int err = bench_drain_and_check(b);
 
 	b->result.checksum = b->threads[0]->tally.checksum;
 	return err;
@@ -271,7 +271,7 @@ static const struct bench_workload rearm = {
 };
 
 static const struct bench_workload *const workloads[] = {
-	&hold, &sanders, &build, &sort, &rearm, &bench_replay,
+	&hold, &sanders, &build, &sort, &rearm, &bench_think, &bench_produce, &bench_replay,
 };
 
 const struct bench_workload *bench_find_workload(const char *name)

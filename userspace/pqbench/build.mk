@@ -8,6 +8,15 @@ pqbench-sources += $(wildcard $(addprefix userspace/pqbench/,backends/*.c backen
 pqbench-libs += -lrt
 FLAGS_userspace/pqbench/backends/stdpq.cc += -Wno-missing-field-initializers
 
+# oneTBB is a baseline where it is installed.
+ifneq ($(wildcard /usr/include/oneapi/tbb.h),)
+FLAGS_userspace/pqbench/backends/native.c += -DHAVE_TBB
+FLAGS_userspace/pqbench/backends/tbb.cc += -Wno-missing-field-initializers
+pqbench-libs += -ltbb
+else
+pqbench-sources := $(filter-out %/tbb.cc,$(pqbench-sources))
+endif
+
 # Callgrind finds the measured phase by its name, which must survive strip.
 SHIM_SOURCES += $(addprefix userspace/pqbench/cache/,inserter.c variants.c)
 pqbench-sources += $(wildcard userspace/pqbench/cache/*.c)

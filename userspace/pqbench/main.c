@@ -21,6 +21,8 @@ static const struct workload workloads[] = {
 	{ "build", "building a queue from an array", BENCH_RANDOM },
 	{ "sort", "heapsort: build, then pop everything", BENCH_RANDOM },
 	{ "rearm", "giving a random pending timer a new deadline", BENCH_DEADLINES, BENCH_QUEUE },
+	{ "think", "threads that pop a batch, think, and insert a batch", BENCH_EXPONENTIAL },
+	{ "produce", "threads that insert far-off keys", BENCH_EXPONENTIAL, BENCH_QUEUE },
 	{ "replay", "the .ops trace FILE, and which queue suits it" },
 	{ 0 },
 };

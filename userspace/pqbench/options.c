@@ -12,6 +12,7 @@
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 #define DEFAULT_OPS (1 << 18)
+#define DEFAULT_GRAIN 100
 #define DEFAULT_WARMUP (1 << 14)
 
 const char *const layer_names[] = { "bare", "queue", "timer", NULL };
@@ -89,6 +90,11 @@ static void set_choice(struct options *options, const struct spec *spec, char *a
 static void set_true(struct options *options, const struct spec *spec, char *arg)
 {
 	*(bool *)field(options, spec) = true;
+}
+
+static void set_one(struct options *options, const struct spec *spec, char *arg)
+{
+	*(uint16_t *)field(options, spec) = 1;
 }
 
 static void set_queue_flag(struct options *options, const struct spec *spec, char *arg)
@@ -170,6 +176,12 @@ static const struct spec specs[] = {
 	  FIELD(job.outside), 0, BENCH_MAX_OUTSIDE, .only = "hold" },
 	{ "swing", "S", set_number, "Sanders' s: pops and inserts for each step in size (default: 1)",
 	  FIELD(job.swing), 0, BENCH_MAX_SWING, .only = "sanders" },
+	{ "grain", "G", set_number, "the most loop iterations for each item (default: 100)",
+	  FIELD(job.grain), 0, BENCH_MAX_GRAIN, .only = "think" },
+	{ "relaxed", NULL, set_one, "each item makes 0, 1 or 2 new ones",
+	  FIELD(job.relaxed), .only = "think" },
+	{ "consumer", NULL, set_one, "one of the threads pops instead",
+	  FIELD(job.consumer), .only = "produce" },
 	{ "print", NULL, set_true, "write only 'ID KEY' for each item removed",
 	  FIELD(print), .only = "replay" },
 	{ "stable", NULL, set_queue_flag, "keep ties in order", .max = PQ_STABLE },
@@ -257,6 +269,20 @@ static void settle_layer(struct options *options)
 		errx(EXIT_USAGE, "--layer timer is for rearm, natively or in the kernel");
 }
 
+static void settle_threads(struct options *options)
+{
+	struct bench_job *job = &options->job;
+
+	if (job->consumer && job->threads == 1)
+		errx(EXIT_USAGE, "--consumer is one of the --threads, which leaves no producer");
+	if (strcmp(job->workload, "think"))
+		return;
+	if (job->tuning.par_workers >= job->threads)
+		errx(EXIT_USAGE, "--par-workers are among the --threads, which leaves none to think");
+	if (!job->tuning.par_batch)
+		job->tuning.par_batch = job->batch;
+}
+
 void options_parse(struct options *options, const struct workload *workload, int argc, char **argv)
 {
 	*options = (struct options){
@@ -268,7 +294,9 @@ void options_parse(struct options *options, const struct workload *workload, int
 		.repeats = UNSET,
 	};
 	snprintf(options->job.workload, BENCH_NAME_MAX, "%s", workload->name);
+	options->job.grain = DEFAULT_GRAIN;
 	parse_words(options, argc, argv);
+	settle_threads(options);
 	settle_layer(options);
 	if (options->file)
 		return;

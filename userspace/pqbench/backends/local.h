@@ -12,6 +12,6 @@ int local_measure(void);
 long local_play(const struct bench_step *steps, size_t n, struct pq_item *fired);
 int local_finish(struct bench_result *result);
 
-extern const struct bench_queue bench_stdpq, bench_mqueue, bench_timerfd;
+extern const struct bench_queue bench_stdpq, bench_conheap, bench_tbb, bench_mqueue, bench_timerfd;
 
 #endif

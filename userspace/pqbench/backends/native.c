@@ -7,9 +7,19 @@
 #include "pqbench/backend.h"
 #include "pqbench/cache/variants.h"
 
+#ifdef HAVE_TBB
+#define TBB_NAME ", tbb"
+#else
+#define TBB_NAME " (and tbb, if built with libtbb-dev)"
+#endif
+
 /* Queues that exist only here. A variant of an engine copies bench_bare: see bench/bare.h. */
 static const struct bench_queue *const queues[] = {
 	&bench_stdpq,
+	&bench_conheap,
+#ifdef HAVE_TBB
+	&bench_tbb,
+#endif
 };
 
 static int native_start(const struct bench_job *job)
@@ -22,7 +32,7 @@ static int native_start(const struct bench_job *job)
 
 const struct backend native_backend = {
 	.name = "native",
-	.baselines = "binary, skew, splay, splay-bu, stdpq",
+	.baselines = "binary, skew, splay, splay-bu, stdpq, conheap" TBB_NAME,
 	.start = native_start,
 	.measure = local_measure,
 	.play = local_play,

@@ -6,43 +6,14 @@
 #include <vector>
 
 extern "C" {
-#include <linux/gfp.h>
-
 #include "bench/loop.h"
 #include "local.h"
-
-/* <linux/slab.h> is not C++. */
-void *kvmalloc(size_t size, gfp_t gfp);
-void kfree(const void *p);
 }
+
+#include "allocator.h"
 
 namespace
 {
-template <class T> struct kernel_allocator {
-	using value_type = T;
-
-	T *allocate(size_t n)
-	{
-		void *p = kvmalloc(n * sizeof(T), GFP_KERNEL | __GFP_NOWARN | __GFP_ZERO);
-
-		if (!p)
-			throw std::bad_alloc();
-		return static_cast<T *>(p);
-	}
-
-	void deallocate(T *p, size_t)
-	{
-		kfree(p);
-	}
-};
-
-struct later {
-	bool operator()(const pq_item &a, const pq_item &b) const
-	{
-		return a.key > b.key;
-	}
-};
-
 struct heap : std::priority_queue<pq_item, std::vector<pq_item, kernel_allocator<pq_item>>, later> {
 	using priority_queue::c;
 };
