@@ -36,6 +36,9 @@
 /* Enough for PQ_MAX_ITEMS with the smallest m and k. */
 #define PQ_SEQ_LEVELS 14
 
+/* The comparisons of an insert and a pop that ->compares leaves out, at most. */
+#define PQ_SEQ_FIXED_COMPARES 3
+
 /*
  * A pool block. A run is known by the span of what is left in its first page,
  * which is all NULL once the run is empty. The other pages start at ->items[0],
@@ -103,7 +106,7 @@ struct pq_seqheap {
 	int until_step;		/* removals from the groups before the next step */
 	unsigned long busy;	/* a bit for each group that is not empty */
 	u64 stamp;		/* counts the runs made from the insertion heap */
-	u64 compares;		/* of keys, in sorts, merges and sifts */
+	u64 compares;		/* of keys, in sorts, merges and sifts of items */
 	struct pq_item *front_items;
 	struct pq_item *scratch;
 

@@ -126,7 +126,7 @@ static void exchange(struct pq_seqheap *s, struct pq_span buffer)
 	size_t n = pq_merge_exchange(buffer, fresh, s->scratch);
 
 	s->e.moves += 2 * n;
-	s->compares += n + 1;
+	s->compares += 2 * n + 1;
 }
 
 /* Turns the full insertion heap into a run, but for what belongs in the buffers. */

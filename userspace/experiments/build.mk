@@ -10,3 +10,8 @@ bench: ## every experiment, into build/bench; PARTS="a b" picks some, QUICK=1 sh
 bench-docs: ## put the figures of "make bench" into the manual
 	@scripts/packages need bench
 	@userspace/experiments/run --publish $(PARTS)
+
+SHIM_SOURCES += userspace/experiments/%
+
+build/experiments/compares: build/opt/userspace/experiments/compares.o $(call core,opt)
+	$(call link,opt)

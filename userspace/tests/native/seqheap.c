@@ -223,6 +223,24 @@ TEST(deletions_leave_no_thin_pages)
 	}
 }
 
+/* Theorem 2 of the paper, for I = 2^16 inserts, m = 64 and R = 3: log I + log R + log m + 4. */
+TEST(comparisons_stay_within_the_papers_bound)
+{
+	static const int shapes[] = { KEYGEN_RANDOM, KEYGEN_FALLING };
+
+	for (size_t i = 0; i < ARRAY_SIZE(shapes); i++) {
+		struct keygen keys = { shapes[i] };
+		struct subject s;
+		struct pq_seqheap *h = start(&s, false, 64, 8, 16, 1 << 16);
+
+		subject_fill(&s, &keys, 1 << 16);
+		subject_drain(&s, 0);
+		CHECK_GE(h->compares >> 16, 16);
+		CHECK_LT((h->compares >> 16) + PQ_SEQ_FIXED_COMPARES, 16 + 2 + 6 + 4);
+		subject_finish(&s);
+	}
+}
+
 #define CHECK_NOTICED(e, field, value)              \
 	do {                                        \
 		__auto_type was = (field);          \
