@@ -52,6 +52,14 @@
 #define min_heapify_all_inline(heap, fns, ...) min_heapify_all((void *)(heap), fns)
 #endif
 
+#ifndef PQ_HAVE_ITER_IOV
+#define iter_iov(iter) ((iter)->iov)
+#endif
+
+#ifndef PQ_HAVE_NS_REF_READ
+#define ns_ref_read(namespace) refcount_read(&(namespace)->ns.count)
+#endif
+
 /* Tracing redefines __assign_str() at each stage, so it needs another name. */
 #ifdef PQ_HAVE_ASSIGN_STR_ONE_ARG
 #define pq_assign_str(field, ...) __assign_str(field)

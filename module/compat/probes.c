@@ -29,6 +29,18 @@ typeof(timer_delete_sync) *probe;
 #endif
 #endif
 
+#ifdef PROBE_ITER_IOV
+#include <linux/uio.h>
+typeof(iter_iov) *probe;
+#endif
+
+#ifdef PROBE_NS_REF_READ
+#include <linux/ipc_namespace.h>
+#ifndef ns_ref_read
+#error missing
+#endif
+#endif
+
 #ifdef PROBE_ASSIGN_STR_ONE_ARG
 #include <trace/stages/stage6_event_callback.h>
 const char *probe = __stringify(__assign_str(field));

@@ -42,7 +42,7 @@ struct pq_item {
 
 /**
  * struct pq_tuning - parameters of the engines
- * @seq_run: seqheap: items in the insertion heap and in a group's buffer (m).
+ * @seq_run: seqheap: items in the insertion heap (m).
  * @seq_front: seqheap: items in the deletion buffer (m').
  * @seq_ways: seqheap: runs in a merge group (k).
  * @par_batch: parheap: items in a node (r).

@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Shows every queue, the kernel's own too:
+ *
+ *	pq/stats	totals since the module was loaded
+ *	pq/ID/info	what the queue is
+ *	pq/ID/stats	its counters
+ *	pq/ID/reset	any write resets those
+ *
+ * Folders go by number, so that no name can collide with or forge a path.
+ */
+#include <linux/debugfs.h>
+#include <linux/mutex.h>
+#include <linux/pq_engine.h>
+#include <linux/seq_file.h>
+#include <linux/slab.h>
+#include <linux/string_helpers.h>
+
+#include "debugfs.h"
+#include "queue/observe.h"
+
+struct shown_queue {
+	struct list_head list;
+	struct pq *q;
+	struct dentry *folder;
+	u32 flags;
+	size_t max_items;
+	char name[PQ_NAME_SIZE];
+};
+
+static struct dentry *root;
+
+static DEFINE_MUTEX(queues_lock);	/* guards the three below */
+static LIST_HEAD(queues);
+static struct pq_stats past;		/* the totals of the queues destroyed */
+static u64 past_queues;
+
+/* How the queues' counters make a total. */
+enum total { SUM, SUM_OF_LIVE, LARGEST };
+
+#define COUNTER(name, total) { #name, offsetof(struct pq_stats, name), total }
+
+static const struct counter {
+	const char *name;
+	size_t offset;
+	enum total total;
+} counters[] = {
+	COUNTER(size, SUM_OF_LIVE),
+	COUNTER(peak, LARGEST),
+	COUNTER(bytes, SUM_OF_LIVE),
+	COUNTER(inserts, SUM),
+	COUNTER(pops, SUM),
+	COUNTER(cancels, SUM),
+	COUNTER(updates, SUM),
+	COUNTER(buffered, SUM),
+	COUNTER(flushes, SUM),
+	COUNTER(drains, SUM),
+	COUNTER(locks, SUM),
+	COUNTER(merges, SUM),
+	COUNTER(moves, SUM),
+	COUNTER(max_moves, LARGEST),
+	COUNTER(fail_nomem, SUM),
+	COUNTER(fail_full, SUM),
+	COUNTER(fail_handle, SUM),
+};
+
+static_assert(ARRAY_SIZE(counters) == sizeof(struct pq_stats) / sizeof(u64));
+
+static u64 *field(struct pq_stats *stats, const struct counter *counter)
+{
+	return (void *)stats + counter->offset;
+}
+
+static void add_to_totals(struct pq_stats *totals, struct pq *q, bool live)
+{
+	struct pq_stats stats;
+
+	pq_lifetime_stats(q, &stats);
+	for (const struct counter *c = counters; c < counters + ARRAY_SIZE(counters); c++) {
+		u64 *total = field(totals, c), value = *field(&stats, c);
+
+		if (c->total == LARGEST)
+			*total = max(*total, value);
+		else if (c->total == SUM || live)
+			*total += value;
+	}
+}
+
+static void show_number(struct seq_file *seq, const char *name, u64 value)
+{
+	seq_printf(seq, "%-12s %llu\n", name, value);
+}
+
+static void show_counters(struct seq_file *seq, struct pq_stats *stats)
+{
+	for (const struct counter *c = counters; c < counters + ARRAY_SIZE(counters); c++)
+		show_number(seq, c->name, *field(stats, c));
+}
+
+static int totals_show(struct seq_file *seq, void *unused)
+{
+	struct shown_queue *shown;
+	struct pq_stats totals;
+	u64 live = 0, gone;
+
+	mutex_lock(&queues_lock);
+	totals = past;
+	gone = past_queues;
+	list_for_each_entry(shown, &queues, list) {
+		add_to_totals(&totals, shown->q, true);
+		live++;
+		cond_resched();
+	}
+	mutex_unlock(&queues_lock);
+
+	show_number(seq, "queues", live);
+	show_number(seq, "created", live + gone);
+	show_counters(seq, &totals);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(totals);
+
+static int stats_show(struct seq_file *seq, void *unused)
+{
+	struct shown_queue *shown = seq->private;
+	struct pq_stats stats;
+
+	pq_get_stats(shown->q, &stats);
+	show_counters(seq, &stats);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(stats);
+
+static int info_show(struct seq_file *seq, void *unused)
+{
+	struct shown_queue *shown = seq->private;
+
+	/* Names from the kernel's own users are unchecked. */
+	seq_printf(seq, "%-12s ", "name");
+	seq_escape_str(seq, shown->name, ESCAPE_OCTAL | ESCAPE_NAP | ESCAPE_APPEND, " \\");
+	seq_printf(seq, "\n%-12s %s\n", "engine", pq_engine_name(pq_engine_of(shown->q)));
+	show_number(seq, "stable", !!(shown->flags & PQ_STABLE));
+	show_number(seq, "handles", !!(shown->flags & PQ_HANDLES));
+	show_number(seq, "unbuffered", !!(shown->flags & PQ_UNBUFFERED));
+	show_number(seq, "max_items", shown->max_items);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(info);
+
+static ssize_t reset_write(struct file *file, const char __user *text, size_t length, loff_t *pos)
+{
+	struct shown_queue *shown = file->private_data;
+
+	pq_reset_stats(shown->q);
+	return length;
+}
+
+static const struct file_operations reset_fops = {
+	.owner = THIS_MODULE,
+	.open = simple_open,
+	.write = reset_write,
+	.llseek = noop_llseek,
+};
+
+/* Without memory the queue goes unseen, until it is destroyed and joins the totals. */
+static void *created(struct pq *q, const struct pq_config *config)
+{
+	struct shown_queue *shown = kzalloc(sizeof(*shown), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+	char id[24];
+
+	if (!shown)
+		return NULL;
+	shown->q = q;
+	shown->flags = config->flags;
+	shown->max_items = config->max_items ?: PQ_MAX_ITEMS;
+	strscpy(shown->name, config->name ?: "", sizeof(shown->name));
+
+	snprintf(id, sizeof(id), "%llu", pq_id(q));
+	shown->folder = debugfs_create_dir(id, root);
+	debugfs_create_file("info", 0400, shown->folder, shown, &info_fops);
+	debugfs_create_file("stats", 0400, shown->folder, shown, &stats_fops);
+	debugfs_create_file("reset", 0200, shown->folder, shown, &reset_fops);
+
+	mutex_lock(&queues_lock);
+	list_add_tail(&shown->list, &queues);
+	mutex_unlock(&queues_lock);
+	return shown;
+}
+
+static void destroying(struct pq *q, void *cookie)
+{
+	struct shown_queue *shown = cookie;
+
+	/* This waits for reads in progress, and makes later ones fail. */
+	if (shown)
+		debugfs_remove(shown->folder);
+
+	mutex_lock(&queues_lock);
+	if (shown)
+		list_del(&shown->list);
+	add_to_totals(&past, q, false);
+	past_queues++;
+	mutex_unlock(&queues_lock);
+	kfree(shown);
+}
+
+static const struct pq_observer observer = {
+	.created = created,
+	.destroying = destroying,
+};
+
+void __init pq_debugfs_init(void)
+{
+	root = debugfs_create_dir("pq", NULL);
+	if (IS_ERR(root))
+		return;
+	debugfs_create_file("stats", 0400, root, NULL, &totals_fops);
+	pq_observe(&observer);
+}
+
+void pq_debugfs_exit(void)
+{
+	pq_observe(NULL);
+	debugfs_remove(root);
+}

@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Copies and checks the arguments of the ioctls. */
+#include <linux/nospec.h>
+#include <linux/uaccess.h>
+
+#include "file.h"
+#include "io.h"
+#include "limits.h"
+#include "names.h"
+#include "pin.h"
+
+union argument {
+	struct pq_create create;
+	struct pq_name name;
+	struct pq_list list;
+	struct pq_limits limits;
+	struct pq_insert insert;
+	struct pq_pop pop;
+	struct pq_exchange exchange;
+	struct pq_edit edit;
+	struct pq_item item;
+	struct pq_reserve reserve;
+	struct pq_info info;
+	struct pq_stats stats;
+};
+
+/* Binds @file to a new queue, or for a NULL @create to the one called @name. */
+static long bind_file(struct file *file, const struct pq_create *create, const char *name)
+{
+	struct pq_file *state = file->private_data;
+	struct pq_devq *q;
+
+	if (mutex_lock_killable(&state->bind_lock))
+		return -EINTR;
+	if (state->queue)
+		q = ERR_PTR(-EISCONN);
+	else if (create)
+		q = pq_names_create(create);
+	else
+		q = pq_names_attach(name, file->f_mode & (FMODE_READ | FMODE_WRITE));
+	if (!IS_ERR(q))
+		smp_store_release(&state->queue, q);	/* pairs with pq_file_queue() */
+	mutex_unlock(&state->bind_lock);
+	return PTR_ERR_OR_ZERO(q);
+}
+
+static long do_create(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	return bind_file(file, &arg->create, NULL);
+}
+
+static long do_attach(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	if (arg->name.flags || arg->name.reserved)
+		return -EINVAL;
+	return bind_file(file, NULL, arg->name.name);
+}
+
+static long do_unlink(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	if (arg->name.flags || arg->name.reserved)
+		return -EINVAL;
+	return pq_names_unlink(arg->name.name);
+}
+
+static long do_list(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	memset(&arg->list.info, 0, sizeof(arg->list.info));
+	return pq_names_next(arg->list.after, &arg->list.info);
+}
+
+static long do_limits(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	pq_limits_get(&arg->limits);
+	return 0;
+}
+
+static int import_array(struct iov_iter *iter, int direction, u64 address, u32 count, size_t size)
+{
+	void __user *array = u64_to_user_ptr(address);
+
+	if (count > pq_limits_max_batch())
+		return -EMSGSIZE;
+	if (address != (unsigned long)address || !access_ok(array, count * size))
+		return -EFAULT;
+	iov_iter_ubuf(iter, direction, array, count * size);
+	return 0;
+}
+
+static u64 patience(const struct file *file, u64 timeout_ns)
+{
+	return file->f_flags & O_NONBLOCK ? PQ_NO_WAIT : timeout_ns;
+}
+
+static long do_insert(struct file *file, struct pq_devq *q, union argument *any)
+{
+	const struct pq_insert *arg = &any->insert;
+	struct iov_iter items, handles;
+
+	if (arg->flags || (arg->handles && !(q->flags & PQ_HANDLES)))
+		return -EINVAL;
+	return import_array(&items, ITER_SOURCE, arg->items, arg->count, sizeof(struct pq_item)) ?:
+	       import_array(&handles, ITER_DEST, arg->handles, arg->count, sizeof(u64)) ?:
+	       pq_io_insert(q, &items, arg->handles ? &handles : NULL,
+			    patience(file, arg->timeout_ns));
+}
+
+static int import_pop(struct iov_iter *items, const struct pq_pop *arg)
+{
+	if (arg->flags & ~(PQ_POP_LIMIT | PQ_POP_EARLY))
+		return -EINVAL;
+	if (arg->limit && !(arg->flags & PQ_POP_LIMIT))
+		return -EINVAL;
+	if ((arg->flags & PQ_POP_EARLY) && arg->timeout_ns != PQ_NO_WAIT)
+		return -EINVAL;
+	return import_array(items, ITER_DEST, arg->items, arg->count, sizeof(struct pq_item));
+}
+
+static long pop(struct file *file, struct pq_devq *q, struct iov_iter *items,
+		const struct pq_pop *arg)
+{
+	return pq_io_pop(q, items, arg->flags & PQ_POP_LIMIT ? arg->limit : U64_MAX,
+			 arg->flags & PQ_POP_EARLY, patience(file, arg->timeout_ns));
+}
+
+static long do_pop(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	struct iov_iter items;
+
+	return import_pop(&items, &arg->pop) ?: pop(file, q, &items, &arg->pop);
+}
+
+static long do_exchange(struct file *file, struct pq_devq *q, union argument *any)
+{
+	const struct pq_exchange *arg = &any->exchange;
+	long inserted, ret;
+	struct iov_iter items;
+	struct pq_pin pin;
+
+	/* Once an item is in, an error of the pop can no longer be reported. */
+	ret = import_pop(&items, &arg->pop);
+	if (ret)
+		return ret;
+	if (arg->insert.count && arg->pop.count) {
+		ret = pq_pin_get(&pin, &items, 1, sizeof(struct pq_item));
+		if (ret < 0)
+			return ret;
+		pq_pin_put(&pin, NULL, 0);
+	}
+
+	static_assert(!offsetof(struct pq_exchange, insert));
+	inserted = do_insert(file, q, any);
+	if (inserted < 0 || inserted < arg->insert.count)
+		return inserted;
+	ret = pop(file, q, &items, &arg->pop);
+	return ret < 0 ? inserted ?: ret : inserted + ret;
+}
+
+static int import_edit(struct pq_devq *q, const struct pq_edit *arg, size_t size,
+		       struct iov_iter *entries, struct iov_iter *done)
+{
+	if (arg->flags || !(q->flags & PQ_HANDLES))
+		return -EINVAL;
+	return import_array(entries, ITER_SOURCE, arg->entries, arg->count, size) ?:
+	       import_array(done, ITER_DEST, arg->done, arg->count, 1);
+}
+
+static long do_cancel(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	struct iov_iter handles, done;
+
+	return import_edit(q, &arg->edit, sizeof(u64), &handles, &done) ?:
+	       pq_io_cancel(q, &handles, arg->edit.done ? &done : NULL);
+}
+
+static long do_update(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	struct iov_iter changes, done;
+
+	return import_edit(q, &arg->edit, sizeof(struct pq_change), &changes, &done) ?:
+	       pq_io_update(q, &changes, arg->edit.done ? &done : NULL);
+}
+
+static long do_peek(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	return pq_peek(q->pq, &arg->item) ? 0 : -EAGAIN;
+}
+
+static long do_reserve(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	return pq_devq_reserve(q, arg->reserve.items);
+}
+
+static long do_info(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	pq_devq_info(q, &arg->info);
+	return 0;
+}
+
+static long do_stats(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	pq_get_stats(q->pq, &arg->stats);
+	return 0;
+}
+
+static long do_reset_stats(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	pq_reset_stats(q->pq);
+	return 0;
+}
+
+/* A struct that grows needs its first size here, as the least that callers may pass. */
+static const struct command {
+	unsigned int cmd;
+	bool needs_queue;
+	fmode_t access;
+	long (*run)(struct file *file, struct pq_devq *q, union argument *arg);
+} commands[] = {
+	/* In the order of their numbers. */
+	{ PQ_IOC_CREATE,	false,	0,				do_create },
+	{ PQ_IOC_ATTACH,	false,	0,				do_attach },
+	{ PQ_IOC_UNLINK,	false,	0,				do_unlink },
+	{ PQ_IOC_LIST,		false,	0,				do_list },
+	{ PQ_IOC_LIMITS,	false,	0,				do_limits },
+	{ PQ_IOC_INSERT,	true,	FMODE_WRITE,			do_insert },
+	{ PQ_IOC_POP,		true,	FMODE_READ,			do_pop },
+	{ PQ_IOC_EXCHANGE,	true,	FMODE_READ | FMODE_WRITE,	do_exchange },
+	{ PQ_IOC_CANCEL,	true,	FMODE_WRITE,			do_cancel },
+	{ PQ_IOC_UPDATE,	true,	FMODE_WRITE,			do_update },
+	{ PQ_IOC_PEEK,		true,	FMODE_READ,			do_peek },
+	{ PQ_IOC_RESERVE,	true,	FMODE_WRITE,			do_reserve },
+	{ PQ_IOC_INFO,		true,	0,				do_info },
+	{ PQ_IOC_STATS,		true,	0,				do_stats },
+	{ PQ_IOC_RESET_STATS,	true,	FMODE_WRITE,			do_reset_stats },
+};
+
+long pq_ioctl(struct file *file, unsigned int cmd, unsigned long address)
+{
+	void __user *user = (void __user *)address;
+	struct pq_devq *q = pq_file_queue(file);
+	size_t size, user_size = _IOC_SIZE(cmd);
+	unsigned int nr = _IOC_NR(cmd);
+	const struct command *command;
+	union argument arg;
+	long ret;
+
+	if (nr >= ARRAY_SIZE(commands))
+		return -ENOTTY;
+	command = &commands[array_index_nospec(nr, ARRAY_SIZE(commands))];
+	size = _IOC_SIZE(command->cmd);
+	if ((cmd ^ command->cmd) & ~(size ? IOCSIZE_MASK : 0))
+		return -ENOTTY;
+	if (user_size < size)
+		return -EINVAL;
+	if (command->needs_queue && !q)
+		return -ENOTCONN;
+	if (command->access & ~file->f_mode)
+		return -EBADF;
+
+	if (_IOC_DIR(cmd) & _IOC_WRITE) {
+		ret = copy_struct_from_user(&arg, size, user, user_size);
+		if (ret)
+			return ret;
+	} else {
+		memset(&arg, 0, sizeof(arg));
+	}
+
+	ret = command->run(file, q, &arg);
+	if (ret < 0 || !(_IOC_DIR(cmd) & _IOC_READ))
+		return ret;
+	if (copy_to_user(user, &arg, size) || clear_user(user + size, user_size - size))
+		return -EFAULT;
+	return ret;
+}
