@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <grp.h>
+#include <sched.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+
+#include "device.h"
+
+void sleep_ns(uint64_t ns)
+{
+	struct timespec time = { ns / SECOND, ns % SECOND };
+
+	while (nanosleep(&time, &time))
+		CHECK_EQ(errno, EINTR);
+}
+
+bool is_asleep(pid_t tid)
+{
+	const char *name_end = strrchr(read_text("/proc/%d/stat", tid), ')');
+
+	return name_end && name_end[2] == 'S';
+}
+
+void wait_asleep(pid_t tid)
+{
+	uint64_t deadline = now(PQ_CLOCK_MONOTONIC) + PATIENCE;
+
+	while (!is_asleep(tid)) {
+		CHECK_MSG(now(PQ_CLOCK_MONOTONIC) < deadline, "task %d does not sleep", tid);
+		sleep_ns(MS);
+	}
+}
+
+static void *run_call(void *arg)
+{
+	struct call *call = arg;
+
+	__atomic_store_n(&call->tid, gettid(), __ATOMIC_RELEASE);
+	call->result = call->fn(call);
+	return NULL;
+}
+
+struct call *start_blocked(long (*fn)(struct call *call), int fd, uint64_t arg)
+{
+	struct call *call = calloc(1, sizeof(*call));
+
+	CHECK(call);
+	*call = (struct call){ .fn = fn, .fd = fd, .arg = arg };
+	CHECK_EQ(pthread_create(&call->thread, NULL, run_call, call), 0);
+	while (!__atomic_load_n(&call->tid, __ATOMIC_ACQUIRE))
+		sched_yield();
+	wait_asleep(call->tid);
+	return call;
+}
+
+long finish(struct call *call, struct pq_item *item)
+{
+	struct timespec deadline;
+	long result;
+
+	clock_gettime(CLOCK_MONOTONIC, &deadline);
+	deadline.tv_sec += PATIENCE / SECOND;
+	CHECK_MSG(!pthread_clockjoin_np(call->thread, NULL, CLOCK_MONOTONIC, &deadline),
+		  "the call still blocks");
+	result = call->result;
+	if (item)
+		*item = call->item;
+	free(call);
+	return result;
+}
+
+long call_insert(struct call *call)
+{
+	call->item.key = call->arg;
+	return pqmod_insert(call->fd, &call->item, 1, NULL, PQ_FOREVER);
+}
+
+long call_pop(struct call *call)
+{
+	return pqmod_pop(call->fd, &call->item, 1, call->arg);
+}
+
+long call_read(struct call *call)
+{
+	return SYS(read(call->fd, &call->item, sizeof(call->item)));
+}
+
+long call_poll_in(struct call *call)
+{
+	return poll_for(call->fd, POLLIN, HOUR);
+}
+
+pid_t fork_child(void)
+{
+	pid_t pid = fork();
+
+	CHECK_GE(pid, 0);
+	return pid;
+}
+
+void wait_child(pid_t pid)
+{
+	int status;
+
+	CHECK_EQ(waitpid(pid, &status, 0), pid);
+	CHECK_MSG(!status, "the child ended with status %#x", status);
+}
+
+void become(uid_t uid, gid_t gid)
+{
+	CHECK(!chmod(PQMOD_DEVICE, 0666));
+	CHECK(!setgroups(0, NULL) && !setgid(gid) && !setuid(uid));
+}
+
+void run_on_cpu(unsigned int n)
+{
+	cpu_set_t set;
+
+	CPU_ZERO(&set);
+	CPU_SET(n % sysconf(_SC_NPROCESSORS_ONLN), &set);
+	CHECK(!sched_setaffinity(0, sizeof(set), &set));
+}
