@@ -69,19 +69,23 @@ static uint64_t subtree(const struct heap_model *m, uint64_t item)
 }
 
 /*
- * A pop reads the children of each item on one path from the root. Where the
- * bottom level is full, the paper takes all paths to be equally likely. Here a
- * subtree draws them in proportion to its items, which covers any size.
+ * A pop reads the children of each item on one path from the root to the bottom.
+ * Where the bottom level is full, the paper takes all paths to be equally likely.
+ * Here a subtree draws them in proportion to its items, which covers any size.
  */
 static void add_heap(struct cache *cache, const struct heap_model *m)
 {
 	uint64_t group = (uint64_t)m->fanout * m->item_size;
 	uint64_t address = m->aligned ? group : m->item_size, line = 0;
+	uint64_t level = 0; /* the first item of the parent's */
 	double rate = 0;
 
 	for (uint64_t parent = 0; parent * m->fanout + 1 < m->items; parent++, address += group) {
-		double visits = (double)subtree(m, parent) / m->items;
+		double visits;
 
+		if (parent == level * m->fanout + 1)
+			level = parent;
+		visits = (double)subtree(m, parent) / (m->items - level);
 		for (uint64_t l = address / m->line_size; l * m->line_size < address + group; l++) {
 			if (l != line) {
 				add_line(cache, line, rate);
