@@ -13,6 +13,8 @@
 #include "valgrind.h"
 #include "words.h"
 
+#define STACK_BORDER (1UL << 20)
+
 /* The lines "events:" and "totals:" of a profile. */
 struct totals {
 	char *names, *counts;
@@ -196,7 +198,7 @@ struct counts callgrind_run(const struct bench_job *job, const struct geometry l
 	return counts;
 }
 
-int callgrind_child(void)
+static __attribute__((noinline)) int run_job(void)
 {
 	struct options options = { .backend = &native_backend };
 	struct bench_result result;
@@ -213,4 +215,17 @@ int callgrind_child(void)
 		errx(EXIT_FAILURE, "%s on %s: the wrong items came out", job.workload, job.queue);
 	printf("ops %" PRIu64 "\n", (uint64_t)result.ops);
 	return EXIT_SUCCESS;
+}
+
+/* The size of the environment moves the stack, and so the conflicts in the cache: undo that. */
+int callgrind_child(void)
+{
+	uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+	uintptr_t fixed = (here - STACK_BORDER / 2) & -STACK_BORDER;
+	volatile char gap[here - fixed];
+	int status;
+
+	gap[0] = 0;
+	status = run_job();
+	return status + gap[0];
 }
