@@ -12,9 +12,11 @@ ifneq ($(wildcard $(src)/module/bench/kernel/*.c),)
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
 endif
 
-pq_kunit-y := $(call objects-in,kunit)
-ifneq ($(and $(CONFIG_KUNIT),$(pq_kunit-y)),)
-obj-m += pq_kunit.o
+# Only for the test kernels.
+pq_kunit-y := $(call objects-in,kunit) kunit/storm/storm.o
+pq_storm-y := $(call objects-in,kunit/storm)
+ifdef PQ_TESTS
+obj-m += $(if $(CONFIG_KUNIT),pq_kunit.o,pq_storm.o)
 endif
 
 include $(src)/module/compat/probes.mk

@@ -20,7 +20,7 @@ modules: ## only pqmod.ko and pqbench.ko
 
 modules-%: ## the modules for test kernel K, in build/kernel/K
 	+@kernel=$$(userspace/vm/kernel $*) && \
-		scripts/build-modules "$$kernel/build" build/kernel/$* CONFIG_DEBUG_INFO=
+		scripts/build-modules "$$kernel/build" build/kernel/$* CONFIG_DEBUG_INFO= PQ_TESTS=y
 
 include userspace/rules.mk
 

@@ -1,0 +1,297 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/delay.h>
+#include <linux/hash.h>
+#include <linux/hrtimer.h>
+#include <linux/pq_timer.h>
+#include <linux/slab.h>
+#include <linux/workqueue.h>
+
+#include "storm.h"
+
+#define ITEMS		1024	/* about so many are queued */
+#define HANDLES		256
+#define TIMERS		256
+#define STEPS_PER_IRQ	8
+#define ENOUGH_STEPS	200	/* in each context */
+#define PATIENCE	(60 * HZ)
+
+enum context { IN_TASK, IN_SOFTIRQ, IN_HARDIRQ, IN_CALLBACK, CONTEXTS };
+
+struct storm_timer {
+	struct pq_timer timer;
+	struct pq_storm *storm;
+	atomic_t owed;		/* starts, less expiries and cancels */
+};
+
+struct storm_irq {
+	struct hrtimer hrtimer;
+	struct pq_storm *storm;
+};
+
+struct storm_cpu {
+	struct work_struct work;
+	struct storm_irq soft, hard;
+};
+
+struct pq_storm {
+	struct pq *q;
+	struct pq_timer_queue *tq;
+	bool stop;
+	const char *trouble;
+	atomic_t steps[CONTEXTS];
+	atomic_t callbacks;	/* that are running */
+	atomic_t size;
+	atomic64_t turn;
+	atomic64_t sum;		/* of the values queued, which are all different */
+	atomic64_t handles[HANDLES];
+	struct storm_timer timers[TIMERS];
+	struct storm_cpu cpus[];
+};
+
+static void expect(struct pq_storm *storm, bool ok, const char *trouble)
+{
+	if (!ok)
+		cmpxchg(&storm->trouble, NULL, trouble);
+}
+
+/* A different, well-mixed number on every call. */
+static u64 draw(struct pq_storm *storm)
+{
+	u64 x = atomic64_inc_return(&storm->turn) * GOLDEN_RATIO_64;
+
+	return (x ^ x >> 32) * GOLDEN_RATIO_64;
+}
+
+static u32 below(struct pq_storm *storm, u32 n)
+{
+	return upper_32_bits(draw(storm)) % n;
+}
+
+static u64 later(struct pq_storm *storm)
+{
+	return atomic64_read(&storm->turn) + below(storm, 16 * ITEMS);
+}
+
+static void insert(struct pq_storm *storm)
+{
+	u64 value = draw(storm), handle;
+
+	if (pq_insert_handle(storm->q, later(storm), value, &handle, GFP_ATOMIC)) {
+		expect(storm, false, "an insert failed");
+		return;
+	}
+	atomic_inc(&storm->size);
+	atomic64_add(value, &storm->sum);
+	atomic64_set(&storm->handles[below(storm, HANDLES)], handle);
+}
+
+static void removed(struct pq_storm *storm, u64 value)
+{
+	atomic_dec(&storm->size);
+	atomic64_sub(value, &storm->sum);
+}
+
+static void step_queue(struct pq_storm *storm)
+{
+	u64 handle = atomic64_read(&storm->handles[below(storm, HANDLES)]), value;
+	u32 choice = below(storm, 8);
+	struct pq_item item;
+
+	if (choice == 0) {
+		pq_update(storm->q, handle, later(storm));
+	} else if (choice == 1) {
+		if (!pq_cancel(storm->q, handle, &value))
+			removed(storm, value);
+	} else if (atomic_read(&storm->size) < (int)below(storm, 2 * ITEMS)) {
+		insert(storm);
+	} else if (pq_pop(storm->q, &item)) {
+		removed(storm, item.value);
+	}
+}
+
+static void step_timers(struct pq_storm *storm)
+{
+	struct storm_timer *t = &storm->timers[below(storm, TIMERS)];
+	u32 choice = below(storm, 8);
+	ktime_t when = pq_timer_queue_now(storm->tq);
+
+	/* Most lie far off, so that there are enough for the buffers to open. */
+	when += below(storm, choice == 1 ? 100 * NSEC_PER_USEC : NSEC_PER_SEC);
+	if (!choice)
+		atomic_sub(pq_timer_cancel(&t->timer), &t->owed);
+	else
+		atomic_add(!pq_timer_start(&t->timer, when), &t->owed);
+}
+
+static void step(struct pq_storm *storm)
+{
+	step_queue(storm);
+	step_timers(storm);
+	atomic_inc(&storm->steps[in_hardirq() ? IN_HARDIRQ : in_task() ? IN_TASK : IN_SOFTIRQ]);
+}
+
+static void expired(struct pq_timer *timer)
+{
+	struct storm_timer *t = container_of(timer, struct storm_timer, timer);
+	struct pq_storm *storm = t->storm;
+
+	expect(storm, atomic_inc_return(&storm->callbacks) == 1, "two callbacks ran at once");
+	atomic_dec(&t->owed);
+	step_queue(storm);
+	step_timers(storm);
+	atomic_inc(&storm->steps[IN_CALLBACK]);
+	atomic_dec(&storm->callbacks);
+}
+
+static enum hrtimer_restart interrupt(struct hrtimer *hrtimer)
+{
+	struct pq_storm *storm = container_of(hrtimer, struct storm_irq, hrtimer)->storm;
+	ktime_t start = ktime_get(), end;
+
+	for (int i = 0; i < STEPS_PER_IRQ; i++)
+		step(storm);
+	/* However slow the CPU is, tasks get most of it. */
+	end = ktime_get();
+	hrtimer_set_expires(hrtimer, end + clamp_t(s64, 4 * (end - start), 100 * NSEC_PER_USEC,
+						   20 * NSEC_PER_MSEC));
+	return HRTIMER_RESTART;
+}
+
+static void start_irq(struct storm_irq *irq, enum hrtimer_mode mode)
+{
+	hrtimer_setup(&irq->hrtimer, interrupt, CLOCK_MONOTONIC, mode);
+	hrtimer_start(&irq->hrtimer, 100 * NSEC_PER_USEC, mode);
+}
+
+static void run_cpu(struct work_struct *work)
+{
+	struct storm_cpu *cpu = container_of(work, struct storm_cpu, work);
+	struct pq_storm *storm = cpu->soft.storm;
+
+	start_irq(&cpu->soft, HRTIMER_MODE_REL_PINNED_SOFT);
+	/* Not _HARD: PREEMPT_RT must be free to move it to a thread. */
+	start_irq(&cpu->hard, HRTIMER_MODE_REL_PINNED);
+	for (u32 i = 1; !READ_ONCE(storm->stop); i++) {
+		step(storm);
+		/* Other work on this CPU, such as taking it offline, waits for a sleep. */
+		if (i % 128)
+			cond_resched();
+		else
+			usleep_range(50, 100);
+	}
+	hrtimer_cancel(&cpu->soft.hrtimer);
+	hrtimer_cancel(&cpu->hard.hrtimer);
+}
+
+static int make_queues(struct pq_storm *storm, u32 engine, bool stable)
+{
+	struct pq_config config = {
+		.engine = engine,
+		.flags = PQ_HANDLES | (stable ? PQ_STABLE : 0),
+	};
+	struct pq_timer_config timer_config = {
+		.clock = CLOCK_MONOTONIC,
+		.engine = engine,
+		.flags = stable ? 0 : PQ_TIMER_UNSTABLE,
+	};
+	struct pq_timer_queue *tq;
+	struct pq *q;
+	int err = 0;
+
+	q = pq_create(&config, GFP_KERNEL);
+	if (IS_ERR(q))
+		return PTR_ERR(q);
+	storm->q = q;
+	tq = pq_timer_queue_create(&timer_config, GFP_KERNEL);
+	if (IS_ERR(tq))
+		return PTR_ERR(tq);
+	storm->tq = tq;
+
+	for (struct storm_timer *t = storm->timers; !err && t < storm->timers + TIMERS; t++) {
+		t->storm = storm;
+		err = pq_timer_init(&t->timer, tq, expired, GFP_KERNEL);
+	}
+	return err;
+}
+
+static void free_storm(struct pq_storm *storm)
+{
+	pq_timer_queue_destroy(storm->tq, NULL);
+	pq_destroy(storm->q, NULL, NULL);
+	kvfree(storm);
+}
+
+struct pq_storm *pq_storm_start(u32 engine, bool stable)
+{
+	struct pq_storm *storm = kvzalloc(struct_size(storm, cpus, nr_cpu_ids), GFP_KERNEL);
+	unsigned int cpu;
+	int err;
+
+	if (!storm)
+		return ERR_PTR(-ENOMEM);
+	err = make_queues(storm, engine, stable);
+	if (err) {
+		free_storm(storm);
+		return ERR_PTR(err);
+	}
+
+	for_each_possible_cpu(cpu) {
+		storm->cpus[cpu].soft.storm = storm;
+		storm->cpus[cpu].hard.storm = storm;
+		INIT_WORK(&storm->cpus[cpu].work, run_cpu);
+		if (cpu_online(cpu))
+			queue_work_on(cpu, system_long_wq, &storm->cpus[cpu].work);
+	}
+	return storm;
+}
+
+static bool had_enough(struct pq_storm *storm)
+{
+	for (int context = 0; context < CONTEXTS; context++)
+		if (atomic_read(&storm->steps[context]) < ENOUGH_STEPS &&
+		    !(context == IN_HARDIRQ && IS_ENABLED(CONFIG_PREEMPT_RT)))
+			return false;
+	return true;
+}
+
+static void settle_timer(struct pq_timer *timer)
+{
+	atomic_dec(&container_of(timer, struct storm_timer, timer)->owed);
+}
+
+static void settle(struct pq_storm *storm)
+{
+	struct pq_item item;
+	u64 last = 0;
+
+	pq_timer_queue_destroy(storm->tq, settle_timer);
+	storm->tq = NULL;
+	for (int i = 0; i < TIMERS; i++)
+		expect(storm, !atomic_read(&storm->timers[i].owed), "a start was lost or doubled");
+
+	for (; pq_pop(storm->q, &item); last = item.key) {
+		expect(storm, item.key >= last, "items came out of order");
+		removed(storm, item.value);
+	}
+	expect(storm, !atomic_read(&storm->size) && !atomic64_read(&storm->sum),
+	       "an item was lost or doubled");
+}
+
+const char *pq_storm_finish(struct pq_storm *storm)
+{
+	unsigned long deadline = jiffies + PATIENCE;
+	const char *trouble;
+	unsigned int cpu;
+
+	while (!had_enough(storm) && time_before(jiffies, deadline))
+		msleep(20);
+	expect(storm, had_enough(storm), "a context starved");
+	WRITE_ONCE(storm->stop, true);
+	for_each_possible_cpu(cpu)
+		flush_work(&storm->cpus[cpu].work);
+
+	settle(storm);
+	trouble = storm->trouble;
+	free_storm(storm);
+	return trouble;
+}
