@@ -265,13 +265,16 @@ void bench_phase(struct bench_thread *t, enum bench_phase phase, u64 count)
 	/* All threads together never hold more items than there are. */
 	u32 batch = min(t->bench->job.batch, t->share);
 	bool teeth = phase == BENCH_GROW && t->keys.distribution == BENCH_SAWTOOTH;
-	u32 stretch = teeth ? BENCH_TOOTH - 1 : max(STRETCH, 64 * batch);
+	u32 stretch = teeth ? BENCH_TOOTH - 1 : max(STRETCH / batch, 64U) * batch;
 
 	while (count && bench_breathe(t)) {
-		u32 some = min_t(u64, count, stretch), n = min(batch, some);
+		u32 some = min_t(u64, count, stretch);
 
-		steps(t, phase, n, some / n);
-		count -= some / n * n;
+		if (some >= batch)
+			steps(t, phase, batch, some / batch);
+		if (some % batch)
+			steps(t, phase, some % batch, 1);
+		count -= some;
 		if (teeth)
 			bite(t);
 	}

@@ -78,11 +78,14 @@ static const struct bench_workload hold = {
 
 /* Sanders': (insert (pop insert)^s)^n (pop (insert pop)^s)^n. */
 
-static u64 sanders_ops(const struct bench_job *job)
+static u64 sanders_ops(const struct bench *b)
 {
-	u64 teeth = job->keys == BENCH_SAWTOOTH ? cycles(job->size, BENCH_TOOTH - 1) : 0;
+	u64 ops = b->job.size * (1 + 2 * b->job.swing);
+	unsigned int i;
 
-	return job->size * (1 + 2 * job->swing) + teeth;
+	for (i = 0; b->job.keys == BENCH_SAWTOOTH && i < b->job.threads; i++)
+		ops += cycles(b->threads[i]->share, BENCH_TOOTH - 1);
+	return ops;
 }
 
 static void sanders_cycles(struct bench_thread *t, u64 count)
@@ -99,12 +102,12 @@ static void sanders_cycles(struct bench_thread *t, u64 count)
 /* Only whole cycles: a queue so large that there is none stays in no cache anyway. */
 static void sanders_warm(struct bench_thread *t)
 {
-	sanders_cycles(t, div64_u64(t->bench->job.warmup, sanders_ops(&t->bench->job)));
+	sanders_cycles(t, div64_u64(t->bench->job.warmup, sanders_ops(t->bench)));
 }
 
 static void sanders_timed(struct bench_thread *t)
 {
-	sanders_cycles(t, cycles(t->bench->job.ops, sanders_ops(&t->bench->job)));
+	sanders_cycles(t, cycles(t->bench->job.ops, sanders_ops(t->bench)));
 }
 
 static int sanders_prepare(struct bench *b)
@@ -114,7 +117,7 @@ static int sanders_prepare(struct bench *b)
 
 static int sanders_measure(struct bench *b)
 {
-	b->result.ops = cycles(b->job.ops, sanders_ops(&b->job)) * sanders_ops(&b->job);
+	b->result.ops = cycles(b->job.ops, sanders_ops(b)) * sanders_ops(b);
 	return bench_on_threads(b, sanders_timed);
 }
 

@@ -21,3 +21,8 @@ endif
 SHIM_SOURCES += $(addprefix userspace/pqbench/cache/,inserter.c variants.c)
 pqbench-sources += $(wildcard userspace/pqbench/cache/*.c)
 pqbench-libs += -Xlinker --export-dynamic-symbol=bench_measure
+
+# The native test of the harness links it, in whichever flavour.
+harness = $(call objects,$1,$(wildcard module/bench/*.c))
+build/tests/native/bench: $(call harness,asan)
+$(foreach f,$(FLAVOURS),$(eval build/$f/tests/native/bench: $(call harness,$f)))

@@ -91,17 +91,18 @@ static int by_time(const void *a, const void *b)
 
 static void summarise(struct row *row, struct sample *samples, unsigned int n)
 {
+	if (!n) {
+		row->ns = row->ns_min = row->ns_max = NAN;
+		for (int i = 0; i < COUNTERS; i++)
+			row->events[i] = NAN;
+		return;
+	}
 	qsort(samples, n, sizeof(*samples), by_time);
 	row->repeats = n;
 	row->ns = (samples[(n - 1) / 2].ns + samples[n / 2].ns) / 2;
 	row->ns_min = samples[0].ns;
 	row->ns_max = samples[n - 1].ns;
 	memcpy(row->events, samples[n / 2].events, sizeof(row->events));
-}
-
-static void note_bytes(struct row *row, const struct bench_result *result)
-{
-	row->bytes_per_item = result->bytes ? (double)result->bytes / (double)row->job.size : NAN;
 }
 
 static void compare_checksums(const struct row *rows, size_t n)
@@ -129,54 +130,64 @@ static unsigned int repeats_for(const struct options *options, uint64_t size)
 	return size > 1 << 17 || options->backend == &device_backend ? 3 : 7;
 }
 
+/* What a run that was verified tells, apart from its time. */
+static void describe(struct row *row, const struct bench_result *result)
+{
+	row->ops = result->ops;
+	row->checksum = result->checksum;
+	row->inexact = result->flags & BENCH_INEXACT;
+	row->has_moves = result->flags & BENCH_HAS_MOVES;
+	row->bytes_per_item = result->bytes ? (double)result->bytes / (double)row->job.size : NAN;
+}
+
+static void count_moves(const struct options *options, measure_fn *timed, void *data,
+			struct row *row)
+{
+	struct bench_job job = row->job;
+	struct bench_result result;
+	struct sample spare;
+
+	progress("%s: %s, %" PRIu64 " items, counting moves", job.workload, job.queue,
+		 (uint64_t)job.size);
+	job.flags = BENCH_VERIFY | BENCH_COUNT;
+	result = run(options, &job, timed, data, &spare);
+	describe(row, &result);
+	if (row->has_moves)
+		row->max_moves = (double)result.max_moves;
+}
+
 void measure_size(const struct options *options, uint64_t size, measure_fn *timed, void *data,
 		  struct row *rows)
 {
+	static struct sample samples[LIST_MAX][REPEATS_MAX];
 	unsigned int repeats = repeats_for(options, size);
-	struct sample *samples = calloc(options->engine_count * repeats, sizeof(*samples)), spare;
-	bool counts[LIST_MAX] = { false };
 
-	if (!samples)
-		err(EXIT_FAILURE, NULL);
+	for (size_t i = 0; i < options->engine_count; i++)
+		rows[i] = (struct row){
+			.job = options_job(options, options->engines[i], size),
+			.max_moves = NAN,
+		};
 
 	/* The engines take turns, so that a drift in the machine's speed hits them all. */
 	for (unsigned int repeat = 0; repeat < repeats; repeat++) {
 		for (size_t i = 0; i < options->engine_count; i++) {
-			struct bench_job job = options_job(options, options->engines[i], size);
+			struct bench_job job = rows[i].job;
 			struct bench_result result;
 
 			progress("%s: %s, %" PRIu64 " items, run %u of %u", job.workload, job.queue,
 				 size, repeat + 1, repeats);
 			job.flags = repeat ? 0 : BENCH_VERIFY;
-			result = run(options, &job, timed, data, &samples[i * repeats + repeat]);
-			if (repeat)
-				continue;
-			rows[i] = (struct row){
-				.job = job,
-				.max_moves = NAN,
-				.ops = result.ops,
-				.checksum = result.checksum,
-				.inexact = result.flags & BENCH_INEXACT,
-			};
-			note_bytes(&rows[i], &result);
-			counts[i] = result.flags & BENCH_HAS_MOVES && !options->no_count;
+			result = run(options, &job, timed, data, &samples[i][repeat]);
+			if (!repeat)
+				describe(&rows[i], &result);
 		}
 	}
 
 	for (size_t i = 0; i < options->engine_count; i++) {
-		struct bench_job job = rows[i].job;
-		struct bench_result result;
-
-		summarise(&rows[i], &samples[i * repeats], repeats);
-		if (!counts[i])
-			continue;
-		progress("%s: %s, %" PRIu64 " items, counting moves", job.workload, job.queue, size);
-		job.flags = BENCH_VERIFY | BENCH_COUNT;
-		result = run(options, &job, timed, data, &spare);
-		rows[i].max_moves = (double)result.max_moves;
-		note_bytes(&rows[i], &result);
+		summarise(&rows[i], samples[i], repeats);
+		if (!repeats || (rows[i].has_moves && !options->no_count))
+			count_moves(options, timed, data, &rows[i]);
 	}
-	free(samples);
 	compare_checksums(rows, options->engine_count);
 }
 

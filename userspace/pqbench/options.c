@@ -168,8 +168,9 @@ static const struct spec specs[] = {
 	  FIELD(ops), 1, BENCH_MAX_OPS },
 	{ "warmup", "N", set_number, "operations before those (default: the size, and at least 2^14)",
 	  FIELD(warmup), 0, BENCH_MAX_OPS },
-	{ "repeats", "N", set_number, "runs to take the median of (default: 7, fewer at large sizes)",
-	  FIELD(repeats), 1, REPEATS_MAX },
+	{ "repeats", "N", set_number, "runs to take the median of (default: 7, fewer at large sizes);\n"
+	  "with 0, only count moves and bytes",
+	  FIELD(repeats), 0, REPEATS_MAX },
 	{ "no-count", NULL, set_true, "skip the extra run that counts moves", FIELD(no_count) },
 	{ "small-pages", NULL, set_true, "natively, do without huge pages", FIELD(small_pages) },
 	{ "outside", "W", set_number, "other memory accesses in each operation (default: 0)",

@@ -100,7 +100,7 @@ static void put_cell(double value, int width, int decimals)
 
 static void put_table_header(void)
 {
-	printf("%-16s %9s %9s %8s %9s %10s  %-16s", "engine", "size", "ns/op", "speed-up",
+	printf("%-16s %9s %9s %8s %9s %10s  %16s", "engine", "size", "ns/op", "speed-up",
 	       "max moves", "bytes/item", "checksum");
 	if (!no_counters)
 		printf(" %8s %8s %8s %8s %8s", "cycles", "instrs", "L1 miss", "LL miss", "br miss");

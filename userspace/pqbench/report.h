@@ -16,7 +16,7 @@ struct row {
 	double events[COUNTERS]; /* for one op */
 	uint64_t ops, checksum;
 	unsigned int repeats;
-	bool inexact;
+	bool inexact, has_moves;
 };
 
 void report_begin(const struct options *options);

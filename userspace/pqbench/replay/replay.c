@@ -87,7 +87,7 @@ static void recommend(const struct options *options, const struct row *rows)
 		else if (!best || row->ns < best->ns)
 			best = row;
 	}
-	if (!best || options->engine_count < 2)
+	if (!best || !best->repeats || options->engine_count < 2)
 		return;
 
 	fprintf(out, "%sThe trace has at most %" PRIu64 " timers queued. ", out == stdout ? "\n" : "",

@@ -1,0 +1,138 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# pqbench's synthetic workloads, natively.
+
+# shellcheck source=userspace/tests/check.sh
+. "$(dirname "$0")/../check.sh"
+# shellcheck source=userspace/tests/pqbench.sh
+. "$top/userspace/tests/pqbench.sh"
+
+everything=binary,skew,splay,splay-bu,stdpq,$timer_engines
+
+test_all_queues_pop_the_same_keys() {
+	local workload keys
+
+	for workload in hold sanders build sort; do
+		for keys in exponential uniform random wide equal prefix powers outliers rising \
+			falling sawtooth deadlines; do
+			checksum "$workload" --keys "$keys" --size 777 --engine "$everything"
+		done
+	done
+	checksum rearm --size 777 --engine "$timer_engines"
+	checksum hold --size 1 --engine "$everything"
+}
+
+test_layers_pop_the_same_keys() {
+	agree '--layer bare' '--layer queue' hold --size 500 --engine "$everything"
+	agree '--layer bare' '--stable --unbuffered' sanders --size 500 --batch 32
+	agree '--layer queue' '--layer timer' rearm --size 500
+	agree '--batch 1' '--batch 64' rearm --size 500
+	agree '' '--small-pages' hold --size 500
+}
+
+test_options_change_the_load() {
+	local option sums=()
+
+	for option in '' '--seed 2' '--keys uniform' '--batch 100' '--outside 3' '--ops 2001'; do
+		# shellcheck disable=SC2086
+		sums+=("$(checksum hold --size 500 $option)")
+	done
+	sums+=("$(checksum sanders --size 500)" "$(checksum sanders --size 500 --swing 4)")
+	same "$(printf '%s\n' "${sums[@]}" | sort -u | wc -l)" 8
+}
+
+test_tuning_reaches_the_engine() {
+	local run=(sanders --engine seqheap --size 5000) usual small
+
+	usual=$(quick "${run[@]}" | column max_moves)
+	small=$(quick "${run[@]}" --seq-run 16 --seq-front 4 --seq-ways 4 | column max_moves)
+	((small != usual))
+	exits 2 'seqheap refuses these parameters' pqbench "${run[@]}" --seq-ways 5
+}
+
+test_threads() {
+	local workload
+
+	for workload in hold sanders; do
+		quick "$workload" --threads 3 --size 100 --batch 50 --engine binary,auto >out.csv
+		same "$(column threads <out.csv) $(column layer <out.csv)" '3 3 queue queue'
+	done
+	checksum rearm --threads 3 --size 100 --engine dheap4,trie
+}
+
+test_csv() {
+	quick hold --engine auto,binary --size 2^4,4000 >out.csv
+	[[ $(head -1 out.csv) == \
+		workload,backend,engine,size,threads,batch,ns_per_op,max_moves,bytes_per_item,checksum,* ]]
+	same "$(awk -F, '{ print NF }' out.csv | uniq | wc -l)" 1
+	same "$(column engine <out.csv)" 'auto binary auto binary'
+	same "$(column size <out.csv)" '16 16 4000 4000'
+	[[ $(column max_moves <out.csv) =~ ^[1-9][0-9]*\ \ [1-9][0-9]*\ $ ]]
+	[[ $(column bytes_per_item <out.csv) == *' 16.00 '*' 16.00' ]]
+	quick hold --size 4000 --repeats 0 >counted.csv
+	same "$(column ns_per_op <counted.csv)" ''
+	same "$(tail -1 counted.csv | cut -d, -f8-10)" "$(sed -n 4p out.csv | cut -d, -f8-10)"
+	same "$(quick hold --size 16 --no-header | wc -l)" 1
+}
+
+test_json() {
+	need python3
+	quick sort --engine binary,trie --size 10,20 --format json | python3 -c '
+import json, sys
+rows = json.load(sys.stdin)
+assert [(r["engine"], r["size"]) for r in rows] == [
+    ("binary", 10), ("trie", 10), ("binary", 20), ("trie", 20)]
+assert rows[0]["max_moves"] is None and rows[1]["max_moves"] > 0
+assert all(0 < r["ns_min"] <= r["ns_per_op"] <= r["ns_max"] for r in rows)'
+}
+
+test_counters_are_read_or_said_to_be_missing() {
+	quick hold --size 100 --format table >table
+	grep -q ' instrs ' table || grep -q 'no hardware counters' said
+	same "$(wc -l <table)" 2
+}
+
+test_progress_only_on_a_terminal() {
+	need script
+	exits 0 '' pqbench hold --size 100 --ops 100 --format csv
+	script -qec 'pqbench hold --size 100 --ops 100 --format csv >out' typescript >/dev/null
+	grep -q 'hold: auto, 100 items, run 2 of 7' typescript
+	same "$(wc -l <out)" 2
+}
+
+test_mistakes() {
+	exits 2 'Usage: pqbench' pqbench
+	exits 2 "'hodl': no such workload" pqbench hodl
+	exits 2 "'--sise': no such option" pqbench hold --sise 1
+	exits 2 "'--s': no such option" pqbench hold --s 1
+	exits 2 '--size needs a value' pqbench hold --size
+	exits 2 "'extra': unexpected argument" pqbench hold extra
+	for size in 0 -1 1e3 '' 1,,2 2^29 2^64 18446744073709551617; do
+		exits 2 'expected a number from 1 to 268435456' pqbench hold --size "$size"
+	done
+	exits 2 'expected one of native, kernel, device' pqbench hold --backend gpu
+	exits 2 '--swing is for sanders' pqbench hold --swing 2
+	exits 2 '--threads needs a locked queue' pqbench hold --layer bare --threads 2
+	exits 2 '--layer timer is for rearm' pqbench hold --layer timer
+	exits 2 'fewer items than threads' pqbench hold --size 2 --threads 3
+	exits 2 'binary cannot run rearm' pqbench rearm --engine binary
+	exits 2 "'rbtree': no such engine in the native backend" pqbench hold --engine auto,rbtree
+	same "$(<out)" ''
+}
+
+test_full_disk() {
+	exits 1 'No space left' sh -c 'pqbench hold --size 9 --ops 9 --format csv >/dev/full'
+}
+
+test_manual_names_every_option() {
+	local option
+
+	pqbench --help >help
+	for option in $(grep -o '^  --[a-z-]*' help); do
+		grep -qF -- "${option//-/\\-}" "$top/Documentation/man/pqbench.1" ||
+			fail "pqbench.1 lacks $option"
+	done
+	[[ -n $option ]]
+}
+
+check_main "$@"
