@@ -11,6 +11,7 @@ and it has two functions:
 import csv
 import io
 import math
+import os
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -20,12 +21,22 @@ from typing import Iterable, Mapping, Optional, Sequence
 TOP = Path(__file__).resolve().parents[2]
 PQBENCH = TOP / "build/bin/pqbench"
 
+LICENCE = "SPDX-License-Identifier: GPL-2.0"
+
+# The bound on one operation.
+MAX_MOVES = 65536
+
 Row = dict[str, str]
 Points = Sequence[tuple[float, float]]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#888888")
 MARKS = (7, 5, 9, 6, 4, 8, 13, 12)
+
+
+def kernel_guest() -> Optional[str]:
+    """Where kernel code runs at full speed: here if pqbench.ko is loaded, or else in a guest."""
+    return None if os.access("/dev/pqbench", os.W_OK) else "uml"
 
 
 def select(rows: Iterable[Row], **wanted: object) -> list[Row]:
@@ -78,13 +89,18 @@ class Kit:
     def pqbench(self, *args: object, guest: Optional[str] = None, **columns: object) -> list[Row]:
         """Runs pqbench, here or on a test kernel. Its rows get `columns` added."""
         words = [str(arg) for arg in args]
-        print("   pqbench", *words, f"[{guest}]" if guest else "", file=sys.stderr, flush=True)
+        print("   pqbench", *words, *([f"[{guest}]"] if guest else []), file=sys.stderr)
         start = [str(TOP / "userspace/vm/run"), "--kernel", guest, "pqbench"] if guest else [
             str(PQBENCH)]
         text = subprocess.run([*start, *words, "--format", "csv"], check=True, text=True,
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE).stdout
         extra = {name: str(value) for name, value in columns.items()}
         return [{**row, **extra} for row in csv.DictReader(io.StringIO(text))]
+
+    def sized(self, sizes: Sequence[int]) -> list[str]:
+        """The options for a run at `sizes`, or for a short one at the smaller of them."""
+        chosen = ",".join(str(size) for size in sizes if not self.quick or size <= 2**15)
+        return ["--size", chosen, *(["--repeats", "3", "--ops", "2^15"] if self.quick else [])]
 
     def save(self, name: str, rows: Sequence[Mapping[str, object]]) -> None:
         """Writes NAME.csv."""
@@ -99,9 +115,15 @@ class Kit:
         with open(self.folder / f"{name}.csv", newline="", encoding="utf-8") as file:
             return list(csv.DictReader(file))
 
+    def text(self, name: str, text: str, show: bool = False) -> None:
+        """Writes NAME.inc for the manual to include, and perhaps shows it."""
+        (self.folder / f"{name}.inc").write_text(f".. {LICENCE}\n\n{text}", encoding="utf-8")
+        if show:
+            print(text)
+
     def table(self, name: str, header: Sequence[str], rows: Sequence[Sequence[str]],
               show: bool = False) -> None:
-        """Writes NAME.inc, a table for the manual to include, and perhaps shows it."""
+        """The same for a table."""
         widths = [max(len(row[i]) for row in (header, *rows)) for i in range(len(header))]
         rule = "  ".join("=" * width for width in widths)
 
@@ -110,9 +132,7 @@ class Kit:
             return "  ".join([row[0].ljust(widths[0]), *cells[1:]]).rstrip()
 
         text = "\n".join([rule, line(header), rule, *map(line, rows), rule, ""])
-        (self.folder / f"{name}.inc").write_text(text, encoding="utf-8")
-        if show:
-            print(text)
+        self.text(name, text, show)
 
     def plot(self, name: str, title: str, lines: Mapping[str, Points], x_label: str = "items",
              y_label: str = "ns per operation", x_log: int = 2, y_log: int = 10,
@@ -137,3 +157,7 @@ class Kit:
                        f'set output "{name}.{kind}"', "plot " + ", ".join(plots)]
         subprocess.run(["gnuplot"], input="\n".join(script) + "\n", text=True, check=True,
                        cwd=self.folder)
+        svg = self.folder / f"{name}.svg"
+        first, *rest = (line.rstrip() for line in svg.read_text(encoding="utf-8").splitlines())
+        svg.write_text("\n".join([first, f"<!-- {LICENCE} -->", *filter(None, rest), ""]),
+                       encoding="utf-8")

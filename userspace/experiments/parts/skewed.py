@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-2.0
+"""the trie on skewed keys, against rbtree inside a kernel"""
+
+from compare import time_of, verdict
+from kit import MAX_MOVES, Kit, Row, kernel_guest, select
+
+KEYS = ("equal", "prefix", "powers", "outliers", "rising", "falling", "sawtooth")
+WORKLOADS = ("hold", "sanders")
+
+
+def run(kit: Kit) -> None:
+    rows: list[Row] = []
+    for keys in KEYS[-1:] if kit.quick else KEYS:
+        for workload in WORKLOADS:
+            rows += kit.pqbench(workload, "--backend", "kernel", "--engine", "rbtree,trie",
+                                "--keys", keys, "--size", "2^15" if kit.quick else "2^20",
+                                "--repeats", 3 if workload == "hold" else 1, guest=kernel_guest())
+    kit.save("skewed", rows)
+
+
+def report(kit: Kit) -> None:
+    rows = kit.load("skewed")
+    table = []
+    for keys in dict.fromkeys(row["keys"] for row in rows):
+        here = select(rows, keys=keys)
+        ratios = [time_of(here, workload=workload, engine="rbtree") /
+                  time_of(here, workload=workload, engine="trie") for workload in WORKLOADS]
+        moves = max(float(row["max_moves"]) for row in select(here, engine="trie"))
+        weight = max(float(row["bytes_per_item"]) for row in select(here, engine="trie"))
+        table.append([keys, *(verdict(ratio, ratio >= 1) for ratio in ratios),
+                      verdict(moves, moves <= MAX_MOVES, 0),
+                      verdict(weight, kit.quick or weight <= 24, 1)])
+    kit.table("skewed", ["keys", *(f"speed-up in {workload}" for workload in WORKLOADS),
+                         "most moves", "bytes an item"], table, show=True)
