@@ -2,6 +2,7 @@
 /* The trie's operations, with their fast paths. trie.h describes the structure. */
 #include <linux/err.h>
 #include <linux/math64.h>
+#include <linux/minmax.h>
 #include <linux/sched.h>
 #include <linux/string.h>
 
@@ -249,8 +250,11 @@ static size_t trie_blocks(const struct pq_engine *e, size_t n)
 	size_t full = e->nodes ? n / TRIE_MIN_FILL : n / TRIE_PAGE;
 
 	/* A lone leaf this short never bursts. Repacking borrows three pages. */
-	if (full < TRIE_SORT && !trie_is_fork(to_trie(e)->top.slot[0]))
+	if (full < TRIE_SORT && !trie_is_fork(to_trie(e)->top.slot[0]) && !to_trie(e)->nr_lax)
 		return TRIE_SORT + 3;
+	if (e->nodes)
+		full += min_t(size_t, n / TRIE_LAX_FILL, TRIE_LAX) *
+			(TRIE_MIN_FILL - TRIE_LAX_FILL) / TRIE_MIN_FILL + 1;
 	return div_u64((u64)(full + 1) * (whole + forks), whole - tails) + loose;
 }
 

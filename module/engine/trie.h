@@ -20,6 +20,7 @@
  *
  * Memory
  *  - A page that is not a tail is full of items, or has TRIE_MIN_FILL nodes.
+ *    Up to TRIE_LAX pages need only TRIE_LAX_FILL.
  *  - A fork has a leaf, or two children.
  *  - All forks but TRIE_LOOSE are tidy: neighbouring leaves have more than
  *    TRIE_JOIN pages together, and a fork of leaves alone more than TRIE_FOLD.
@@ -45,6 +46,9 @@
 /* Fuller pages of nodes save memory, and are repacked more often. */
 #define TRIE_MIN_FILL	46
 #define TRIE_GOOD_FILL	58	/* what repacking leaves at least */
+/* So many pages may be emptier, which spares a small queue most of the repacking. */
+#define TRIE_LAX	512
+#define TRIE_LAX_FILL	28
 /* The rest count pages. Larger leaves are fewer to append to, and stall for longer. */
 #define TRIE_BURST	192
 #define TRIE_FOLD	160
@@ -77,6 +81,7 @@
  * @prev: The other way.
  * @holes: A bit for each entry that was deleted, or skipped by repacking.
  * @nr_holes: How many those are.
+ * @max_holes: With more, the page is repacked.
  * @header: Pads the above.
  * @item: Ends with the block, so that an address tells when the page is full.
  */
@@ -85,7 +90,7 @@ struct trie_page {
 		struct {
 			struct trie_page *next, *prev;
 			u64 holes;
-			u32 nr_holes;
+			u16 nr_holes, max_holes;
 		};
 		u8 header[TRIE_BLOCK - TRIE_PAGE * sizeof(struct pq_item)];
 	};
@@ -125,6 +130,7 @@ struct trie_fork {
  * @end: Past its last, where a key of %U64_MAX stops searches.
  * @limit: Smaller keys go to the front.
  * @effort: Entries passed in the front since it was last refilled or spilled.
+ * @nr_lax: Pages that need only %TRIE_LAX_FILL nodes.
  * @nr_loose: How many of @loose are set.
  * @loose: The forks that refills worked on lately, oldest first.
  * @top: Its slot 0 holds the root, and takes every key.
@@ -137,6 +143,7 @@ struct trie {
 	struct pq_item *head, *end;
 	u64 limit;
 	unsigned int effort;
+	unsigned int nr_lax;
 	unsigned int nr_loose;
 	struct trie_fork *loose[TRIE_LOOSE];
 	struct trie_fork top;
@@ -173,14 +180,32 @@ static inline struct trie_page *trie_page_of(unsigned long address)
 	return (struct trie_page *)((address - 1) & -TRIE_BLOCK);
 }
 
-/* A bit for each live entry in @page, of the leaf that @slot holds. */
-static inline u64 trie_live(const struct trie_page *page, unsigned long slot)
+static inline bool trie_is_lax(const struct trie_page *page)
 {
-	unsigned int used = TRIE_PAGE;
+	return page->max_holes > TRIE_PAGE - TRIE_MIN_FILL;
+}
 
-	if (page == trie_page_of(slot))
-		used = (struct pq_item *)slot - page->item;
-	return (BIT_ULL(used) - 1) & ~page->holes;
+static inline void trie_free_page(struct trie *t, struct trie_page *page)
+{
+	t->nr_lax -= trie_is_lax(page);
+	pq_pool_put(&t->e.pool, page);
+}
+
+/* Past the last entry in @page, of the leaf that @slot holds. */
+static inline struct pq_item *trie_end(struct trie_page *page, unsigned long slot)
+{
+	return page == trie_page_of(slot) ? (struct pq_item *)slot : page->item + TRIE_PAGE;
+}
+
+/* A bit for each live entry in @page. */
+static inline u64 trie_live(struct trie_page *page, unsigned long slot)
+{
+	return (BIT_ULL(trie_end(page, slot) - page->item) - 1) & ~page->holes;
+}
+
+static inline unsigned int trie_nr_live(struct trie_page *page, unsigned long slot)
+{
+	return trie_end(page, slot) - page->item - page->nr_holes;
 }
 
 /* Takes the first entry out of @live, a mask from trie_live() that is not empty. */
@@ -266,7 +291,7 @@ static __always_inline bool trie_punch(struct pq_item *item)
 	struct trie_page *page = trie_page_of((unsigned long)item);
 
 	page->holes |= BIT_ULL(item - page->item);
-	return ++page->nr_holes > TRIE_PAGE - TRIE_MIN_FILL;
+	return ++page->nr_holes > page->max_holes;
 }
 
 #endif /* _PQ_ENGINE_TRIE_H */

@@ -43,7 +43,7 @@ static __always_inline void deal(struct trie *t, struct trie_fork *fork, unsigne
 		page = next;
 		next = page->next;
 		holes = page->holes;
-		end = page == tail ? (struct pq_item *)slot : page->item + TRIE_PAGE;
+		end = trie_end(page, slot);
 		t->e.moves += end - page->item;
 		prefetch(next);
 		for (it = page->item; it < end; it++, holes >>= 1) {
@@ -53,7 +53,7 @@ static __always_inline void deal(struct trie *t, struct trie_fork *fork, unsigne
 			if (!nodes || !(holes & 1))
 				trie_append(t, to, it->key, it->value, nodes);
 		}
-		pq_pool_put(&t->e.pool, page);
+		trie_free_page(t, page);
 	} while (page != tail);
 }
 

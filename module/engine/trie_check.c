@@ -4,7 +4,7 @@
 
 struct census {
 	struct trie *t;
-	size_t entries, blocks, loose;
+	size_t entries, blocks, lax, loose;
 };
 
 /* The last key that belongs in @digit of @fork. */
@@ -36,7 +36,7 @@ static const char *check_leaf(struct census *c, struct trie_leaf leaf, u64 first
 {
 	unsigned long slot = leaf.fork->slot[leaf.i];
 	struct trie_page *tail = trie_page_of(slot), *page = tail;
-	unsigned int max_holes = c->t->e.nodes ? TRIE_PAGE - TRIE_MIN_FILL : 0, pages = 0;
+	unsigned int pages = 0;
 	struct pq_item *it;
 
 	if ((struct pq_item *)slot <= tail->item)
@@ -46,7 +46,8 @@ static const char *check_leaf(struct census *c, struct trie_leaf leaf, u64 first
 
 		if (page->next->prev != page)
 			return "a ring of pages is broken";
-		if (page->nr_holes != hweight64(page->holes) || page->nr_holes > max_holes)
+		if (page->nr_holes != hweight64(page->holes) || page->nr_holes > page->max_holes ||
+		    (page->holes && !c->t->e.nodes))
 			return "a page has too many holes";
 		while (live) {
 			it = trie_next(page, &live);
@@ -56,6 +57,7 @@ static const char *check_leaf(struct census *c, struct trie_leaf leaf, u64 first
 				return "a node does not know its entry";
 			c->entries++;
 		}
+		c->lax += trie_is_lax(page);
 		pages++;
 		page = page->next;
 	} while (page != tail);
@@ -152,6 +154,8 @@ const char *pq_trie_check(struct pq_engine *e)
 		return fault;
 	if (c.entries != e->size)
 		return "the size is wrong";
+	if (c.lax != t->nr_lax || c.lax > TRIE_LAX)
+		return "lax pages are miscounted";
 	for (i = 0; i < t->nr_loose; i++)
 		if (!t->loose[i]->loose)
 			return "a tidy fork is listed as loose";

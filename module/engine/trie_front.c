@@ -9,7 +9,7 @@
 /* A join moves one tail. Forks that fold, one into the next, have only so many leaves. */
 #define FOLD_MOVES ((2 * TRIE_FOLD / TRIE_JOIN + 2 * TRIE_DEPTH) * TRIE_PAGE)
 #define TIDY_MOVES (TRIE_WAYS * TRIE_PAGE + FOLD_MOVES)
-#define REPACK_MOVES (2 * (TRIE_GOOD_FILL / (TRIE_PAGE - TRIE_GOOD_FILL) + 2) * TRIE_PAGE)
+#define REPACK_MOVES ((TRIE_GOOD_FILL / (TRIE_PAGE - TRIE_GOOD_FILL) + 2) * TRIE_PAGE)
 
 /* What haul_least() and its aftermath cost on a leaf of @pages. A sort costs less. */
 #define SEARCH_MOVES(pages) ((pages) * TRIE_PAGE + REPACK_MOVES + FOLD_MOVES)
@@ -20,7 +20,7 @@ static_assert(BURST_MOVES(TRIE_LEAF_MAX) + SEARCH_MOVES(TRIE_LEAF_MAX) < TRIE_OP
 
 /* Entries in t->batch. */
 struct haul {
-	unsigned int n;
+	struct pq_item *end;
 	u64 min, max;
 };
 
@@ -33,21 +33,29 @@ static struct trie_leaf first_leaf(struct trie_fork *fork)
 	return (struct trie_leaf){ fork, i };
 }
 
+static __always_inline void haul_entry(struct haul *haul, const struct pq_item *item)
+{
+	haul->min = min(haul->min, item->key);
+	haul->max = max(haul->max, item->key);
+	*haul->end++ = *item;
+}
+
 /* Moves the oldest page of @leaf to the batch. */
-static void haul_page(struct trie *t, struct trie_leaf leaf, struct haul *haul)
+static void haul_page(struct trie *t, struct trie_leaf leaf, struct haul *total)
 {
 	unsigned long slot = leaf.fork->slot[leaf.i];
 	struct trie_page *page = trie_page_of(slot)->next;
-	struct pq_item *it, *to = t->batch + haul->n;
-	u64 live = trie_live(page, slot), least = haul->min, most = haul->max;
+	struct pq_item *it, *end = trie_end(page, slot);
+	struct haul haul = *total;
+	u64 live;
 
-	while (live) {
-		it = trie_next(page, &live);
-		least = min(least, it->key);
-		most = max(most, it->key);
-		*to++ = *it;
-	}
-	*haul = (struct haul){ to - t->batch, least, most };
+	if (page->holes)
+		for (live = trie_live(page, slot); live;)
+			haul_entry(&haul, trie_next(page, &live));
+	else
+		for (it = page->item; it < end; it++)
+			haul_entry(&haul, it);
+	*total = haul;
 	pq_trie_drop_page(t, leaf, page);
 }
 
@@ -59,7 +67,7 @@ static void haul_leaves(struct trie *t, struct trie_leaf leaf, struct haul *haul
 	do {
 		while (fork->slot[leaf.i])
 			haul_page(t, leaf, haul);
-		if (!fork->map || haul->n >= TRIE_SHORT)
+		if (!fork->map || haul->end >= t->batch + TRIE_SHORT)
 			return;
 		leaf.i = __ffs64(fork->map);
 	} while (!trie_is_fork(fork->slot[leaf.i]) && fork->pages[leaf.i] < TRIE_SORT);
@@ -85,8 +93,7 @@ static void haul_least(struct trie *t, struct trie_leaf leaf, struct haul *haul)
 		t->e.moves += TRIE_PAGE;
 	} while (page != tail);
 
-	t->batch[0] = *least;
-	*haul = (struct haul){ 1, least->key, least->key };
+	haul_entry(haul, least);
 	if (!t->e.nodes) {
 		*slot -= sizeof(*it);
 		*least = *(struct pq_item *)*slot;
@@ -105,10 +112,11 @@ static void haul_least(struct trie *t, struct trie_leaf leaf, struct haul *haul)
 void pq_trie_refill(struct trie *t, unsigned long spent)
 {
 	unsigned long deadline = t->e.moves - spent + TRIE_OP_MOVES - SEARCH_MOVES(TRIE_LEAF_MAX);
-	struct haul haul = { .min = U64_MAX };
+	struct haul haul = { .end = t->batch, .min = U64_MAX };
 	struct pq_item *it;
+	unsigned int n;
 
-	while (!haul.n && t->top.map) {
+	while (haul.end == t->batch && t->top.map) {
 		struct trie_leaf leaf = first_leaf(&t->top);
 		long pages = leaf.fork->pages[leaf.i];
 
@@ -127,15 +135,16 @@ void pq_trie_refill(struct trie *t, unsigned long spent)
 		pq_trie_tidy(t, leaf.fork);
 	}
 
+	n = haul.end - t->batch;
 	t->end = t->front + TRIE_FRONT;
 	t->end->key = U64_MAX;
-	t->head = t->end - haul.n;
-	t->limit = t->top.map || haul.n > TRIE_SHORT ? haul.max : U64_MAX;
+	t->head = t->end - n;
+	t->limit = t->top.map || n > TRIE_SHORT ? haul.max : U64_MAX;
 	t->effort = 0;
-	if (!haul.n)
+	if (!n)
 		return;
-	t->e.moves += haul.n;
-	pq_trie_sort(t, t->head, haul.n, haul.min, haul.max);
+	t->e.moves += n;
+	pq_trie_sort(t, t->head, n, haul.min, haul.max);
 	if (t->e.nodes)
 		for (it = t->head; it < t->end; it++)
 			trie_node(it)->pos = TRIE_IN_FRONT;

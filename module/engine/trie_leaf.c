@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The trie's leaves: rings of pages that keep their entries in the order appended. */
 #include <linux/build_bug.h>
-#include <linux/prefetch.h>
+#include <linux/minmax.h>
 
 #include "trie.h"
 
@@ -18,9 +18,12 @@ static void link_pages(struct trie_page *a, struct trie_page *b)
 static struct trie_page *new_page(struct trie *t, struct trie_page *prev, unsigned int n)
 {
 	struct trie_page *page = pq_pool_get(&t->e.pool);
+	bool lax = t->e.nodes && t->nr_lax < TRIE_LAX && t->e.size >= TRIE_SORT * TRIE_MIN_FILL;
 
 	page->holes = BIT_ULL(TRIE_PAGE) - BIT_ULL(n);
 	page->nr_holes = TRIE_PAGE - n;
+	page->max_holes = TRIE_PAGE - (lax ? TRIE_LAX_FILL : TRIE_MIN_FILL);
+	t->nr_lax += lax;
 	link_pages(page, prev ? prev->next : page);
 	if (prev)
 		link_pages(prev, page);
@@ -61,7 +64,7 @@ void pq_trie_drop_page(struct trie *t, struct trie_leaf leaf, struct trie_page *
 	else if (page == trie_page_of(*slot))
 		*slot = (unsigned long)page->prev + TRIE_BLOCK;
 	link_pages(page->prev, page->next);
-	pq_pool_put(&t->e.pool, page);
+	trie_free_page(t, page);
 }
 
 /*
@@ -92,12 +95,26 @@ void pq_trie_join(struct trie *t, struct trie_leaf leaf, unsigned int right)
 	fork->last[leaf.i] = last;
 
 	live = trie_live(tail, from);
-	t->e.moves += hweight64(live);
+	t->e.moves += trie_nr_live(tail, from);
 	while (live) {
 		it = trie_next(tail, &live);
 		trie_append(t, leaf, it->key, it->value, t->e.nodes);
 	}
 	pq_trie_drop_page(t, leaf, tail);
+}
+
+/* Copies @n of the nodes that @live names in @page to @to, and returns the others. */
+static u64 copy_nodes(struct pq_item *to, struct trie_page *page, u64 live, unsigned int n)
+{
+	struct pq_item *end = to + n;
+
+	for (; to < end; to++) {
+		struct pq_item item = *trie_next(page, &live);
+
+		*to = item;
+		trie_node(&item)->pos = (unsigned long)to;
+	}
+	return live;
 }
 
 /*
@@ -107,47 +124,42 @@ void pq_trie_join(struct trie *t, struct trie_leaf leaf, unsigned int right)
  */
 void pq_trie_repack(struct trie *t, struct trie_leaf leaf, struct trie_page *page)
 {
-	unsigned long *slot = &leaf.fork->slot[leaf.i];
-	struct trie_page *tail = trie_page_of(*slot), *last = page, *out, *next;
-	unsigned long old_slot = *slot, cursor = 0;
+	unsigned long *slot = &leaf.fork->slot[leaf.i], old_slot = *slot;
+	struct trie_page *tail = trie_page_of(old_slot), *last, *out, *next;
 	unsigned int left = 0, pages, room = 0;
-	struct pq_item *it;
+	struct pq_item *to = NULL;
 	bool done;
 
-	for (;; last = last->next) {
-		u64 live = trie_live(last, old_slot);
-
-		while (live) {
-			it = trie_next(last, &live);
-			prefetchw(trie_node(it));
-			left++;
-		}
+	for (last = page;; last = last->next) {
+		left += trie_nr_live(last, old_slot);
 		pages = DIV_ROUND_UP(left, TRIE_PAGE);
 		if (last == tail || left >= pages * TRIE_GOOD_FILL)
 			break;
 	}
-	t->e.moves += 2 * left;
+	t->e.moves += left;
 	leaf.fork->pages[leaf.i] += pages;
 
 	/* The new pages follow the old, which are freed as they are read. */
 	out = last;
 	do {
+		unsigned int unread = trie_nr_live(page, old_slot), n;
 		u64 live = trie_live(page, old_slot);
 
-		while (live) {
-			it = trie_next(page, &live);
+		for (; unread; unread -= n) {
 			if (!room) {
 				room = last == tail ? TRIE_PAGE : left / pages--;
 				left -= room;
 				out = new_page(t, out, room);
-				cursor = (unsigned long)out->item;
+				to = out->item;
 			}
-			trie_put(&cursor, it->key, it->value, true);
-			room--;
+			n = min(unread, room);
+			live = copy_nodes(to, page, live, n);
+			to += n;
+			room -= n;
 		}
 		done = page == last;
-		if (page == tail && cursor)
-			*slot = cursor;
+		if (page == tail && to)
+			*slot = (unsigned long)to;
 		next = page->next;
 		pq_trie_drop_page(t, leaf, page);
 		page = next;
@@ -165,6 +177,6 @@ void pq_trie_prepend(struct trie *t, struct trie_leaf leaf, const struct pq_item
 	leaf.fork->pages[leaf.i]++;
 	for (i = 0; i < n; i++)
 		trie_put(&cursor, items[i].key, items[i].value, true);
-	if (n < TRIE_MIN_FILL)
+	if (page->nr_holes > page->max_holes)
 		pq_trie_repack(t, leaf, page);
 }

@@ -10,6 +10,8 @@
 #define TRIE_PAGE 5
 #define TRIE_MIN_FILL 3
 #define TRIE_GOOD_FILL 4
+#define TRIE_LAX 8
+#define TRIE_LAX_FILL 2
 #define TRIE_BURST 90
 #define TRIE_FOLD 80
 #define TRIE_JOIN 8
