@@ -72,6 +72,7 @@ struct call {
 	long result;
 };
 
+struct call *start_call(long (*fn)(struct call *call), int fd, uint64_t arg);
 /* Returns once the thread sleeps in the call. */
 struct call *start_blocked(long (*fn)(struct call *call), int fd, uint64_t arg);
 /* Waits for the call's result, and its item if @item is set. Frees @call. */

@@ -40,13 +40,20 @@ static void *run_call(void *arg)
 	return NULL;
 }
 
-struct call *start_blocked(long (*fn)(struct call *call), int fd, uint64_t arg)
+struct call *start_call(long (*fn)(struct call *call), int fd, uint64_t arg)
 {
 	struct call *call = calloc(1, sizeof(*call));
 
 	CHECK(call);
 	*call = (struct call){ .fn = fn, .fd = fd, .arg = arg };
 	CHECK_EQ(pthread_create(&call->thread, NULL, run_call, call), 0);
+	return call;
+}
+
+struct call *start_blocked(long (*fn)(struct call *call), int fd, uint64_t arg)
+{
+	struct call *call = start_call(fn, fd, arg);
+
 	while (!__atomic_load_n(&call->tid, __ATOMIC_ACQUIRE))
 		sched_yield();
 	wait_asleep(call->tid);

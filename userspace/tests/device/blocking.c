@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sleeping and waking, in both directions: blocking calls, timeouts, poll and epoll. */
+#include <sys/epoll.h>
+
+#include "common/device.h"
+
+static struct pq_item item, items[8];
+
+static int watch(int fd, uint32_t events)
+{
+	int epoll = epoll_create1(0);
+
+	CHECK(!epoll_ctl(epoll, EPOLL_CTL_ADD, fd, &(struct epoll_event){ .events = events }));
+	return epoll;
+}
+
+static uint32_t events_of(int epoll)
+{
+	struct epoll_event event = { 0 };
+
+	CHECK_GE(epoll_wait(epoll, &event, 1, 0), 0);
+	return event.events;
+}
+
+static long call_write(struct call *call)
+{
+	return SYS(write(call->fd, &call->item, sizeof(call->item)));
+}
+
+static long call_pop_until(struct call *call)
+{
+	return pqmod_pop_until(call->fd, call->arg, &call->item, 1, PQ_FOREVER);
+}
+
+static long call_exchange(struct call *call)
+{
+	return pqmod_exchange(call->fd, NULL, 0, NULL, &call->item, 1, PQ_FOREVER);
+}
+
+ENGINE_TEST(an_insert_wakes_a_reader, 0)
+{
+	static long (*const calls[])(struct call *) = { call_pop, call_read, call_exchange };
+	int fd = make_queue(&config);
+
+	for (size_t i = 0; i < ARRAY_SIZE(calls); i++) {
+		struct call *call = start_blocked(calls[i], fd, PQ_FOREVER);
+
+		/* The key that is most likely to stay in a per-CPU buffer. */
+		put(fd, UINT64_MAX, i);
+		CHECK_GT(finish(call, &item), 0);
+		CHECK_EQ(item.value, i);
+	}
+	close(fd);
+}
+
+TEST(a_batch_wakes_as_many_readers)
+{
+	struct call *calls[4];
+	int fd = QUEUE();
+
+	for (int i = 0; i < 4; i++)
+		calls[i] = start_blocked(call_pop, fd, i % 2 ? PQ_FOREVER : PQ_FOREVER - 1);
+	CHECK_EQ(pqmod_insert(fd, items, 4, NULL, PQ_NO_WAIT), 4);
+	for (int i = 0; i < 4; i++)
+		CHECK_EQ(finish(calls[i], NULL), 1);
+	close(fd);
+}
+
+TEST(a_reader_with_a_limit_waits_for_a_small_key)
+{
+	int fd = QUEUE(.flags = PQ_HANDLES);
+	struct call *call = start_blocked(call_pop_until, fd, 10);
+	uint64_t handle = put_handle(fd, 12, 1);
+
+	put(fd, 11, 2);
+	wait_asleep(call->tid);
+	CHECK_EQ(move(fd, handle, 10), 1);
+	CHECK_EQ(finish(call, &item), 1);
+	CHECK_EQ(item.value, 1);
+	close(fd);
+}
+
+ENGINE_TEST(a_pop_wakes_a_writer, 0)
+{
+	struct call *call;
+	int fd;
+
+	config.max_items = 3;
+	fd = make_queue(&config);
+	CHECK_EQ(write(fd, items, sizeof(items)), 3 * sizeof(item));
+	call = start_blocked(call_insert, fd, 1);
+	get(fd);
+	CHECK_EQ(finish(call, NULL), 1);
+	call = start_blocked(call_write, fd, 0);
+	get(fd);
+	CHECK_EQ(finish(call, NULL), sizeof(item));
+	close(fd);
+}
+
+TEST(a_cancel_wakes_a_writer)
+{
+	int fd = QUEUE(.max_items = 1, .flags = PQ_HANDLES);
+	uint64_t handle = put_handle(fd, 1, 1);
+	struct call *call = start_blocked(call_insert, fd, 7);
+
+	CHECK_EQ(pqmod_cancel(fd, &handle, 1, NULL), 1);
+	CHECK_EQ(finish(call, NULL), 1);
+	CHECK_EQ(get(fd).key, 7);
+	close(fd);
+}
+
+TEST(o_nonblock_overrides_any_timeout)
+{
+	int fd = pqmod_create(NULL, CONFIG(.max_items = 1), O_RDWR | O_NONBLOCK);
+
+	CHECK_EQ(pqmod_pop(fd, &item, 1, PQ_FOREVER), -EAGAIN);
+	CHECK_EQ(SYS(read(fd, &item, sizeof(item))), -EAGAIN);
+	put(fd, 1, 1);
+	CHECK_EQ(pqmod_insert(fd, &item, 1, NULL, PQ_FOREVER), -EAGAIN);
+	CHECK_EQ(SYS(write(fd, &item, sizeof(item))), -EAGAIN);
+	close(fd);
+}
+
+TEST(timeouts_are_never_short)
+{
+	int fd = QUEUE(.max_items = 1);
+	uint64_t start = now(PQ_CLOCK_MONOTONIC);
+
+	CHECK_EQ(pqmod_pop(fd, &item, 1, 1), -ETIMEDOUT);
+	CHECK_EQ(pqmod_pop(fd, &item, 1, 20 * MS), -ETIMEDOUT);
+	put(fd, 1, 1);
+	CHECK_EQ(pqmod_insert(fd, &item, 1, NULL, 20 * MS), -ETIMEDOUT);
+	CHECK_GE(now(PQ_CLOCK_MONOTONIC) - start, 40 * MS);
+	close(fd);
+}
+
+static long call_pop_zero(struct call *call)
+{
+	long ret = pqmod_pop_until(call->fd, 0, &call->item, 1, 50 * MS);
+
+	__atomic_store_n(&call->arg, 1, __ATOMIC_RELEASE);
+	return ret;
+}
+
+TEST(idle_wake_ups_do_not_extend_a_timeout)
+{
+	int fd = QUEUE();
+	uint64_t key = UINT64_MAX, deadline = now(PQ_CLOCK_MONOTONIC) + PATIENCE;
+	struct call *running = start_call(call_pop_zero, fd, 0);
+
+	while (!__atomic_load_n(&running->arg, __ATOMIC_ACQUIRE)) {
+		CHECK_LT(now(PQ_CLOCK_MONOTONIC), deadline);
+		put(fd, key--, 0);
+		sleep_ns(MS);
+	}
+	CHECK_EQ(finish(running, NULL), -ETIMEDOUT);
+	close(fd);
+}
+
+static volatile sig_atomic_t signals;
+
+static void count_signal(int sig)
+{
+	signals++;
+}
+
+static struct call *interrupted(int fd, uint64_t timeout_ns, int flags)
+{
+	struct sigaction action = { .sa_handler = count_signal, .sa_flags = flags };
+	struct call *call = start_blocked(call_pop, fd, timeout_ns);
+
+	signals = 0;
+	CHECK(!sigaction(SIGUSR1, &action, NULL) && !pthread_kill(call->thread, SIGUSR1));
+	while (!signals)
+		sleep_ns(MS);
+	return call;
+}
+
+TEST(only_a_call_without_a_timeout_restarts)
+{
+	int fd = QUEUE();
+	struct call *call;
+
+	CHECK_EQ(finish(interrupted(fd, PQ_FOREVER, 0), NULL), -EINTR);
+	CHECK_EQ(finish(interrupted(fd, HOUR, SA_RESTART), NULL), -EINTR);
+	call = interrupted(fd, PQ_FOREVER, SA_RESTART);
+	put(fd, 1, 1);
+	CHECK_EQ(finish(call, NULL), 1);
+	close(fd);
+}
+
+ENGINE_TEST(poll_follows_the_size, 0)
+{
+	struct call *call;
+	int fd;
+
+	config.max_items = 2;
+	fd = make_queue(&config);
+	CHECK_EQ(poll_for(fd, POLLIN | POLLOUT, 0), POLLOUT);
+	call = start_blocked(call_poll_in, fd, 0);
+	put(fd, UINT64_MAX, 1);
+	CHECK_EQ(finish(call, NULL), POLLIN);
+	CHECK_EQ(poll_for(fd, POLLIN | POLLOUT, 0), POLLIN | POLLOUT);
+	put(fd, 1, 1);
+	CHECK_EQ(poll_for(fd, POLLIN | POLLOUT, 0), POLLIN);
+	close(fd);
+}
+
+TEST(epoll_reports_levels)
+{
+	int fd = QUEUE(.max_items = 1), epoll = watch(fd, EPOLLOUT);
+	struct epoll_event both = { .events = EPOLLIN | EPOLLOUT };
+
+	CHECK(!epoll_ctl(epoll, EPOLL_CTL_MOD, fd, &both));
+	for (int round = 0; round < 3; round++) {
+		CHECK_EQ(events_of(epoll), EPOLLOUT);
+		put(fd, 1, 1);
+		CHECK_EQ(events_of(epoll), EPOLLIN);
+		CHECK_EQ(events_of(epoll), EPOLLIN);
+		get(fd);
+	}
+	close(epoll);
+	close(fd);
+}
+
+TEST(epoll_reports_an_edge_after_a_short_count)
+{
+	int fd = QUEUE(.max_items = 4);
+	int in = watch(fd, EPOLLIN | EPOLLET), out = watch(fd, EPOLLOUT | EPOLLET);
+
+	for (uint64_t key = 1; key <= 3; key++) {
+		for (size_t i = 0; i < ARRAY_SIZE(items); i++)
+			items[i].key = key << 40;
+		CHECK_EQ(events_of(out), EPOLLOUT);
+		CHECK_EQ(events_of(out), 0);
+		CHECK_EQ(pqmod_insert(fd, items, 8, NULL, PQ_NO_WAIT), 4);
+		CHECK_EQ(events_of(in), EPOLLIN);
+		CHECK_EQ(events_of(in), 0);
+		CHECK_EQ(pqmod_pop(fd, items, 8, PQ_NO_WAIT), 4);
+	}
+	close(in);
+	close(out);
+	close(fd);
+}
+
+CHECK_MAIN()

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The module's parameters. */
+#include <sys/wait.h>
+
+#include "common/device.h"
+
+/* The parameter is put back even if the check fails. */
+static void with_parameter(const char *name, unsigned int value, void (*check)(void))
+{
+	pid_t pid;
+	unsigned int old = set_parameter(name, value);
+	int status;
+
+	pid = fork();
+	if (!pid) {
+		check();
+		_exit(0);
+	}
+	waitpid(pid, &status, 0);
+	set_parameter(name, old);
+	CHECK(pid > 0 && !status);
+}
+
+static struct pq_limits limits(void)
+{
+	struct pq_limits got;
+
+	CHECK_EQ(pqmod_limits(&got), 0);
+	return got;
+}
+
+TEST(defaults_are_as_documented)
+{
+	CHECK_EQ(limits().max_queues, 256);
+	CHECK_EQ(limits().max_items, 1 << 24);
+	CHECK_EQ(limits().max_batch, 65536);
+	CHECK_EQ(limits().max_workers, 8);
+}
+
+TEST(parameters_have_ranges)
+{
+	const char *path = "/sys/module/pqmod/parameters/%s";
+
+	CHECK_EQ(write_text("0", path, "max_items"), -EINVAL);
+	CHECK_EQ(write_text("268435457", path, "max_items"), -EINVAL);
+	CHECK_EQ(write_text("0", path, "max_batch"), -EINVAL);
+	CHECK_EQ(write_text("16777217", path, "max_batch"), -EINVAL);
+}
+
+static void fill_two_queues(uid_t uid)
+{
+	int fd;
+
+	become(uid, uid);
+	close(QUEUE(.name = "counted", .flags = PQ_PERSISTENT));
+	fd = QUEUE();
+	CHECK_EQ(limits().queues, 2);
+	CHECK_EQ(pqmod_create(NULL, NULL, O_RDWR), -EDQUOT);
+	CHECK_EQ(pqmod_create("counted", NULL, O_RDWR), -EEXIST);
+	CHECK(!close(pqmod_attach("counted", O_RDWR)));
+	close(fd);
+	fd = QUEUE();
+	CHECK_EQ(pqmod_unlink("counted"), 0);
+	CHECK_EQ(limits().queues, 1);
+	close(fd);
+}
+
+static void two_queues_each(void)
+{
+	QUEUE();
+	QUEUE();
+	CHECK_EQ(pqmod_create(NULL, NULL, O_RDWR), -EDQUOT);
+	IN_CHILD(fill_two_queues(1000));
+}
+
+TEST(queues_are_counted_for_each_user)
+{
+	with_parameter("max_queues", 2, two_queues_each);
+}
+
+static void five_items(void)
+{
+	struct pq_item items[6] = { 0 };
+	int fd = QUEUE();
+
+	CHECK_EQ(pqmod_create(NULL, CONFIG(.max_items = 6), O_RDWR), -EDQUOT);
+	CHECK_EQ(pqmod_create(NULL, CONFIG(.max_items = 1ULL << 32), O_RDWR), -EDQUOT);
+	CHECK_EQ(info_of(fd).max_items, 5);
+	CHECK_EQ(pqmod_insert(fd, items, 6, NULL, PQ_NO_WAIT), 5);
+}
+
+TEST(a_queue_holds_at_most_max_items)
+{
+	with_parameter("max_items", 5, five_items);
+}
+
+static void batches_of_four(void)
+{
+	struct pq_item items[5] = { 0 };
+	struct pq_change changes[5] = { 0 };
+	uint64_t handles[5] = { 0 };
+	int fd = QUEUE(.flags = PQ_HANDLES);
+
+	CHECK_EQ(pqmod_insert(fd, items, 4, NULL, PQ_NO_WAIT), 4);
+	CHECK_EQ(pqmod_insert(fd, items, 5, NULL, PQ_NO_WAIT), -EMSGSIZE);
+	CHECK_EQ(pqmod_pop(fd, items, 5, PQ_NO_WAIT), -EMSGSIZE);
+	CHECK_EQ(pqmod_pop(fd, items, SIZE_MAX / 2 + 2, PQ_NO_WAIT), -EMSGSIZE);
+	CHECK_EQ(pqmod_exchange(fd, items, 1, NULL, items, 5, PQ_NO_WAIT), -EMSGSIZE);
+	CHECK_EQ(pqmod_cancel(fd, handles, 5, NULL), -EMSGSIZE);
+	CHECK_EQ(pqmod_update(fd, changes, 5, NULL), -EMSGSIZE);
+	CHECK_EQ(info_of(fd).size, 4);
+	CHECK_EQ(write(fd, items, sizeof(items)), 4 * sizeof(*items));
+	CHECK_EQ(read(fd, items, sizeof(items)), 4 * sizeof(*items));
+}
+
+TEST(a_batch_holds_at_most_max_batch)
+{
+	with_parameter("max_batch", 4, batches_of_four);
+}
+
+static void one_worker(void)
+{
+	struct pq_create config = { .engine = PQ_ENGINE_PARHEAP, .tuning.par_workers = 2 };
+
+	CHECK_EQ(pqmod_create(NULL, &config, O_RDWR), -EDQUOT);
+	config.tuning.par_workers = 1;
+	make_queue(&config);
+}
+
+TEST(a_parheap_has_at_most_max_workers)
+{
+	with_parameter("max_workers", 1, one_worker);
+}
+
+CHECK_MAIN()
