@@ -40,14 +40,15 @@ const char *counters_open(bool in_kernel)
 			.type = kinds[i].type,
 			.size = sizeof(attr),
 			.config = kinds[i].config,
-			.read_format = PERF_FORMAT_TOTAL_TIME_ENABLED |
-				       PERF_FORMAT_TOTAL_TIME_RUNNING,
+			.read_format =
+				PERF_FORMAT_TOTAL_TIME_ENABLED | PERF_FORMAT_TOTAL_TIME_RUNNING,
 			.inherit = 1,
 			.exclude_kernel = !in_kernel,
 			.exclude_hv = 1,
 		};
 
-		counters[i].fd = syscall(SYS_perf_event_open, &attr, 0, -1, -1, PERF_FLAG_FD_CLOEXEC);
+		counters[i].fd =
+			syscall(SYS_perf_event_open, &attr, 0, -1, -1, PERF_FLAG_FD_CLOEXEC);
 		counters[i].open = counters[i].fd >= 0;
 		any |= counters[i].open;
 		refused |= !counters[i].open && (errno == EACCES || errno == EPERM);
@@ -59,7 +60,8 @@ const char *counters_open(bool in_kernel)
 
 static bool take(int i, struct reading *reading)
 {
-	return counters[i].open && read(counters[i].fd, reading, sizeof(*reading)) == sizeof(*reading);
+	return counters[i].open &&
+	       read(counters[i].fd, reading, sizeof(*reading)) == sizeof(*reading);
 }
 
 void counters_start(void)

@@ -48,7 +48,8 @@ void measure_start(const struct options *options, const struct bench_job *job)
 void measure_try_engines(const struct options *options)
 {
 	for (size_t i = 0; i < options->engine_count; i++) {
-		struct bench_job job = options_job(options, options->engines[i], options->job.threads);
+		struct bench_job job =
+			options_job(options, options->engines[i], options->job.threads);
 		struct bench_result result;
 
 		job.warmup = 0;

@@ -234,7 +234,8 @@ static void parse_words(struct options *options, int argc, char **argv)
 			     argv[optind - 1]);
 		spec = &specs[found - 256];
 		if (spec->only && strcmp(spec->only, workload))
-			errx(EXIT_USAGE, "--%s is for %s, not %s", spec->name, spec->only, workload);
+			errx(EXIT_USAGE, "--%s is for %s, not %s", spec->name, spec->only,
+			     workload);
 		spec->parse(options, spec, optarg);
 	}
 	if (!strcmp(workload, "replay")) {
@@ -279,7 +280,8 @@ static void settle_threads(struct options *options)
 	if (strcmp(job->workload, "think"))
 		return;
 	if (job->tuning.par_workers >= job->threads)
-		errx(EXIT_USAGE, "--par-workers are among the --threads, which leaves none to think");
+		errx(EXIT_USAGE,
+		     "--par-workers are among the --threads, which leaves none to think");
 	if (!job->tuning.par_batch)
 		job->tuning.par_batch = job->batch;
 }

@@ -117,7 +117,8 @@ static void put_table_row(const struct row *row, const struct row *first)
 	printf("  %016" PRIx64, row->checksum);
 	for (int i = 0; i < COUNTERS && !no_counters; i++)
 		put_cell(row->events[i], 8, i > INSTRUCTIONS ? 2 : 0);
-	printf("%s%s\n", row->inexact ? "  inexact" : "", timing == TIMING_EMULATED ? "  emulated" : "");
+	printf("%s%s\n", row->inexact ? "  inexact" : "",
+	       timing == TIMING_EMULATED ? "  emulated" : "");
 }
 
 void report_begin(const struct options *chosen)

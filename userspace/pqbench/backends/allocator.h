@@ -16,7 +16,8 @@ void *kvmalloc(size_t size, gfp_t gfp);
 void kfree(const void *p);
 }
 
-template <class T> struct kernel_allocator {
+template <class T>
+struct kernel_allocator {
 	using value_type = T;
 
 	T *allocate(size_t n)

@@ -41,7 +41,8 @@ static u64 likely_last_key(const struct bench_job *job)
 
 static void *mqueue_create(const struct bench_job *job)
 {
-	struct mq_attr attr = { .mq_maxmsg = bench_room(job), .mq_msgsize = sizeof(struct pq_item) };
+	struct mq_attr attr = { .mq_maxmsg = bench_room(job),
+				.mq_msgsize = sizeof(struct pq_item) };
 	struct rlimit limit = { RLIM_INFINITY, RLIM_INFINITY };
 	struct mqueue *m;
 	char name[32];

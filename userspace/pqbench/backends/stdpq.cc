@@ -12,8 +12,7 @@ extern "C" {
 
 #include "allocator.h"
 
-namespace
-{
+namespace {
 struct heap : std::priority_queue<pq_item, std::vector<pq_item, kernel_allocator<pq_item>>, later> {
 	using priority_queue::c;
 };
@@ -78,7 +77,7 @@ int insert_batch(void *q, const pq_item *items, size_t n)
 		h->push(items[i]);
 	return 0;
 }
-}
+} // namespace
 
 const bench_queue bench_stdpq = {
 	.name = "stdpq",

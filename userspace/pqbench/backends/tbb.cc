@@ -10,8 +10,7 @@ extern "C" {
 
 #include "allocator.h"
 
-namespace
-{
+namespace {
 using queue = tbb::concurrent_priority_queue<pq_item, later, kernel_allocator<pq_item>>;
 
 void *create(const bench_job *job)
@@ -38,7 +37,7 @@ bool pop(void *q, pq_item *item)
 {
 	return static_cast<queue *>(q)->try_pop(*item);
 }
-}
+} // namespace
 
 const bench_queue bench_tbb = {
 	.name = "tbb",

@@ -90,8 +90,8 @@ static void recommend(const struct options *options, const struct row *rows)
 	if (!best || !best->repeats || options->engine_count < 2)
 		return;
 
-	fprintf(out, "%sThe trace has at most %" PRIu64 " timers queued. ", out == stdout ? "\n" : "",
-		(uint64_t)rows->job.size);
+	fprintf(out, "%sThe trace has at most %" PRIu64 " timers queued. ",
+		out == stdout ? "\n" : "", (uint64_t)rows->job.size);
 	if (!rbtree)
 		fprintf(out, "Choose %s: it is the fastest here.\n", best->job.queue);
 	else if (rbtree->ns >= best->ns * WORTH_A_CHANGE)
@@ -111,7 +111,8 @@ static void recommend(const struct options *options, const struct row *rows)
 
 static void choose_engines(struct options *options)
 {
-	static const char *const all[] = { "dheap2", "dheap4", "dheap8", "dheap16", "seqheap", "trie" };
+	static const char *const all[] = { "dheap2",  "dheap4",	 "dheap8",
+					   "dheap16", "seqheap", "trie" };
 
 	if (options->print && options->engine_count > 1)
 		errx(EXIT_USAGE, "--print takes one engine");
@@ -133,7 +134,8 @@ int replay(struct options *options)
 	struct tape tape = { 0 };
 
 	if (options->size_count || options->job.threads > 1 || options->job.batch > 1)
-		errx(EXIT_USAGE, "replay takes its size from the trace, and has one thread and no batches");
+		errx(EXIT_USAGE,
+		     "replay takes its size from the trace, and has one thread and no batches");
 	options->job.queue_flags |= PQ_STABLE;
 	choose_engines(options);
 	measure_try_engines(options);

@@ -234,8 +234,9 @@ TEST(refuses_bad_jobs_and_steps)
 	struct bench_result result;
 	struct bench *b;
 
-#define REFUSES(change) \
-	(job = good, job.change, CHECK_MSG(try_run(&job, &bench_locked, &result) == -EINVAL, #change))
+#define REFUSES(change)          \
+	(job = good, job.change, \
+	 CHECK_MSG(try_run(&job, &bench_locked, &result) == -EINVAL, #change))
 	REFUSES(size = 0);
 	REFUSES(size = PQ_MAX_ITEMS + 1);
 	REFUSES(threads = 0);
