@@ -15,8 +15,8 @@
 #define BENCH_MAX_BATCH		65536
 #define BENCH_MAX_SWING		1024
 #define BENCH_MAX_OUTSIDE	1024
-#define BENCH_MAX_GRAIN		(1 << 20)
-#define BENCH_MAX_OPS		(1ULL << 40)
+#define BENCH_MAX_GRAIN		0x100000
+#define BENCH_MAX_OPS		0x10000000000ULL
 
 enum bench_layer {
 	BENCH_BARE,		/* no lock */

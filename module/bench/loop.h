@@ -10,8 +10,8 @@
 #include "keys.h"
 #include "queue.h"
 
-/* Words that the outside accesses range over: 2 MiB, as LaMarca and Ladner's do. */
-#define BENCH_OUTSIDE_WORDS (1U << 18)
+/* Words that the outside accesses range over: 2 MiB. */
+#define BENCH_OUTSIDE_WORDS 0x40000
 
 struct bench;
 

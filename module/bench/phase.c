@@ -7,21 +7,6 @@
 /* Steps between two chances to reschedule. */
 #define STRETCH 4096U
 
-unsigned long bench_lock(struct bench *b)
-	__acquires(&b->lock)
-{
-	unsigned long flags;
-
-	spin_lock_irqsave(&b->lock, flags);
-	return flags;
-}
-
-void bench_unlock(struct bench *b, unsigned long flags)
-	__releases(&b->lock)
-{
-	spin_unlock_irqrestore(&b->lock, flags);
-}
-
 void bench_work_outside(struct bench_thread *t, u64 random)
 {
 	u32 i;
@@ -37,26 +22,24 @@ static bool counting(const struct bench *b)
 	return b->job.flags & BENCH_COUNT && b->queue->moves;
 }
 
-/* Runs @call on @t's queue, under the lock if it needs one, and counts its moves if asked to. */
-#define guarded(t, call)							\
-	do {									\
-		struct bench *__b = (t)->bench;					\
-		unsigned long __n;						\
-										\
-		if ((t)->lock) {						\
-			__n = bench_lock(__b);					\
-			call;							\
-			bench_unlock(__b, __n);					\
-		} else if (unlikely(counting(__b))) {				\
-			__n = __b->queue->moves(__b->q);			\
-			call;							\
-			__n = __b->queue->moves(__b->q) - __n;			\
-			if (__n > __b->result.max_moves)			\
-				__b->result.max_moves = __n;			\
-		} else {							\
-			call;							\
-		}								\
-	} while (0)
+/* Around each call on the queue: the lock if it needs one, or the count of its moves. */
+static __always_inline unsigned long enter(struct bench_thread *t)
+{
+	if (t->lock)
+		return bench_lock(t->bench);
+	return unlikely(counting(t->bench)) ? t->bench->queue->moves(t->q) : 0;
+}
+
+static __always_inline void leave(struct bench_thread *t, unsigned long entered)
+{
+	struct bench *b = t->bench;
+
+	if (t->lock)
+		bench_unlock(b, entered);
+	else if (unlikely(counting(b)))
+		b->result.max_moves = max_t(u64, b->result.max_moves,
+					    b->queue->moves(t->q) - entered);
+}
 
 static int insert_all(const struct bench_queue *queue, void *q, const struct pq_item *items,
 		      size_t n)
@@ -106,19 +89,23 @@ static void tally_out(struct bench_thread *t, const struct pq_item *items, size_
 
 void bench_insert_items(struct bench_thread *t, const struct pq_item *items, size_t n)
 {
+	unsigned long entered;
 	int err;
 
 	tally_in(t, items, n);
-	guarded(t, err = insert_all(t->bench->queue, t->q, items, n));
+	entered = enter(t);
+	err = insert_all(t->bench->queue, t->q, items, n);
+	leave(t, entered);
 	if (err)
 		t->err = err;
 }
 
 void bench_pop_items(struct bench_thread *t, struct pq_item *items, size_t n)
 {
-	size_t got;
+	unsigned long entered = enter(t);
+	size_t got = pop_all(t->bench->queue, t->q, items, n);
 
-	guarded(t, got = pop_all(t->bench->queue, t->q, items, n));
+	leave(t, entered);
 	tally_out(t, items, got, n);
 }
 
@@ -196,23 +183,28 @@ static void batch_steps(struct bench_thread *t, enum bench_phase phase, size_t n
 
 void bench_arm(struct bench_thread *t, u32 id, u64 key)
 {
-	int err;
+	unsigned long entered = enter(t);
+	int err = t->bench->queue->arm(t->q, id, key);
 
-	guarded(t, err = t->bench->queue->arm(t->q, id, key));
+	leave(t, entered);
 	if (unlikely(err))
 		t->err = err;
 }
 
 void bench_cancel(struct bench_thread *t, u32 id)
 {
-	guarded(t, t->bench->queue->cancel(t->q, id));
+	unsigned long entered = enter(t);
+
+	t->bench->queue->cancel(t->q, id);
+	leave(t, entered);
 }
 
 bool bench_expire(struct bench_thread *t, u64 limit, struct pq_item *item)
 {
-	bool found;
+	unsigned long entered = enter(t);
+	bool found = t->bench->queue->expire(t->q, limit, item);
 
-	guarded(t, found = t->bench->queue->expire(t->q, limit, item));
+	leave(t, entered);
 	return found;
 }
 

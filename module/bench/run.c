@@ -88,6 +88,21 @@ int bench_on_threads(struct bench *b, void (*fn)(struct bench_thread *t))
 	return b->err;
 }
 
+unsigned long bench_lock(struct bench *b)
+	__acquires(&b->lock)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&b->lock, flags);
+	return flags;
+}
+
+void bench_unlock(struct bench *b, unsigned long flags)
+	__releases(&b->lock)
+{
+	spin_unlock_irqrestore(&b->lock, flags);
+}
+
 u64 bench_share(const struct bench_thread *t, u64 total)
 {
 	return div_u64(total + t->threads - 1 - t->index, t->threads);

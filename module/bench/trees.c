@@ -145,7 +145,7 @@ static __always_inline struct node *split_step(struct node ***hook, struct node 
 {
 	struct node *inner = n->child[!side];
 
-	if (inner && (inner->item.key > key) == side) {
+	if (inner && (side ? inner->item.key > key : inner->item.key <= key)) {
 		n->child[!side] = inner->child[side];
 		inner->child[side] = n;
 		n = inner;

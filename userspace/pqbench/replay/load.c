@@ -97,7 +97,7 @@ static struct timer *admit(struct loader *l, uint64_t id, uint64_t key)
 
 static void retire(struct loader *l, struct timer *timer)
 {
-	pull(find(l, timer->id));
+	*find(l, timer->id) = timer->next;
 	push(l->keep_ids ? &l->resting : &l->spare, timer);
 }
 

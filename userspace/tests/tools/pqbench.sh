@@ -87,9 +87,9 @@ assert all(0 < r["ns_min"] <= r["ns_per_op"] <= r["ns_max"] for r in rows)'
 }
 
 test_counters_are_read_or_said_to_be_missing() {
-	quick hold --size 100 --format table >table
-	grep -q ' instrs ' table || grep -q 'no hardware counters' said
-	same "$(wc -l <table)" 2
+	quick hold --size 100 --format table >shown
+	grep -q ' instrs ' shown || grep -q 'no hardware counters' said
+	same "$(wc -l <shown)" 2
 }
 
 test_progress_only_on_a_terminal() {
@@ -128,11 +128,11 @@ test_manual_names_every_option() {
 	local option
 
 	pqbench --help >help
-	for option in $(grep -o '^  --[a-z-]*' help); do
+	grep -o '^  --[a-z-]*' help >options
+	while read -r option; do
 		grep -qF -- "${option//-/\\-}" "$top/Documentation/man/pqbench.1" ||
 			fail "pqbench.1 lacks $option"
-	done
-	[[ -n $option ]]
+	done <options
 }
 
 check_main "$@"

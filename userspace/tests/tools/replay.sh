@@ -68,8 +68,8 @@ test_recommends_the_fastest() {
 	same "$(column engine <out.csv)" 'dheap2 dheap4 dheap8 dheap16 seqheap trie'
 	choice=$(sed -n 's/.*Choose \([a-z0-9]*\):.*/\1/p' said)
 	same "$(grep ",$choice," out.csv | cut -d, -f7)" "$(sed 1d out.csv | cut -d, -f7 | sort -g | head -1)"
-	quick replay small.ops --format table >table
-	grep -q 'at most 7 timers queued. Choose ' table
+	quick replay small.ops --format table >shown
+	grep -q 'at most 7 timers queued. Choose ' shown
 }
 
 test_mistakes() {

@@ -1,0 +1,94 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# pqbench's kernel and device backends.
+
+# shellcheck source=userspace/tests/check.sh
+. "$(dirname "$0")/../check.sh"
+# shellcheck source=userspace/tests/pqbench.sh
+. "$top/userspace/tests/pqbench.sh"
+
+test_backends_pop_the_same_keys() {
+	local workload
+
+	for workload in hold sanders sort; do
+		agree '--engine binary' '--backend kernel --engine rbtree,minheap,splay,auto' \
+			"$workload" --size 300
+		agree '--engine binary' '--backend device' "$workload" --size 300
+	done
+	agree '' '--backend kernel --engine rbtree,minheap' sanders --size 300 --keys wide --batch 9
+	agree '' '--backend kernel --engine rbtree,auto --layer queue' hold --size 300
+	agree '' '--backend device --engine dheap4,seqheap,trie' hold --size 300 --batch 256
+}
+
+test_rearm() {
+	agree '' '--backend kernel --engine hrtimer,rbtree,auto' rearm --size 300
+	agree '' '--backend kernel --layer timer' rearm --size 300
+	agree '' '--backend device --engine timerfd,auto' rearm --size 300
+	agree '' '--backend device --batch 100' rearm --size 300
+}
+
+test_inexact_queues_are_marked() {
+	same "$(quick rearm --backend kernel --engine wheel,auto --size 99 | column exact)" '0 1'
+	same "$(quick hold --backend device --engine mqueue,auto --size 99 | column exact)" '0 1'
+}
+
+test_threads() {
+	same "$(quick hold --backend kernel --engine rbtree,auto --size 99 --threads 3 | column threads)" '3 3'
+	same "$(quick hold --backend device --size 99 --threads 3 --batch 8 | column threads)" 3
+	agree '' '--backend kernel --engine hrtimer,auto' rearm --size 99 --threads 3
+}
+
+test_engines_report_moves_and_bytes() {
+	local backend
+
+	for backend in kernel device; do
+		quick hold --backend "$backend" --size 300 --batch 4 >out.csv
+		[[ $(column max_moves <out.csv) == [1-9]* && $(column bytes_per_item <out.csv) == [1-9]* ]]
+	done
+}
+
+test_emulation_is_marked() {
+	local wanted=real
+
+	[[ $PQ_KERNEL == uml ]] && wanted=uml
+	grep -q '^model name.*QEMU TCG' /proc/cpuinfo && wanted=emulated
+	same "$(quick hold --size 9 | column timing)" "$wanted"
+	[[ $wanted != emulated ]] || grep -q 'emulated' said
+}
+
+test_replay() {
+	write_small_trace
+	replays small.ops rbtree,auto --backend kernel
+	replays small.ops dheap4,seqheap,trie --backend device
+	agree '--engine auto' '--backend kernel' replay small.ops
+	grep -Eq 'Choose .*rbtree' said
+	exits 2 'hrtimer cannot run replay' pqbench replay small.ops --backend kernel --engine hrtimer
+}
+
+test_extra_traces() {
+	replays_extra_traces "${timer_engines%,auto}" --backend device
+	replays_extra_traces rbtree,auto --backend kernel
+}
+
+test_a_killed_run_ends() {
+	local threads status
+
+	for threads in 1 2; do
+		status=0
+		timeout -s KILL 0.5 pqbench rearm --backend kernel --engine hrtimer --size 999 \
+			--ops 2^40 --threads "$threads" || status=$?
+		same "$status" 137
+		checksum hold --backend kernel --size 9
+	done
+}
+
+test_errors_say_what_to_do() {
+	exits 1 'mqueue: too many items' pqbench hold --backend device --engine mqueue --size 2^17
+	need setpriv
+	exits 1 'for root only' setpriv --bounding-set -sys_admin pqbench hold --backend kernel
+	rmmod pqbench
+	trap 'insmod "$PQ_MODULES/pqbench.ko"' EXIT
+	exits 1 'modprobe pqbench' pqbench hold --backend kernel
+}
+
+check_main "$@"
