@@ -79,7 +79,7 @@ test_times() {
 
 	fresh --clock realtime
 	pqctl push "$q" <<<$'+1.5H 5400\n+2d 172800\n+90min 5400\n+100ms 0'
-	read -r key value < <(pqctl wait "$q")
+	read -r key value < <(pqctl wait "$q" --timeout 60s)
 	((value == 0 && key >= start + 100000000 && key <= ${EPOCHREALTIME/./}000))
 	exits 1 '' pqctl wait "$q" --timeout 20ms
 	exits 2 "has a unit but no '+'" pqctl push "$q" 250ms
@@ -100,16 +100,17 @@ test_streams() {
 	mkfifo in got
 	pqctl wait "$q" --all >got &
 	exec 4<got
-	pqctl push "$q" <in &
+	pqctl push "$q" <in 4<&- &
 	exec 3>in
 	echo 7 8 >&3
 	read -r -t 60 line <&4
 	same "$line" '7 8'
 	# Once its reader has gone, wait ends without taking another item.
-	exec 4<&- 3>&-
-	pqctl push "$q" 9
+	exec 4<&-
+	echo 9 >&3
+	exec 3>&-
 	wait
-	same "$(pqctl wait "$q" --keep)" '9 0'
+	same "$(pqctl wait "$q" --keep --timeout 60s)" '9 0'
 	exits 1 '' pqctl wait "$q" --count 2 --timeout 0
 	same "$(<out)" '9 0'
 }
@@ -197,7 +198,8 @@ test_list_and_stats() {
 	[[ $(pqctl list --json) == '[{'*'"slack_ns": 1500000}, {"name": "pqctl.z \u0022\u005c'$'\xc3\xa9''\udcff\u009b",'*'}]' ]]
 
 	[[ $(pqctl stats) =~ $q\ +2\ +3\ +[0-9]+\ +3\ +1\ +0\ +0\  ]]
-	[[ $(pqctl stats "$q") =~ $'\n'pops\ +1$'\n' ]]
+	pqctl stats "$q" >table
+	grep -qx 'pops *1' table
 	mapfile -t counted < <(pqctl stats "$q" --json --reset --interval 1ms --count 2)
 	[[ ${counted[0]} == *'"inserts": 3,'* && ${counted[1]} == *'"size": 2,'*'"inserts": 0,'* ]]
 }
