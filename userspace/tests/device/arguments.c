@@ -10,16 +10,11 @@ static const struct {
 	unsigned int cmd;
 	bool reads, writes;
 } on_queue[] = {
-	{ PQ_IOC_INSERT, false, true },
-	{ PQ_IOC_POP, true, false },
-	{ PQ_IOC_EXCHANGE, true, true },
-	{ PQ_IOC_CANCEL, false, true },
-	{ PQ_IOC_UPDATE, false, true },
-	{ PQ_IOC_PEEK, true, false },
-	{ PQ_IOC_RESERVE, false, true },
-	{ PQ_IOC_INFO, false, false },
-	{ PQ_IOC_STATS, false, false },
-	{ PQ_IOC_RESET_STATS, false, true },
+	{ PQ_IOC_INSERT, false, true },	 { PQ_IOC_POP, true, false },
+	{ PQ_IOC_EXCHANGE, true, true }, { PQ_IOC_CANCEL, false, true },
+	{ PQ_IOC_UPDATE, false, true },	 { PQ_IOC_PEEK, true, false },
+	{ PQ_IOC_RESERVE, false, true }, { PQ_IOC_INFO, false, false },
+	{ PQ_IOC_STATS, false, false },	 { PQ_IOC_RESET_STATS, false, true },
 };
 
 static struct pq_item item;
@@ -181,7 +176,8 @@ TEST(structs_can_grow)
 	CHECK_EQ(SYS(ioctl(fd, RESIZED(PQ_IOC_INSERT, sizeof(insert)), &insert)), -E2BIG);
 	insert.later = 0;
 	CHECK_EQ(SYS(ioctl(fd, RESIZED(PQ_IOC_INSERT, sizeof(insert)), &insert)), 1);
-	CHECK_EQ(SYS(ioctl(fd, RESIZED(PQ_IOC_INSERT, sizeof(insert.known) - 1), &insert)), -EINVAL);
+	CHECK_EQ(SYS(ioctl(fd, RESIZED(PQ_IOC_INSERT, sizeof(insert.known) - 1), &insert)),
+		 -EINVAL);
 
 	CHECK_EQ(SYS(ioctl(fd, RESIZED(PQ_IOC_STATS, sizeof(stats) - 8), &stats)), 0);
 	CHECK(stats.known.size == 1 && !stats.later && stats.untouched);

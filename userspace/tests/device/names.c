@@ -129,8 +129,8 @@ TEST(bad_names_are_refused)
 
 TEST(the_list_is_in_byte_order)
 {
-	int fds[] = { QUEUE(.name = "b"), QUEUE(.name = "\303\251"), QUEUE(), QUEUE(.name = "ab"),
-		      QUEUE(.name = "a"), QUEUE(.name = "..") };
+	int fds[] = { QUEUE(.name = "b"),  QUEUE(.name = "\303\251"), QUEUE(),
+		      QUEUE(.name = "ab"), QUEUE(.name = "a"),	      QUEUE(.name = "..") };
 	struct pq_info info;
 
 	CHECK_STREQ(listing(), ".. a ab b \303\251 ");

@@ -59,10 +59,9 @@ static void submit(struct ring *ring, struct io_uring_sqe sqe)
 
 static void submit_rw(struct ring *ring, int opcode, int fd, size_t n)
 {
-	submit(ring, (struct io_uring_sqe){ .opcode = opcode,
-					    .fd = fd,
-					    .addr = (uintptr_t)items,
-					    .len = n * ITEM });
+	submit(ring,
+	       (struct io_uring_sqe){
+		       .opcode = opcode, .fd = fd, .addr = (uintptr_t)items, .len = n * ITEM });
 }
 
 /* The request's result, or -ETIME. */
@@ -128,7 +127,9 @@ TEST(a_cancelled_deadline_completes_nothing)
 {
 	struct ring ring = open_ring();
 	int fd = QUEUE(.clock = PQ_CLOCK_MONOTONIC, .flags = PQ_HANDLES);
-	struct io_uring_sqe poll = { .opcode = IORING_OP_POLL_ADD, .fd = fd, .poll_events = POLLIN };
+	struct io_uring_sqe poll = { .opcode = IORING_OP_POLL_ADD,
+				     .fd = fd,
+				     .poll_events = POLLIN };
 	uint64_t due = now(PQ_CLOCK_MONOTONIC) + 300 * MS, handle = put_handle(fd, due, 0);
 
 	submit(&ring, poll);

@@ -19,10 +19,10 @@
 #define HOUR (3600 * SECOND)
 
 /* A system call's result as the library would give it: a negative errno on failure. */
-#define SYS(call)                                \
-	({                                       \
-		long sys_ret = (call);           \
-		sys_ret < 0 ? -errno : sys_ret;  \
+#define SYS(call)                               \
+	({                                      \
+		long sys_ret = (call);          \
+		sys_ret < 0 ? -errno : sys_ret; \
 	})
 
 /* Queues, open for reading and writing: QUEUE(.flags = PQ_HANDLES, .max_items = 4) */
@@ -45,16 +45,16 @@ int poll_for(int fd, int events, uint64_t timeout_ns);
 /* Adds the case NAME/ENGINE for each engine that takes @flags. @fn gets a struct pq_create. */
 void add_for_engines(void (*fn)(const void *config), const char *name, uint32_t flags);
 
-#define ENGINE_TEST(name, flags)                                                           \
-	static void test_##name(struct pq_create config);                                  \
-	static void call_##name(const void *config)                                        \
-	{                                                                                  \
-		test_##name(*(const struct pq_create *)config);                            \
-	}                                                                                  \
-	__attribute__((constructor(1000 + __COUNTER__))) static void add_##name(void)      \
-	{                                                                                  \
-		add_for_engines(call_##name, #name, flags);                                \
-	}                                                                                  \
+#define ENGINE_TEST(name, flags)                                                      \
+	static void test_##name(struct pq_create config);                             \
+	static void call_##name(const void *config)                                   \
+	{                                                                             \
+		test_##name(*(const struct pq_create *)config);                       \
+	}                                                                             \
+	__attribute__((constructor(1000 + __COUNTER__))) static void add_##name(void) \
+	{                                                                             \
+		add_for_engines(call_##name, #name, flags);                           \
+	}                                                                             \
 	static void test_##name(struct pq_create config)
 
 uint64_t now(uint32_t clock);

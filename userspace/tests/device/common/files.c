@@ -70,8 +70,8 @@ unsigned int set_parameter(const char *name, unsigned int value)
 void *before_guard(size_t bytes)
 {
 	size_t page = sysconf(_SC_PAGESIZE), span = (bytes + page - 1) / page * page;
-	char *map = mmap(NULL, span + page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1,
-			 0);
+	char *map =
+		mmap(NULL, span + page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
 	CHECK(map != MAP_FAILED && !mprotect(map + span, page, PROT_NONE));
 	return map + span - bytes;
