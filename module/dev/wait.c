@@ -30,13 +30,16 @@ static bool has_room(struct pq_devq *q, u64 unused)
 	return !pq_full(q->pq);
 }
 
+/* EPOLLEXCLUSIVE waiters too, as one event stands for any number of items. */
+static void wake_all(wait_queue_head_t *head, __poll_t mask)
+{
+	__wake_up(head, TASK_INTERRUPTIBLE, 0, poll_to_key(mask));
+}
+
 static void wake_readers(struct pq_devq *q)
 {
 	/* Without a mask, pollers look for themselves, so none hears of an item early. */
-	if (q->clock.id)
-		wake_up_interruptible_all(&q->readers);
-	else
-		wake_up_interruptible_poll(&q->readers, READABLE);
+	wake_all(&q->readers, q->clock.id ? 0 : READABLE);
 }
 
 /* The barrier in wq_has_sleeper() pairs with those in sleep_until() and pq_wait_poll(). */
@@ -46,7 +49,7 @@ void pq_wait_notify(void *data, enum pq_event event, u64 key)
 
 	if (event == PQ_EVENT_ROOM) {
 		if (wq_has_sleeper(&q->writers))
-			wake_up_interruptible_poll(&q->writers, WRITABLE);
+			wake_all(&q->writers, WRITABLE);
 	} else if (wq_has_sleeper(&q->readers) && pq_clock_due_or_arm(&q->clock, key)) {
 		wake_readers(q);
 	}

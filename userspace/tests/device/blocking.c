@@ -243,4 +243,46 @@ TEST(epoll_reports_an_edge_after_a_short_count)
 	close(fd);
 }
 
+static long call_epoll(struct call *call)
+{
+	struct epoll_event event;
+
+	return SYS(epoll_wait(call->fd, &event, 1, -1));
+}
+
+static void wakes_exclusive_pollers(int fd, uint32_t events, ssize_t (*act)(int fd))
+{
+	struct call *calls[2];
+	int epolls[2];
+
+	for (int i = 0; i < 2; i++) {
+		epolls[i] = watch(fd, events | EPOLLEXCLUSIVE);
+		calls[i] = start_blocked(call_epoll, epolls[i], 0);
+	}
+	CHECK_EQ(act(fd), 2 * sizeof(item));
+	for (int i = 0; i < 2; i++) {
+		CHECK_EQ(finish(calls[i], NULL), 1);
+		close(epolls[i]);
+	}
+}
+
+static ssize_t write_two(int fd)
+{
+	return write(fd, items, 2 * sizeof(item));
+}
+
+static ssize_t read_two(int fd)
+{
+	return read(fd, items, 2 * sizeof(item));
+}
+
+TEST(a_batch_wakes_exclusive_pollers_too)
+{
+	int fd = QUEUE(.max_items = 2);
+
+	wakes_exclusive_pollers(fd, EPOLLIN, write_two);
+	wakes_exclusive_pollers(fd, EPOLLOUT, read_two);
+	close(fd);
+}
+
 CHECK_MAIN()
