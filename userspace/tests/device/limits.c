@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The module's parameters. */
+#include <sched.h>
 #include <sys/wait.h>
 
 #include "common/device.h"
@@ -76,6 +77,53 @@ static void two_queues_each(void)
 TEST(queues_are_counted_for_each_user)
 {
 	with_parameter("max_queues", 2, two_queues_each);
+}
+
+/* Has root give the caller, once it has made a user namespace, ten IDs there. */
+static void enter_user_namespace(uid_t owner)
+{
+	pid_t self = getpid(), mapper;
+	int made[2];
+	char none;
+
+	CHECK(!pipe(made));
+	mapper = fork_child();
+	if (!mapper) {
+		close(made[1]);
+		_exit(read(made[0], &none, 1) ||
+		      write_text("0 50000 10", "/proc/%d/uid_map", self));
+	}
+	become(owner, owner);
+	CHECK(!unshare(CLONE_NEWUSER));
+	close(made[1]);
+	wait_child(mapper);
+}
+
+static void create_as(uid_t uid, int wanted)
+{
+	int fd;
+
+	CHECK(!setuid(uid));
+	fd = pqmod_create(NULL, NULL, O_RDWR);
+	CHECK_EQ(fd < 0 ? fd : 0, wanted);
+}
+
+static void try_two_ids(uid_t owner)
+{
+	enter_user_namespace(owner);
+	create_as(0, 0);
+	IN_CHILD(create_as(1, owner ? -EDQUOT : 0));
+}
+
+static void one_queue_each(void)
+{
+	IN_CHILD(try_two_ids(1000));
+	IN_CHILD(try_two_ids(0));
+}
+
+TEST(a_user_namespace_gives_its_maker_no_more_queues)
+{
+	with_parameter("max_queues", 1, one_queue_each);
 }
 
 static void five_items(void)
