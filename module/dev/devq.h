@@ -9,9 +9,8 @@
  *	devq, limits	making and freeing a queue
  *
  * Lock order: a descriptor's bind_lock, then one of names_lock, accounts_lock
- * and debugfs's queues_lock. The locks of struct pq nest inside bind_lock and
- * queues_lock. The clock's lock is a leaf. No lock is held across an access
- * to user memory.
+ * and debugfs's queues_lock. The locks of struct pq nest inside any of them.
+ * The clock's lock is a leaf. No lock is held across an access to user memory.
  */
 #ifndef _PQ_DEV_DEVQ_H
 #define _PQ_DEV_DEVQ_H

@@ -11,8 +11,10 @@
 #include "pin.h"
 #include "wait.h"
 
-/* Longer chunks pin and lock less often; this is where that stops mattering. */
-#define CHUNK (PQ_PIN_BYTES / sizeof(struct pq_item))
+/* Longer chunks pin and lock less often; shorter ones stay in the first-level cache. */
+#define CHUNK 512
+/* The parallel heap takes a whole cycle for a chunk, however little of a node that fills. */
+#define PARHEAP_CHUNK (PQ_PIN_BYTES / sizeof(struct pq_item))
 /* Short batches allocate nothing, and no batch fails for want of a longer chunk. */
 #define SMALL_CHUNK 16
 
@@ -23,18 +25,25 @@ struct chunk {
 	u64 small[SMALL_CHUNK * 3];
 };
 
-static void chunk_init(struct chunk *chunk, size_t n, size_t record, size_t result)
+/* A chunk lasts through a wait, so the caller's cgroup pays for it. */
+static void chunk_init(struct chunk *chunk, struct pq_devq *q, size_t n, size_t record,
+		       size_t result)
 {
-	chunk->room = min(n, CHUNK);
-	chunk->records = NULL;
-	if (n > SMALL_CHUNK)
-		chunk->records = kmalloc_array(chunk->room, record + result,
-					       GFP_KERNEL | __GFP_NORETRY | __GFP_NOWARN);
-	if (!chunk->records) {
-		chunk->room = SMALL_CHUNK;
+	const gfp_t gfp = GFP_KERNEL_ACCOUNT | __GFP_NORETRY | __GFP_NOWARN;
+
+	if (n > CHUNK)
+		n = pq_engine_of(q->pq) == PQ_ENGINE_PARHEAP ? min(n, PARHEAP_CHUNK) : CHUNK;
+	for (; n > SMALL_CHUNK; n /= 8) {
+		chunk->records = kmalloc_array(n, record + result, gfp);
+		if (chunk->records)
+			break;
+	}
+	if (n <= SMALL_CHUNK) {
+		n = SMALL_CHUNK;
 		chunk->records = chunk->small;
 	}
-	chunk->results = chunk->records + chunk->room * record;
+	chunk->room = n;
+	chunk->results = chunk->records + n * record;
 }
 
 static void chunk_free(struct chunk *chunk)
@@ -77,7 +86,7 @@ ssize_t pq_io_insert(struct pq_devq *q, struct iov_iter *items, struct iov_iter 
 	if (iov_iter_count(items) < record)
 		return 0;
 
-	chunk_init(&chunk, iov_iter_count(items) / record, record, result);
+	chunk_init(&chunk, q, iov_iter_count(items) / record, record, result);
 	do {
 		ret = chunk_read(&chunk, items, record, &pin, handles, result);
 		if (ret < 0)
@@ -132,7 +141,7 @@ ssize_t pq_io_pop(struct pq_devq *q, struct iov_iter *items, u64 limit, bool ear
 	if (!n)
 		return 0;
 
-	chunk_init(&chunk, n, sizeof(struct pq_item), 0);
+	chunk_init(&chunk, q, n, sizeof(struct pq_item), 0);
 	do {
 		u64 due = early ? U64_MAX : pq_clock_now(&q->clock);
 
@@ -143,6 +152,7 @@ ssize_t pq_io_pop(struct pq_devq *q, struct iov_iter *items, u64 limit, bool ear
 	return ret;
 }
 
+/* The queue has handles, so its batches cannot fail. */
 static __always_inline ssize_t edit(struct pq_devq *q, struct iov_iter *entries,
 				    struct iov_iter *done, bool cancel)
 {
@@ -154,22 +164,20 @@ static __always_inline ssize_t edit(struct pq_devq *q, struct iov_iter *entries,
 	if (iov_iter_count(entries) < record)
 		return 0;
 
-	chunk_init(&chunk, iov_iter_count(entries) / record, record, 1);
+	chunk_init(&chunk, q, iov_iter_count(entries) / record, record, 1);
 	do {
 		n = chunk_read(&chunk, entries, record, &pin, done, 1);
 		if (n < 0) {
 			ret = n;
 			break;
 		}
-		memset(chunk.results, 0, n);
 		if (cancel)
 			ret = pq_cancel_batch(q->pq, chunk.records, n, chunk.results);
 		else
 			ret = pq_update_batch(q->pq, chunk.records, n, chunk.results);
 		pq_pin_put(&pin, chunk.results, n);
 		iov_iter_advance(entries, n * record);
-		if (ret > 0)
-			total += ret;
+		total += ret;
 	} while (more(entries, record));
 	chunk_free(&chunk);
 

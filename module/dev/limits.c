@@ -7,13 +7,14 @@
 #include <linux/hashtable.h>
 #include <linux/moduleparam.h>
 #include <linux/mutex.h>
+#include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/user_namespace.h>
 
 #include "limits.h"
 
 /* The bytes of a batch, and the sum of two counts, must fit an int. */
-#define BATCH_CEILING (1U << 24)
+#define BATCH_CEILING SZ_16M
 
 static unsigned int max_queues = 256;
 static unsigned int max_items = 1U << 24;

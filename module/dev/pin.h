@@ -6,7 +6,7 @@
 #include <linux/sizes.h>
 #include <linux/uio.h>
 
-#define PQ_PIN_BYTES SZ_8K
+#define PQ_PIN_BYTES SZ_128K
 
 /* The next stretch of an output buffer, held so that writing to it cannot fail. */
 struct pq_pin {

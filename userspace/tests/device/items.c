@@ -168,6 +168,19 @@ TEST(one_call_inserts_256_and_pops_256)
 	close(fd);
 }
 
+TEST(a_parheap_gets_whole_nodes)
+{
+	static struct pq_item node[8192];
+	int fd = QUEUE(.engine = PQ_ENGINE_PARHEAP, .tuning.par_batch = ARRAY_SIZE(node));
+
+	CHECK_EQ(write(fd, node, sizeof(node)), sizeof(node));
+	CHECK_EQ(pqmod_reset_stats(fd), 0);
+	CHECK_EQ(read(fd, node, sizeof(node)), sizeof(node));
+	/* Giving memory back takes the lock too. */
+	CHECK_LT(stats_of(fd).locks, 8);
+	close(fd);
+}
+
 TEST(exchange_pops_only_after_a_whole_insert)
 {
 	int fd = QUEUE(.max_items = 3, .flags = PQ_HANDLES);
