@@ -152,6 +152,8 @@ static struct pq_stats insert_far_off(uint32_t flags)
 
 TEST(far_off_inserts_take_the_lock_at_most_once_in_16)
 {
+	if (sysconf(_SC_NPROCESSORS_CONF) < 2)
+		SKIP("with one CPU a queue has no buffers");
 	CHECK_LE(insert_far_off(0).locks, PRODUCERS * INSERTS / 16);
 	CHECK_LE(insert_far_off(PQ_HANDLES).locks, PRODUCERS * INSERTS / 16);
 	CHECK_GE(insert_far_off(PQ_UNBUFFERED).locks, PRODUCERS * INSERTS);
