@@ -101,7 +101,8 @@ static int think_for(struct bench *b, u64 ops)
 static int think_prepare(struct bench *b)
 {
 	const struct bench_job *job = &b->job;
-	u32 workers = bench_engine_id(job->queue) == PQ_ENGINE_PARHEAP ? job->tuning.par_workers : 0;
+	bool parheap = bench_engine_id(job->queue) == PQ_ENGINE_PARHEAP;
+	u32 workers = parheap ? job->tuning.par_workers : 0;
 	u32 thinkers = job->threads - workers, batch;
 	struct think *think;
 

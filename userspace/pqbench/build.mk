@@ -26,3 +26,6 @@ pqbench-libs += -Xlinker --export-dynamic-symbol=bench_measure
 harness = $(call objects,$1,$(wildcard module/bench/*.c))
 build/tests/native/bench: $(call harness,asan)
 $(foreach f,$(FLAVOURS),$(eval build/$f/tests/native/bench: $(call harness,$f)))
+
+SHIM_SOURCES += userspace/pqbench/scaling/split.c
+pqbench-sources += $(wildcard userspace/pqbench/scaling/*.c)

@@ -13,6 +13,7 @@
 #include "cache/commands.h"
 #include "measure.h"
 #include "replay/replay.h"
+#include "scaling/scaling.h"
 #include "trace/commands.h"
 
 static const struct workload workloads[] = {
@@ -35,6 +36,7 @@ static const struct command {
 } commands[] = {
 	{ "cache", "count a workload's cache misses by simulation", cmd_cache },
 	{ "model", "predict a d-heap's cache misses", cmd_model },
+	{ "project", "project think or produce to more CPUs", cmd_project },
 	{ "record", "capture this machine's timer activity", cmd_record },
 	{ "import", "turn such a capture into a .ops trace", cmd_import },
 	{ 0 },

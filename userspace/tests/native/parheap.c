@@ -63,7 +63,8 @@ TEST(exchange_splits_any_two_spans)
 		struct pq_span low = sorted_span(1 + check_below(round % 2 ? 100 : 4), &sum);
 		struct pq_span high = sorted_span(1 + check_below(round % 3 ? 100 : 4), &sum);
 		bool apart = low.end[-1].key <= high.cur->key;
-		struct pq_item *scratch = calloc(par_length(low) + par_length(high), sizeof(*scratch));
+		struct pq_item *scratch =
+			calloc(par_length(low) + par_length(high), sizeof(*scratch));
 
 		CHECK_EQ(!par_exchange(low, high, scratch), apart);
 		CHECK_LE(low.end[-1].key, high.cur->key);

@@ -15,7 +15,7 @@
 #include "tests/check.h"
 
 #define ROUNDS_MAX_THREADS 8
-#define ROUNDS_VALUE(key) (~(key) * 3)
+#define ROUNDS_VALUE(key) (~(key)*3)
 
 static void rounds_enter(unsigned int thread);
 static void rounds_insert(const struct pq_item *items, size_t n);

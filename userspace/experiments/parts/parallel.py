@@ -1,0 +1,178 @@
+# SPDX-License-Identifier: GPL-2.0
+"""the parallel heap, producers under contention, and projections to more CPUs"""
+
+import os
+from typing import Sequence
+
+from compare import time_of, verdict
+from kit import Kit, Points, Row, curves, select
+
+R = 8192
+RIVALS = ("parheap", "dheap4", "trie", "conheap", "tbb")
+CPUS = "1,2,4,6,8,16,32,64,128,256"
+# The paper's speed-ups on six processors, at its finest and coarsest grain: over
+# the serial heap, and over the parallel heap on one processor.
+PAPER = {1: (2, 2.5), 4000: (4, 5)}
+
+
+def think(kit: Kit, engines: Sequence[str], threads: int, size: int, r: int, *more: object,
+          grain: int = 100, **columns: object) -> list[Row]:
+    ops = 1 << (14 if kit.quick else 18)
+    return kit.pqbench("think", "--engine", ",".join(engines), "--threads", threads, "--size", size,
+                       "--batch", r, "--grain", grain, "--no-count", "--ops", ops, "--warmup", ops,
+                       "--repeats", 1, *more, guest=None, grain=grain, **columns)
+
+
+def run_figures(kit: Kit, n: int) -> None:
+    """The paper's three figures, on as many of its six processors as there are."""
+    threads = min(max(len(os.sched_getaffinity(0)), 2), 6)
+    points = [("grain", n, R, grain) for grain in (1, 100, 1000, 4000)]
+    points += [("batch", n, r, 2000) for r in (8, 128, R, 65536)]
+    points += [("size", size, size // 32, 1000) for size in (1 << 7, 1 << 10, 1 << 15, n)]
+    rows: list[Row] = []
+    for figure, size, r, grain in points:
+        rows += think(kit, ["dheap4"], 1, size, r, grain=grain, figure=figure)
+        rows += think(kit, RIVALS, threads, size, r, grain=grain, figure=figure)
+    kit.save("parallel-figures", rows)
+
+
+def run_goals(kit: Kit, n: int) -> None:
+    longer = () if kit.quick else ("--ops", n, "--repeats", 3)
+    rows = think(kit, RIVALS, 1, n, R, *longer, run="hold")
+    rows += think(kit, RIVALS, 2, n, R, *longer, run="hold")
+    rows += think(kit, ["parheap"], 2, n, R, *longer, "--par-workers", 1, run="worker")
+    for threads in (1, 2):
+        rows += think(kit, ["parheap"], threads, n, R, *longer, "--relaxed", run="relaxed")
+    kit.save("parallel-think", rows)
+
+
+def run_producers(kit: Kit, n: int) -> None:
+    rows: list[Row] = []
+    for producers, consumers in ((1, 0), (2, 0), (1, 1), (2, 1)):
+        for buffers in (1, 0):
+            rows += kit.pqbench("produce", "--size", n, "--threads", producers + consumers,
+                                "--no-count", "--repeats", 1 if kit.quick else 7,
+                                *["--consumer"] * consumers, *["--unbuffered"] * (1 - buffers),
+                                guest=None, producers=producers, consumers=consumers,
+                                buffers=buffers)
+    kit.save("parallel-produce", rows)
+
+
+def run_projections(kit: Kit, n: int) -> None:
+    rows: list[Row] = []
+    for grain in (1, 100, 4000):
+        rows += kit.pqbench("project", "think", "--size", n, "--batch", R, "--grain", grain,
+                            "--cpus", "1,6" if grain == 1 else CPUS, "--ops", n // 4,
+                            "--warmup", n // 4, design=f"parheap, grain {grain}")
+    rows += kit.pqbench("project", "produce", "--size", n, "--cpus", CPUS, design="buffers")
+    rows += kit.pqbench("project", "produce", "--size", n, "--cpus", CPUS, "--unbuffered",
+                        design="no buffers")
+    kit.save("parallel-project", rows)
+
+
+def run(kit: Kit) -> None:
+    for part in (run_goals, run_producers, run_projections, run_figures):
+        part(kit, 1 << (16 if kit.quick else 20))
+
+
+def report_figures(kit: Kit) -> None:
+    for figure, label, log in (("grain", "grain: the most iterations for an item", 10),
+                               ("batch", "r", 2), ("size", "items, with r = n / 32", 2)):
+        rows = select(kit.load("parallel-figures"), figure=figure)
+        serial = dict(curves(select(rows, threads=1), x=figure)["dheap4"])
+        shared = [row for row in rows if row["threads"] != "1"]
+        lines: dict[str, Points] = {engine: [(x, serial[x] / ns) for x, ns in points]
+                                    for engine, points in curves(shared, x=figure).items()}
+        kit.plot(f"parallel-{figure}", f"think on {shared[0]['threads']} threads", lines, label,
+                 "speed-up over dheap4 on one thread", x_log=log, y_log=0)
+
+
+def report_think(kit: Kit) -> None:
+    rows = kit.load("parallel-think")
+
+    def ns(engine: str, threads: int, run: str = "hold") -> float:
+        return time_of(rows, engine=engine, threads=threads, run=run)
+
+    table = [[engine, *(f"{ns(engine, t):.0f}" for t in (1, 2))] for engine in RIVALS]
+    table[1:1] = [["parheap, one a worker", "", f"{ns('parheap', 2, 'worker'):.0f}"],
+                  ["parheap, relaxed", *(f"{ns('parheap', t, 'relaxed'):.0f}" for t in (1, 2))]]
+    kit.table("parallel-think", ["ns per item", "1 thread", "2 threads"], table, show=True)
+
+    produce = select(kit.load("parallel-produce"), producers=2, consumers=0)
+    goals = [(f"parheap over {name}", other / ns("parheap", 2), goal) for name, other, goal in (
+        ("dheap4", ns("dheap4", 2), 2), ("tbb", ns("tbb", 2), 2),
+        ("itself on one thread", ns("parheap", 1), 1.6))]
+    goals.append(("producers with buffers over without",
+                  time_of(produce, buffers=0) / time_of(produce, buffers=1), 2))
+    kit.table("parallel-goals", ["on two threads", "speed-up", "goal"],
+              [[name, verdict(got, got >= goal), f"{goal:g}"] for name, got, goal in goals],
+              show=True)
+
+
+def report_producers(kit: Kit) -> None:
+    rows = kit.load("parallel-produce")
+    kit.table("parallel-produce", ["producers", "consumers", "ns with buffers", "ns without"], [
+        [row["producers"], row["consumers"],
+         *(f"{time_of(select(rows, buffers=on), **same):.1f}" for on in (1, 0))]
+        for row in select(rows, buffers=1)
+        for same in [{"producers": row["producers"], "consumers": row["consumers"]}]], show=True)
+
+
+def projected(rows: Sequence[Row], design: str, cpus: int, column: str = "projected_ns") -> float:
+    (row,) = select(rows, design=design, cpus=cpus)
+    return float(row[column])
+
+
+def report_projections(kit: Kit) -> None:
+    rows = kit.load("parallel-project")
+    designs = ("parheap, grain 100", "parheap, grain 4000", "buffers", "no buffers")
+    lines: dict[str, Points] = {
+        design: [(cpus, projected(rows, design, 1) / ns) for cpus, ns in points]
+        for design, points in curves(rows, "design", "cpus", "projected_ns").items()
+        if design in designs}
+    kit.plot("parallel-project", "Projected, not measured", lines, "CPUs",
+             "projected speed-up over one CPU", dashed=designs)
+    shown = (1, 4, 16, 64, 256)
+    kit.table("parallel-project", ["projected ns per item, by CPUs", *map(str, shown)],
+              [[design, *(f"{projected(rows, design, cpus):.1f}" for cpus in shown)]
+               for design in designs], show=True)
+    kit.table("parallel-work", ["for one item", "moves alone", "locked", "pipeline", "locks"], [
+        [f"{design.split(',')[0]} on {cpus}",
+         *(f"{projected(rows, design, cpus, f'{where}_moves'):.1f}"
+           for where in ("alone", "locked", "pipeline")),
+         f"{projected(rows, design, cpus, 'locks'):.4f}"]
+        for design in (designs[0], *designs[2:]) for cpus in (2, 256)])
+
+
+def report_checks(kit: Kit) -> None:
+    rows = kit.load("parallel-project")
+    produce = select(kit.load("parallel-produce"), consumers=0)
+    measured = {
+        "parheap, grain 100": select(kit.load("parallel-think"), engine="parheap", run="hold"),
+        "buffers": select(produce, buffers=1),
+        "no buffers": select(produce, buffers=0),
+    }
+    kit.table("parallel-check", ["ns per item", "1: model", "measured", "2: model", "measured"], [
+        [design, *(f"{ns:.1f}" for cpus in (1, 2)
+                   for ns in (projected(rows, design, cpus), time_of(runs, threads=cpus)))]
+        for design, runs in measured.items()], show=True)
+
+    serial = select(kit.load("parallel-figures"), figure="grain", threads=1)
+    table = []
+    for grain, papers in PAPER.items():
+        design = f"parheap, grain {grain}"
+        alone, locked, pipeline, path = (projected(rows, design, 6, f"{where}_ns")
+                                         for where in ("alone", "locked", "pipeline", "path"))
+        barriers = alone / 6 + locked + max(path, pipeline / 6)
+        bases = {"the serial heap": time_of(serial, grain=grain),
+                 "one CPU": projected(rows, design, 1)}
+        table += [[f"grain {grain}, over {name}", f"{base / projected(rows, design, 6):.1f}",
+                   f"{base / barriers:.1f}", f"{paper:g}"]
+                  for (name, base), paper in zip(bases.items(), papers)]
+    kit.table("parallel-paper", ["speed-up on six CPUs", "model", "with barriers", "the paper"],
+              table, show=True)
+
+
+def report(kit: Kit) -> None:
+    for part in (report_figures, report_think, report_producers, report_projections, report_checks):
+        part(kit)

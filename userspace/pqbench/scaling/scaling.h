@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * pqbench project: what more CPUs than this machine has would gain.
+ *
+ *	split.c    one thread plays every CPU, and notes where the work is done
+ *	project.c  the model that makes times of that, and the command
+ */
+#ifndef PQBENCH_SCALING_H
+#define PQBENCH_SCALING_H
+
+#include "bench/job.h"
+
+/* For one item. */
+struct cost {
+	double moves, ns;
+};
+
+struct split {
+	struct cost alone; /* each CPU on its own: thinking, sorting or buffering */
+	struct cost locked;
+	struct cost pipeline;
+	double steps; /* of the pipeline, in one cycle */
+	double locks; /* acquisitions for one item */
+};
+
+/* The workloads think on parheap, and produce. These return 0 or a negative errno. */
+int split_think(const struct bench_job *job, struct split *split);
+int split_produce(const struct bench_job *job, struct split *split);
+
+int cmd_project(int argc, char **argv);
+
+#endif
