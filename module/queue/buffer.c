@@ -127,7 +127,7 @@ void pq_drain(struct pq *q)
 		if (!q->granted) {
 			q->horizon = U64_MAX;
 			q->draining = false;
-			q->pops_at_drain = q->stats.pops;
+			q->pops_at_drain = q->pops;
 			q->stats.drains++;
 		}
 		pq_breathe(q);
@@ -136,7 +136,7 @@ void pq_drain(struct pq *q)
 
 static void widen_span(struct pq *q)
 {
-	u64 pops = q->stats.pops - q->pops_at_drain;
+	u64 pops = q->pops - q->pops_at_drain;
 	u32 enough = q->listed * POPS_PER_VISIT;
 	unsigned int shift = pops < enough / 8 ? 3 : 1;
 

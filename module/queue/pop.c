@@ -44,7 +44,7 @@ static __always_inline void popped(struct pq *q, const struct pq_item *items, si
 
 	for (i = 0; trace_pq_pop_enabled() && i < n; i++)
 		trace_pq_pop(q->id, items[i].key);
-	q->stats.pops += n;
+	q->pops += n;
 	q->popper = raw_smp_processor_id();
 	pq_removed(q, n);
 }

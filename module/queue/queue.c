@@ -38,7 +38,7 @@ static int add_parts(struct pq *q, gfp_t gfp)
 	pq_lock(q);
 	err = pq_grow(q, PQ_IDLE_ROOM, gfp);
 	pq_unlock(q);
-	q->stats.locks = 0;
+	q->locks = 0;
 	return err;
 }
 

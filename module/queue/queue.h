@@ -46,17 +46,23 @@ struct pq {
 	u32 flags;
 	bool sleeps;				/* the lock is the mutex */
 
-	/* Guards the engine, the table and all that follows. */
+	/*
+	 * Guards the engine, the table and all that follows. What a plain insert or
+	 * pop writes is in the lock's cache line, so that only one changes CPU.
+	 */
 	spinlock_t lock ____cacheline_aligned_in_smp;
 	u32 after;
 	unsigned long irq_flags;
-	unsigned long moves_before;	/* the engine's count when this hold began */
-	u32 room;			/* the least of the engine's, the table's and max_items */
+	u64 moves;			/* the engine's count when this hold began, unwrapped */
+	u64 locks, inserts, pops;	/* these and peak stand in for their fields in stats */
+	u32 peak;
 	u32 credit;			/* room that buffers were promised, filled or not */
-	struct pq_buffer *granted;	/* every buffer that has credit, and maybe others */
-	u64 horizon;			/* all buffered keys lie above it */
 	int popper;			/* the CPU that has popped since the last insert, or -1 */
 	bool rising;			/* the peak has risen since the last removal */
+
+	struct pq_buffer *granted;	/* every buffer that has credit, and maybe others */
+	u64 horizon;			/* all buffered keys lie above it */
+	u32 room;			/* the least of the engine's, the table's and max_items */
 	struct pq_stats stats;		/* never reset, but for the two maxima */
 
 	/* See buffer.c. */
@@ -94,13 +100,13 @@ static __always_inline void pq_lock(struct pq *q)
 		spin_lock_irqsave(&q->lock, flags);
 		q->irq_flags = flags;
 	}
-	q->stats.locks++;
+	q->locks++;
 }
 
 /* The moves made in this hold of the lock. */
 static __always_inline unsigned long pq_moves(const struct pq *q)
 {
-	return q->engine->moves - q->moves_before;
+	return q->engine->moves - (unsigned long)q->moves;
 }
 
 static __always_inline void pq_unlock(struct pq *q)
@@ -108,8 +114,7 @@ static __always_inline void pq_unlock(struct pq *q)
 {
 	unsigned long moves = pq_moves(q);
 
-	q->moves_before += moves;
-	q->stats.moves += moves;
+	q->moves += moves;
 	if (unlikely(moves > q->stats.max_moves))
 		q->stats.max_moves = moves;
 	if (unlikely(q->engine->merges != q->merges_before)) {
@@ -189,9 +194,9 @@ static __always_inline void pq_announce(struct pq *q, u64 key)
 /* Call after @n new items have entered the engine. */
 static __always_inline void pq_added(struct pq *q, size_t n)
 {
-	q->stats.inserts += n;
-	if (q->engine->size > q->stats.peak) {
-		q->stats.peak = q->engine->size;
+	q->inserts += n;
+	if (q->engine->size > q->peak) {
+		q->peak = q->engine->size;
 		q->rising = true;
 	}
 }

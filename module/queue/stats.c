@@ -14,7 +14,7 @@ static void lock_to_look(struct pq *q)
 	__acquires(&q->lock)
 {
 	pq_lock(q);
-	q->stats.locks--;
+	q->locks--;
 }
 
 /**
@@ -60,7 +60,7 @@ EXPORT_SYMBOL_GPL(pq_full);
 /* Reading every buffer is too dear for each removal, so only the first after a rise does. */
 void pq_note_peak(struct pq *q, size_t removed)
 {
-	q->stats.peak = max_t(u64, q->stats.peak, q->engine->size + removed + pq_buffered(q));
+	q->peak = max_t(u64, q->peak, q->engine->size + removed + pq_buffered(q));
 	q->rising = false;
 }
 
@@ -79,11 +79,15 @@ static void read_stats(struct pq *q, struct pq_stats *stats)
 {
 	size_t buffered = pq_buffered(q), size = q->engine->size + buffered;
 
-	q->stats.peak = max_t(u64, q->stats.peak, size);
+	q->peak = max_t(u64, q->peak, size);
 	*stats = q->stats;
 	stats->size = size;
 	stats->bytes = bytes(q);
-	stats->inserts += buffered;
+	stats->peak = q->peak;
+	stats->inserts = q->inserts + buffered;
+	stats->pops = q->pops;
+	stats->locks = q->locks;
+	stats->moves = q->moves;
 	stats->buffered += buffered;
 }
 
@@ -144,7 +148,7 @@ void pq_reset_stats(struct pq *q)
 	lock_to_look(q);
 	read_lifetime(q, &now);
 	q->at_reset = now;
-	q->stats.peak = now.size;
+	q->peak = now.size;
 	q->stats.max_moves = 0;
 	pq_unlock(q);
 }

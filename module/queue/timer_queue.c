@@ -75,7 +75,7 @@ static void run_first(struct pq_timer_queue *tq)
 	/* Pairs with the cmpxchg() of a buffered start. */
 	smp_store_release(&timer->state, PQ_TIMER_IDLE);
 	trace_pq_pop(q->id, key);
-	q->stats.pops++;
+	q->pops++;
 	pq_removed(q, 1);
 
 	pq_unlock(q);

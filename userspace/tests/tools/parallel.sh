@@ -53,6 +53,13 @@ test_tbb() {
 	same "$(distinct_checksums)" 1
 }
 
+# The lock's line, the engine's, and the one that the item goes to.
+test_a_locked_insert_moves_three_lines() {
+	need valgrind
+	pqbench cache --sharing --engine trie --unbuffered --ops 1024 --format csv >out
+	holds "$(column transfers)" '<' 3.5
+}
+
 test_somebody_must_work() {
 	exits 2 "leaves none to think" pqbench think --threads 2 --par-workers 2
 	exits 2 "leaves no producer" pqbench produce --consumer
