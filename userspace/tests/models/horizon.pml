@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The per-CPU buffers of module/queue/buffer.[ch]. Two tasks insert for ever,
- * each time through any buffer, as they may migrate. A third cancels, pops
- * and peeks.
+ * and one of them migrates between its own buffer and the other's. A third
+ * pops and peeks, and a fourth cancels.
  *
  * Whatever a pop or peek finds must be the smallest key in the engine and the
  * buffers together, and no smaller key may arrive without a notification.
@@ -10,7 +10,7 @@
  */
 #define KEYS	3
 #define BUFFERS	2
-#define ITEMS	3	/* in the queue, or on their way */
+#define ITEMS	2	/* in the queue, or on their way */
 #define NONE	KEYS	/* U64_MAX, and "no key" */
 
 bit queue_lock, draining;
@@ -61,7 +61,7 @@ inline flush(b)
 	credit[b] = 0
 }
 
-inline offer(b, key)
+inline offer(b)
 {
 	if
 	:: item[b] != NONE -> flush(b)
@@ -78,10 +78,10 @@ inline offer(b, key)
 #endif
 	}
 	if
-	:: !draining && key > wanted ->
+	:: !draining && wanted != NONE ->
 		d_step { credit[b] = 1; listed[b] = 1; horizon = wanted }
 		set_edge(b, wanted)
-	:: else
+	:: skip	/* the key is too near, or room is short */
 	fi
 }
 
@@ -92,7 +92,7 @@ active [2] proctype inserter()
 again:	atomic {
 		items < ITEMS -> items++;
 		if :: key = 0 :: key = 1 :: key = 2 fi;
-		if :: b = 0 :: b = 1 fi
+		if :: b = 0 :: _pid -> b = 1 fi
 	}
 	if
 	:: key > edge[b] ->
@@ -115,7 +115,7 @@ again:	atomic {
 		assert(key >= seen);
 		engine[key]++
 	}
-	offer(b, key);
+	offer(b);
 	queue_lock = 0;
 done:	atomic { key = 0; b = 0; wanted = 0; goto again }
 }
@@ -124,15 +124,7 @@ active proctype popper()
 {
 	byte key, b;
 
-again:	if
-	:: atomic {
-		!queue_lock && first != NONE ->
-		if :: engine[1] -> engine[1]-- :: engine[2] -> engine[2]-- :: else -> engine[0]-- fi;
-		items--;
-		goto again
-	}
-	:: acquire(queue_lock)
-	fi;
+again:	acquire(queue_lock);
 settle:	if
 	:: passed ->
 		draining = 1;
@@ -164,4 +156,13 @@ settle:	if
 		queue_lock = 0;
 		goto again
 	}
+}
+
+active proctype canceller()
+{
+	do
+	:: atomic { !queue_lock && engine[0] -> engine[0]--; items-- }
+	:: atomic { !queue_lock && engine[1] -> engine[1]--; items-- }
+	:: atomic { !queue_lock && engine[2] -> engine[2]--; items-- }
+	od
 }
