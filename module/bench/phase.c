@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A workload's phases, as calls on a queue: single, counted or in batches. */
 #include <linux/minmax.h>
+#include <linux/sched.h>
 
 #include "bench.h"
 
 /* Steps between two chances to reschedule. */
 #define STRETCH 4096U
+
+/* Batches in a stretch. Its first pop and last insert cannot share a call with another. */
+#define MIN_ROUNDS 64U
 
 void bench_work_outside(struct bench_thread *t, u64 random)
 {
@@ -98,6 +102,8 @@ void bench_insert_items(struct bench_thread *t, const struct pq_item *items, siz
 	leave(t, entered);
 	if (err)
 		t->err = err;
+	if (n > STRETCH / MIN_ROUNDS)
+		cond_resched();
 }
 
 void bench_pop_items(struct bench_thread *t, struct pq_item *items, size_t n)
@@ -224,7 +230,7 @@ static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 		}
 		return;
 	}
-	while (rounds-- && !t->err) {
+	while (rounds-- && bench_breathe(t)) {
 		for (i = 0; i < n; i++) {
 			changes[i].handle = bench_random_timer(t);
 			changes[i].key = bench_key(&t->keys, 0);
@@ -257,7 +263,8 @@ void bench_phase(struct bench_thread *t, enum bench_phase phase, u64 count)
 	/* All threads together never hold more items than there are. */
 	u32 batch = min(t->bench->job.batch, t->share);
 	bool teeth = phase == BENCH_GROW && t->keys.distribution == BENCH_SAWTOOTH;
-	u32 stretch = teeth ? BENCH_TOOTH - 1 : max(STRETCH / batch, 64U) * batch;
+	u32 rounds = max(STRETCH / batch / (1 + t->swing), MIN_ROUNDS);
+	u32 stretch = teeth ? BENCH_TOOTH - 1 : rounds * batch;
 
 	while (count && bench_breathe(t)) {
 		u32 some = min_t(u64, count, stretch);
