@@ -29,6 +29,24 @@ static __always_inline struct pq_item *pq_pick(u64 a, u64 b, struct pq_item *x, 
 #endif
 }
 
+/* Returns *@yes if @a < @b and otherwise *@no, and moves that cursor by @step. */
+static __always_inline struct pq_item *pq_take(u64 a, u64 b, struct pq_item **yes,
+					       struct pq_item **no, const int step)
+{
+	struct pq_item *taken = *no;
+
+#ifdef CONFIG_X86_64
+	asm("cmp %4, %3; cmovb %1, %0; cmovb %5, %1; cmovae %6, %2"
+	    : "+&r" (taken), "+&r" (*yes), "+&r" (*no)
+	    : "r" (a), "rm" (b), "r" (*yes + step), "r" (*no + step) : "cc");
+#else
+	taken = pq_pick(a, b, *yes, *no);
+	*yes += step * (a < b);
+	*no += step * (a >= b);
+#endif
+	return taken;
+}
+
 size_t pq_merge(struct pq_span *in, unsigned int ways, struct pq_item *out, size_t n);
 size_t pq_merge_exchange(struct pq_span low, struct pq_span high, struct pq_item *scratch);
 unsigned int pq_merge_sort(struct pq_item *items, struct pq_item *scratch, unsigned int n);

@@ -42,24 +42,6 @@ static void rank_sort(const struct pq_item *in, struct pq_item *out, unsigned in
 		out[i] = sorted[i];
 }
 
-/* Returns *@yes if @a < @b and otherwise *@no, and moves that cursor by @step. */
-static __always_inline struct pq_item *take(u64 a, u64 b, struct pq_item **yes,
-					    struct pq_item **no, const int step)
-{
-	struct pq_item *taken = *no;
-
-#ifdef CONFIG_X86_64
-	asm("cmp %4, %3; cmovb %1, %0; cmovb %5, %1; cmovae %6, %2"
-	    : "+&r" (taken), "+&r" (*yes), "+&r" (*no)
-	    : "r" (a), "rm" (b), "r" (*yes + step), "r" (*no + step) : "cc");
-#else
-	taken = pq_pick(a, b, *yes, *no);
-	*yes += step * (a < b);
-	*no += step * (a >= b);
-#endif
-	return taken;
-}
-
 static __always_inline void merge_halves(struct pq_item *in, size_t left, size_t n,
 					 struct pq_item *out)
 {
@@ -67,8 +49,8 @@ static __always_inline void merge_halves(struct pq_item *in, size_t left, size_t
 	struct pq_item *back = out + n - 1;
 
 	while (out < back) {
-		*out++ = *take(b->key, a->key, &b, &a, 1);
-		*back-- = *take(z->key, y->key, &y, &z, -1);
+		*out++ = *pq_take(b->key, a->key, &b, &a, 1);
+		*back-- = *pq_take(z->key, y->key, &y, &z, -1);
 	}
 	if (out == back)
 		*out = a <= y ? *a : *b;

@@ -44,15 +44,8 @@ size_t par_merge(struct pq_span a, struct pq_span b, struct pq_item *out)
 		if (steps * LOPSIDED <= back - out)
 			break;
 		do {
-			size_t front_b = b.cur->key < a.cur->key;
-			size_t back_a = b.end[-1].key < a.end[-1].key;
-
-			*out++ = *pq_pick(b.cur->key, a.cur->key, b.cur, a.cur);
-			*--back = pq_pick(b.end[-1].key, a.end[-1].key, a.end, b.end)[-1];
-			b.cur += front_b;
-			a.cur += 1 - front_b;
-			a.end -= back_a;
-			b.end -= 1 - back_a;
+			*out++ = *pq_take(b.cur->key, a.cur->key, &b.cur, &a.cur, 1);
+			*--back = pq_take(b.end[-1].key, a.end[-1].key, &a.end, &b.end, -1)[-1];
 		} while (--steps);
 	}
 	if (par_length(a) < par_length(b))
