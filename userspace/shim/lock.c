@@ -7,6 +7,8 @@
 
 /* Unlike the kernel's, a holder here can be preempted: in the end, make way for it. */
 #define SPINS_BEFORE_YIELD 1024
+/* The kernel's mutex spins while its owner runs. Not knowing that, spin for some 50 us. */
+#define MUTEX_SPINS 2048
 
 __thread struct shim_context shim_context;
 #ifdef SHIM_TSAN
@@ -59,6 +61,8 @@ void mutex_lock(struct mutex *lock)
 {
 	might_sleep();
 	BUG_ON(lockdep_is_held(lock));
+	for (int spins = 0; spins < MUTEX_SPINS && READ_ONCE(lock->owner); spins++)
+		cpu_relax();
 	pthread_mutex_lock(&lock->mutex);
 	WRITE_ONCE(lock->owner, shim_thread_id());
 }

@@ -7,6 +7,8 @@
 #include <linux/preempt.h>
 #include <linux/workqueue.h>
 #include <pthread.h>
+#include <sched.h>
+#include <unistd.h>
 
 struct workqueue_struct {
 	unsigned int unfinished;
@@ -66,7 +68,11 @@ static void *worker_main(void *unused)
 {
 	struct worker self = {};
 	struct work_struct *work;
+	cpu_set_t cpus;
 
+	/* The thread that started this one may be pinned. */
+	if (!sched_getaffinity(getpid(), sizeof(cpus), &cpus))
+		sched_setaffinity(0, sizeof(cpus), &cpus);
 	pthread_mutex_lock(&lock);
 	list_add(&self.entry, &workers);
 	for (;;) {
