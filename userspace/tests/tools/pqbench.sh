@@ -124,8 +124,8 @@ test_full_disk() {
 	exits 1 'No space left' sh -c 'pqbench hold --size 9 --ops 9 --format csv >/dev/full'
 }
 
-test_manual_names_every_option() {
-	local option
+test_manual_names_everything() {
+	local option command
 
 	pqbench --help >help
 	grep -o '^  --[a-z-]*' help >options
@@ -133,6 +133,12 @@ test_manual_names_every_option() {
 		grep -qF -- "${option//-/\\-}" "$top/Documentation/man/pqbench.1" ||
 			fail "pqbench.1 lacks $option"
 	done <options
+	sed -n '1,/^Options/s/^  \([a-z]\+\) .*/\1/p' help >commands
+	grep -q hold commands
+	while read -r command; do
+		grep -Eq "^\.B[IR]? $command\b" "$top/Documentation/man/pqbench.1" ||
+			fail "pqbench.1 lacks $command"
+	done <commands
 }
 
 check_main "$@"
