@@ -86,6 +86,7 @@ void par_unlocked(struct pq_engine *e)
 		return;
 	/* Only a hint: an update that is missed here is run when the root is needed. */
 	WRITE_ONCE(h->unattended, false);
-	par_pipe_help(&h->pipe, scratch);
+	if (par_pipe_help(&h->pipe, scratch))
+		WRITE_ONCE(h->unattended, true);
 	leave_desk(h, scratch);
 }

@@ -76,22 +76,30 @@ static bool run_step(struct par_pipe *pipe, struct par_flight *f, struct pq_item
 	return false;
 }
 
-/* Follows each update as far as it can go, since the next step's node is in this CPU's cache. */
-static void run_ready(struct par_pipe *pipe, struct pq_item *scratch)
+/*
+ * Follows each update as far as it can go, since the next step's node is in this
+ * CPU's cache. Returns whether it ran out of @steps before it ran out of work.
+ */
+static bool run_ready(struct par_pipe *pipe, struct pq_item *scratch, u64 steps)
 	__must_hold(&pipe->lock)
 {
-	struct par_flight *f;
+	struct par_flight *f = find_ready(pipe);
 
-	while ((f = find_ready(pipe)))
-		while (run_step(pipe, f, scratch) && ready(pipe, f))
-			;
+	for (; f && steps; steps--)
+		if (!run_step(pipe, f, scratch) || !ready(pipe, f))
+			f = find_ready(pipe);
+	return f;
 }
 
-void par_pipe_help(struct par_pipe *pipe, struct pq_item *scratch)
+/* Two updates' worth at most, or busy callers could keep this one here for ever. */
+bool par_pipe_help(struct par_pipe *pipe, struct pq_item *scratch)
 {
+	bool more;
+
 	spin_lock(&pipe->lock);
-	run_ready(pipe, scratch);
+	more = run_ready(pipe, scratch, 2 * ilog2(pipe->tree.nodes | 1));
 	spin_unlock(&pipe->lock);
+	return more;
 }
 
 static void work(struct work_struct *work)
@@ -100,7 +108,7 @@ static void work(struct work_struct *work)
 	struct par_pipe *pipe = worker->pipe;
 
 	spin_lock(&pipe->lock);
-	run_ready(pipe, worker->scratch);
+	run_ready(pipe, worker->scratch, U64_MAX);
 	worker->busy = false;
 	spin_unlock(&pipe->lock);
 }

@@ -77,7 +77,7 @@ void par_pipe_insert(struct par_pipe *pipe, const struct pq_item *items, struct 
 void par_pipe_finish(struct par_pipe *pipe, struct pq_item *scratch);
 struct par_work par_pipe_collect(struct par_pipe *pipe);
 
-/* For anyone: runs steps until none is ready. */
-void par_pipe_help(struct par_pipe *pipe, struct pq_item *scratch);
+/* For anyone: runs some steps, and returns whether more are ready. */
+bool par_pipe_help(struct par_pipe *pipe, struct pq_item *scratch);
 
 #endif /* _PQ_ENGINE_PARHEAP_PIPE_H */

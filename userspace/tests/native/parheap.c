@@ -137,7 +137,24 @@ TEST(updates_follow_each_other_down_the_levels)
 	subject_finish(&s);
 }
 
-/* A cycle merges at most 4r items on each level, and copies each once more. */
+TEST(a_caller_helps_for_a_bounded_time)
+{
+	struct keygen keys = { KEYGEN_RISING };
+	struct par_pipe *pipe;
+	struct subject s;
+
+	start(&s, 1, 0, 8000);
+	pipe = &parheap_of(s.e)->pipe;
+	subject_fill(&s, &keys, 8000);
+	par_unlocked(s.e);
+	CHECK_EQ(par_pipe_collect(pipe).steps, 2 * 12);
+	CHECK(!list_empty(&pipe->flights));
+	while (parheap_of(s.e)->unattended)
+		par_unlocked(s.e);
+	CHECK(list_empty(&pipe->flights));
+	subject_finish(&s);
+}
+
 TEST(a_cycle_is_one_update)
 {
 	const u32 r = 64, levels = 7, cycles = 200;
