@@ -18,9 +18,9 @@ test_kernel_exports() {
 }
 
 test_library_exports() {
-	need nm
-	nm --dynamic --defined-only "$top/build/lib/libpqmod.so.1" |
-		awk '$2 != "A" { print $3 }' | pinned library
+	need readelf
+	readelf --dyn-syms --wide "$top/build/lib/libpqmod.so.1" |
+		awk '$5 ~ /GLOBAL|WEAK/ && $7 ~ /^[0-9]+$/ { print $8 }' | pinned library
 }
 
 test_module_parameters() {

@@ -17,7 +17,10 @@ struct ring {
 	struct io_uring_sqe *sqe;
 };
 
-static struct pq_item items[600];
+#define N 600
+
+/* Anonymous memory: older kernels register no other. */
+static struct pq_item *items;
 
 static void *map(int fd, off_t offset)
 {
@@ -31,6 +34,7 @@ static struct ring open_ring(void)
 {
 	struct ring ring = { 0 };
 
+	items = before_guard(N * ITEM);
 	ring.fd = SYS(syscall(SYS_io_uring_setup, 1, &ring.params));
 	CHECK_GE(ring.fd, 0);
 	ring.rings = map(ring.fd, IORING_OFF_SQ_RING);
@@ -105,19 +109,18 @@ TEST(reads_and_writes_wait_without_blocking_the_submitter)
 
 TEST(registered_buffers)
 {
-	struct iovec buffer = { items, sizeof(items) };
 	struct ring ring = open_ring();
-	size_t n = ARRAY_SIZE(items);
+	struct iovec buffer = { items, N * ITEM };
 	int fd = QUEUE();
 
 	CHECK(!syscall(SYS_io_uring_register, ring.fd, IORING_REGISTER_BUFFERS, &buffer, 1));
-	for (size_t i = 0; i < n; i++)
-		items[i].key = n - i;
-	submit_rw(&ring, IORING_OP_WRITE_FIXED, fd, n);
-	CHECK_EQ(result(&ring, PATIENCE), sizeof(items));
-	submit_rw(&ring, IORING_OP_READ_FIXED, fd, n);
-	CHECK_EQ(result(&ring, PATIENCE), sizeof(items));
-	for (size_t i = 0; i < n; i++)
+	for (size_t i = 0; i < N; i++)
+		items[i].key = N - i;
+	submit_rw(&ring, IORING_OP_WRITE_FIXED, fd, N);
+	CHECK_EQ(result(&ring, PATIENCE), N * ITEM);
+	submit_rw(&ring, IORING_OP_READ_FIXED, fd, N);
+	CHECK_EQ(result(&ring, PATIENCE), N * ITEM);
+	for (size_t i = 0; i < N; i++)
 		CHECK_EQ(items[i].key, i + 1);
 	close(fd);
 	close_ring(&ring);
