@@ -10,6 +10,12 @@
 /* Pages that are evened out together after a deletion. */
 #define WINDOW 3
 
+/*
+ * How much further into its page each new run starts. A merge reads its runs at
+ * about the same rate, and with one start they would share a few cache sets.
+ */
+#define STAGGER_ITEMS 11
+
 static struct pq_span span_of(struct pq_seq_page *page)
 {
 	return (struct pq_span){ page->items, page->items + page->count };
@@ -104,15 +110,19 @@ void pq_seq_out_read(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int 
 /* Copies @n > 0 sorted items to a new run. */
 struct pq_span pq_seq_run_make(struct pq_seqheap *s, const struct pq_item *items, unsigned int n)
 {
-	struct pq_seq_page *first = NULL, *page = NULL;
-	unsigned int done;
+	struct pq_seq_page *first = new_page(s, NULL, s->stamp), *page = first;
+	unsigned int skip = (u32)s->stamp * STAGGER_ITEMS % s->page_size;
 
-	for (done = 0; done < n; done += page->count) {
-		page = new_page(s, page, s->stamp);
-		first = first ?: page;
-		append(s, page, items + done, min(n - done, s->page_size));
+	first->count = skip;
+	for (;; page = new_page(s, page, s->stamp)) {
+		unsigned int some = min(n, s->page_size - page->count);
+
+		append(s, page, items, some);
+		items += some;
+		n -= some;
+		if (!n)
+			return (struct pq_span){ first->items + skip, first->items + first->count };
 	}
-	return span_of(first);
 }
 
 /* Copies @items to the front of a run that is not empty. Not for nodes. */
