@@ -16,6 +16,9 @@
 /* The first pass sorts parts of up to so many items by counting. */
 #define RANK_ITEMS 4
 
+/* The vector sort copies the items out and back, and may insert as many. */
+#define VECTOR_PASSES 3
+
 static __always_inline void rank_sort_4(const struct pq_item *in, struct pq_item *out)
 {
 	struct pq_item a = in[0], b = in[1], c = in[2], d = in[3];
@@ -56,8 +59,7 @@ static __always_inline void merge_halves(struct pq_item *in, size_t left, size_t
 		*out = a <= y ? *a : *b;
 }
 
-/* Sorts @n > 0 items. Returns the number of passes, each of which copies them all. */
-unsigned int pq_merge_sort(struct pq_item *items, struct pq_item *scratch, unsigned int n)
+static unsigned int scalar_sort(struct pq_item *items, struct pq_item *scratch, unsigned int n)
 {
 	unsigned int merges = order_base_2(DIV_ROUND_UP(n, RANK_ITEMS)), shift, i;
 	struct pq_item *from = merges & 1 ? scratch : items;
@@ -81,4 +83,19 @@ unsigned int pq_merge_sort(struct pq_item *items, struct pq_item *scratch, unsig
 		swap(from, to);
 	}
 	return merges + 1;
+}
+
+/* Sorts @n > 0 items. Returns the number of passes, each of which copies them all. */
+unsigned int pq_merge_sort(struct pq_item *items, struct pq_item *scratch, unsigned int n)
+{
+	unsigned int passes = 0;
+
+#ifdef CONFIG_X86_64
+	if (pq_merge_avx2_usable(n)) {
+		passes = VECTOR_PASSES;
+		if (pq_merge_avx2_sort(items, scratch, n))
+			return passes;
+	}
+#endif
+	return passes + scalar_sort(items, scratch, n);
 }

@@ -36,7 +36,7 @@ static struct pq_engine *seq_create(const struct pq_tuning *tuning, bool nodes, 
 	u32 m = tuning->seq_run ?: DEFAULT_RUN;
 	u32 front = tuning->seq_front ?: min_t(u32, m, DEFAULT_FRONT);
 	u32 k = tuning->seq_ways ?: nodes ? NODE_WAYS : DEFAULT_WAYS;
-	size_t block, page, scratch, last;
+	size_t block, page, scratch;
 	struct pq_seqheap *s;
 	struct pq_engine *e;
 
@@ -48,10 +48,10 @@ static struct pq_engine *seq_create(const struct pq_tuning *tuning, bool nodes, 
 	block = max_t(size_t, block, MIN_BLOCK);
 	page = (block - sizeof(struct pq_seq_page)) / sizeof(struct pq_item);
 
-	/* Items exchange the insertion heap with a buffer. Nodes have a tournament instead. */
-	scratch = nodes ? m : m + max_t(size_t, front, min_t(size_t, m, page));
-	last = nodes ? 2 * m * sizeof(*s->winners) : front * sizeof(struct pq_item);
-	e = pq_engine_alloc(sizeof(*s) + (m + scratch) * sizeof(struct pq_item) + last, block, gfp);
+	/* The scratch space also serves to exchange the insertion heap with a buffer. */
+	scratch = m + max_t(size_t, front, min_t(size_t, m, page));
+	scratch = max(scratch, pq_merge_sort_scratch(m));
+	e = pq_engine_alloc(sizeof(*s) + (m + scratch + front) * sizeof(*s->space), block, gfp);
 	if (!e)
 		return ERR_PTR(-ENOMEM);
 
@@ -65,7 +65,8 @@ static struct pq_engine *seq_create(const struct pq_tuning *tuning, bool nodes, 
 	s->fresh = s->space;
 	s->scratch = s->fresh + m;
 	if (nodes) {
-		s->winners = (u16 *)(s->scratch + scratch);
+		/* The tournament is over by the time of a sort. */
+		s->winners = (u16 *)s->scratch;
 		pq_seq_nodes_init(s);
 	} else {
 		s->front_items = s->scratch + scratch;

@@ -106,7 +106,7 @@ struct pq_seqheap {
 	int until_step;		/* removals from the groups before the next step */
 	unsigned long busy;	/* a bit for each group that is not empty */
 	u64 stamp;		/* counts the runs made from the insertion heap */
-	u64 compares;		/* of keys, in sorts, merges and sifts of items */
+	u64 compares;		/* of keys, in merges, sifts and scalar sorts of items */
 	struct pq_item *front_items;
 	struct pq_item *scratch;
 

@@ -90,15 +90,16 @@ static noinline void make_way(struct pq_seqheap *s)
 		n += !!s->fresh[i].value;
 	}
 	s->e.moves += s->run_size;
-	pq_seq_nodes_init(s);
 
 	if (n < s->run_size / 2) {
+		pq_seq_nodes_init(s);
 		for (i = 0; i < n; i++)
 			fresh_add(s, s->fresh[i]);
 		return;
 	}
 	pq_seq_sort_fresh(s, n);
 	pq_seq_flush(s, n);
+	pq_seq_nodes_init(s);
 	find_best(s);
 }
 

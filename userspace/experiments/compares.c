@@ -5,6 +5,7 @@
 #include <linux/err.h>
 #include <linux/gfp.h>
 #include <linux/minmax.h>
+#include <shim.h>
 
 #include <err.h>
 #include <stdio.h>
@@ -55,6 +56,8 @@ int main(int argc, char **argv)
 {
 	if (argc < 3)
 		errx(2, "usage: compares SIZE S...");
+	/* The vector sort compares tags, eight at a time, and the engine does not count those. */
+	shim_set_simd(false);
 	puts("size,swing,inserts,m,front,k,levels,compares");
 	for (int i = 2; i < argc; i++)
 		measure(strtoul(argv[1], NULL, 0), strtoul(argv[i], NULL, 0));

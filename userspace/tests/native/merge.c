@@ -2,6 +2,8 @@
 /* The merges and the sort that the sequence heap is made of, against qsort(). */
 #include "engine/merge.h"
 
+#include <shim.h>
+
 #include "common/keygen.h"
 #include "tests/check.h"
 
@@ -36,14 +38,14 @@ static struct pq_item *draw(struct keygen *keys, size_t n)
 	return items;
 }
 
-TEST(sort_is_stable_at_every_length)
+static void sort_every_length(void)
 {
 	for (unsigned int n = 1; n <= 800; n++) {
 		for (int round = 0; round < (n < 70 ? KEYGEN_SHAPES : 2); round++) {
 			struct keygen keys = { (n + round) % KEYGEN_SHAPES };
-			struct pq_item *items = draw(&keys, n), *scratch = draw(&keys, n);
-			struct pq_item want[800];
+			struct pq_item *items = draw(&keys, n), *scratch, want[800];
 
+			scratch = draw(&keys, pq_merge_sort_scratch(n));
 			memcpy(want, items, n * sizeof(*items));
 			sort(want, n);
 			pq_merge_sort(items, scratch, n);
@@ -52,6 +54,46 @@ TEST(sort_is_stable_at_every_length)
 			free(items);
 			free(scratch);
 		}
+	}
+}
+
+TEST(scalar_sort_is_stable_at_every_length)
+{
+	shim_set_simd(false);
+	sort_every_length();
+	shim_set_simd(true);
+}
+
+static void need_vectors(void)
+{
+#ifdef CONFIG_X86_64
+	if (pq_merge_avx2_usable(512))
+		return;
+#endif
+	SKIP("this processor has no AVX2");
+}
+
+TEST(vector_sort_is_stable_at_every_length)
+{
+	need_vectors();
+	sort_every_length();
+}
+
+/* A broken network would go unseen above, as the scalar sort would step in. */
+TEST(vector_sort_gives_up_only_on_clustered_keys)
+{
+	need_vectors();
+	for (unsigned int n = 128; n <= 768; n += 32) {
+		struct keygen keys = { KEYGEN_RANDOM };
+		struct pq_item *items = draw(&keys, n);
+		struct pq_item *scratch = draw(&keys, pq_merge_sort_scratch(n));
+
+		CHECK_EQ(pq_merge_sort(items, scratch, n), 3);
+		for (unsigned int i = 0; i < n; i++)
+			items[i].key = i ? check_below(1000) : U64_MAX;
+		CHECK_GT(pq_merge_sort(items, scratch, n), 3);
+		free(items);
+		free(scratch);
 	}
 }
 
