@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0
 
-ccflags-y += -I$(src)/module/include -I$(src)/module -include $(src)/module/compat.h
+# Inside a kernel tree before 6.10, $(src) is relative to the source, not to the build.
+here := $(patsubst %/,%,$(dir $(lastword $(MAKEFILE_LIST))))
 
-objects-in = $(patsubst $(src)/%.c,%.o,$(wildcard $(foreach d,$1,$(src)/$d/*.c)))
+ccflags-y += -I$(here)/module/include -I$(here)/module -include $(here)/module/compat.h
+
+objects-in = $(patsubst $(here)/%.c,%.o,$(wildcard $(foreach d,$1,$(here)/$d/*.c)))
 
 obj-$(or $(CONFIG_PQMOD),m) += pqmod.o
 pqmod-y := module/main.o $(call objects-in,module/engine module/queue module/dev)
 
 pqbench-y := $(call objects-in,module/bench module/bench/kernel)
-ifneq ($(wildcard $(src)/module/bench/kernel/*.c),)
+ifneq ($(wildcard $(here)/module/bench/kernel/*.c),)
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
 endif
 
@@ -19,4 +22,4 @@ ifdef PQ_TESTS
 obj-m += $(if $(CONFIG_KUNIT),pq_kunit.o,pq_storm.o)
 endif
 
-include $(src)/module/compat/probes.mk
+include $(here)/module/compat/probes.mk

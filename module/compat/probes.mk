@@ -18,10 +18,10 @@ quiet_cmd_probes = PROBE   $@
 		fi;								\
 	done >$@
 
-$(have): $(src)/module/compat/probes.c $(objtree)/include/generated/utsrelease.h FORCE
+$(have): $(here)/module/compat/probes.c $(objtree)/include/generated/utsrelease.h FORCE
 	$(call if_changed,probes)
 
 targets += module/compat/have.h
 ccflags-y += -I$(obj)/module/compat
 
-$(addprefix $(obj)/,$(foreach m,$(obj-m:.o=),$(or $($(m)-y),$(m).o))): $(have)
+$(addprefix $(obj)/,$(foreach m,$(obj-y:.o=) $(obj-m:.o=),$(or $($(m)-y),$(m).o))): $(have)
