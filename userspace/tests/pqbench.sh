@@ -14,27 +14,47 @@ quick() {
 
 # column NAME: that column of the CSV on standard input, on one line.
 column() {
-	awk -F, -v name="$1" '
-		NR == 1 { for (i = 1; i <= NF; i++) if ($i == name) at = i; if (!at) exit 1; next }
-		{ printf "%s%s", (NR > 2 ? " " : ""), $at } END { print "" }'
+	local fields values=() at=0
+
+	IFS=, read -ra fields
+	until [[ ${fields[at]} == "$1" ]]; do
+		at=$((at + 1))
+	done
+	while IFS=, read -ra fields; do
+		values+=("${fields[at]}")
+	done
+	echo "${values[*]}"
 }
 
 # checksum WORKLOAD [OPTION...]: the one checksum that all rows must have.
+# New processes are dear in an emulated guest, so these start only pqbench.
 checksum() {
-	local sums
+	local sums sum
 
-	sums=$(quick "$@" --no-count | column checksum | tr ' ' '\n' | sort -u)
-	[[ $sums =~ ^[0-9a-f]{16}$ ]] || fail "pqbench $*: checksums '$sums'"
-	echo "$sums"
+	quick "$@" --no-count >rows
+	column checksum <rows >sums
+	read -ra sums <sums
+	[[ ${sums[0]} =~ ^[0-9a-f]{16}$ ]] || fail "pqbench $*: no checksum"
+	for sum in "${sums[@]}"; do
+		[[ $sum == "${sums[0]}" ]] || fail "pqbench $*: checksums ${sums[*]}"
+	done
+	echo "$sum"
 }
 
-# agree 'OPTIONS' 'OPTIONS' WORKLOAD [OPTION...]: both sets of options give one checksum.
+# agree 'OPTIONS'... -- WORKLOAD [OPTION...]: all those sets of options give one checksum.
 agree() {
-	local first second
+	local sets=() set first=''
 
-	# shellcheck disable=SC2086
-	first=$(checksum "${@:3}" $1) && second=$(checksum "${@:3}" $2) || exit 1
-	[[ $first == "$second" ]] || fail "${*:3}: '$1' gave $first, and '$2' gave $second"
+	while [[ $1 != -- ]]; do
+		sets+=("$1")
+		shift
+	done
+	for set in "${sets[@]}"; do
+		# shellcheck disable=SC2086
+		checksum "${@:2}" $set >sum
+		first=${first:-$(<sum)}
+		[[ $(<sum) == "$first" ]] || fail "${*:2}: '${sets[0]}' gave $first, '$set' $(<sum)"
+	done
 }
 
 # Ties, a move to the same key, a cancelled and a returning ID, and the extreme numbers.

@@ -8,23 +8,18 @@
 . "$top/userspace/tests/pqbench.sh"
 
 test_backends_pop_the_same_keys() {
-	local workload
+	local kernel='--backend kernel --engine rbtree,minheap,splay,auto'
 
-	for workload in hold sanders sort; do
-		agree '--engine binary' '--backend kernel --engine rbtree,minheap,splay,auto' \
-			"$workload" --size 300
-		agree '--engine binary' '--backend device' "$workload" --size 300
-	done
-	agree '' '--backend kernel --engine rbtree,minheap' sanders --size 300 --keys wide --batch 9
-	agree '' '--backend kernel --engine rbtree,auto --layer queue' hold --size 300
-	agree '' '--backend device --engine dheap4,seqheap,trie' hold --size 300 --batch 256
+	agree '--engine binary' "$kernel" "$kernel --layer queue" '--backend device' -- hold --size 300
+	agree '' "$kernel" '--backend device' -- sanders --size 300 --keys wide --batch 9
+	agree '' "$kernel" '--backend device' -- sort --size 300
+	agree '' '--backend device --engine dheap4,seqheap,trie' -- hold --size 300 --batch 256
 }
 
 test_rearm() {
-	agree '' '--backend kernel --engine hrtimer,rbtree,auto' rearm --size 300
-	agree '' '--backend kernel --layer timer' rearm --size 300
-	agree '' '--backend device --engine timerfd,auto' rearm --size 300
-	agree '' '--backend device --batch 100' rearm --size 300
+	agree '' '--backend kernel --engine hrtimer,rbtree,auto' '--backend kernel --layer timer' \
+		'--backend device --engine timerfd,auto' '--backend device --batch 100' -- \
+		rearm --size 300
 }
 
 test_inexact_queues_are_marked() {
@@ -35,7 +30,7 @@ test_inexact_queues_are_marked() {
 test_threads() {
 	same "$(quick hold --backend kernel --engine rbtree,auto --size 99 --threads 3 | column threads)" '3 3'
 	same "$(quick hold --backend device --size 99 --threads 3 --batch 8 | column threads)" 3
-	agree '' '--backend kernel --engine hrtimer,auto' rearm --size 99 --threads 3
+	agree '' '--backend kernel --engine hrtimer,auto' -- rearm --size 99 --threads 3
 }
 
 test_engines_report_moves_and_bytes() {
@@ -60,7 +55,7 @@ test_replay() {
 	write_small_trace
 	replays small.ops rbtree,auto --backend kernel
 	replays small.ops dheap4,seqheap,trie --backend device
-	agree '--engine auto' '--backend kernel' replay small.ops
+	agree '--engine auto' '--backend kernel' -- replay small.ops
 	grep -Eq 'Choose .*rbtree' said
 	exits 2 'hrtimer cannot run replay' pqbench replay small.ops --backend kernel --engine hrtimer
 }

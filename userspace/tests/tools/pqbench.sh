@@ -23,11 +23,11 @@ test_all_queues_pop_the_same_keys() {
 }
 
 test_layers_pop_the_same_keys() {
-	agree '--layer bare' '--layer queue' hold --size 500 --engine "$everything"
-	agree '--layer bare' '--stable --unbuffered' sanders --size 500 --batch 32
-	agree '--layer queue' '--layer timer' rearm --size 500
-	agree '--batch 1' '--batch 64' rearm --size 500
-	agree '' '--small-pages' hold --size 500
+	agree '--layer bare' '--layer queue' -- hold --size 500 --engine "$everything"
+	agree '--layer bare' '--stable --unbuffered' -- sanders --size 500 --batch 32
+	agree '--layer queue' '--layer timer' -- rearm --size 500
+	agree '--batch 1' '--batch 64' -- rearm --size 500
+	agree '' '--small-pages' -- hold --size 500
 }
 
 test_options_change_the_load() {

@@ -43,7 +43,7 @@ test_random_trace_against_a_model() {
 	EOF
 	replays random.ops "$timer_engines"
 	replays random.ops "$timer_engines" --layer queue
-	agree '' '--layer queue' replay random.ops
+	agree '' '--layer queue' -- replay random.ops
 }
 
 test_extra_traces() {
