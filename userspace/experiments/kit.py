@@ -9,6 +9,7 @@ and it has two functions:
 """
 
 import csv
+import functools
 import io
 import math
 import os
@@ -37,6 +38,14 @@ MARKS = (7, 5, 9, 6, 4, 8, 13, 12)
 def kernel_guest() -> Optional[str]:
     """Where kernel code runs at full speed: here if pqbench.ko is loaded, or else in a guest."""
     return None if os.access("/dev/pqbench", os.W_OK) else "uml"
+
+
+@functools.cache
+def enter(guest: str) -> tuple[str, ...]:
+    """What runs a command on a test kernel. Its modules are built once."""
+    start = (str(TOP / "userspace/vm/run"), "--kernel", guest)
+    subprocess.run([*start, "true"], check=True, stdin=subprocess.DEVNULL)
+    return (*start, "--no-build")
 
 
 def select(rows: Iterable[Row], **wanted: object) -> list[Row]:
@@ -90,8 +99,7 @@ class Kit:
         """Runs pqbench, here or on a test kernel. Its rows get `columns` added."""
         words = [str(arg) for arg in args]
         print("   pqbench", *words, *([f"[{guest}]"] if guest else []), file=sys.stderr)
-        start = [str(TOP / "userspace/vm/run"), "--kernel", guest, "pqbench"] if guest else [
-            str(PQBENCH)]
+        start = [*enter(guest), "pqbench"] if guest else [str(PQBENCH)]
         text = subprocess.run([*start, *words, "--format", "csv"], check=True, text=True,
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE).stdout
         extra = {name: str(value) for name, value in columns.items()}

@@ -5,7 +5,7 @@ import os
 import re
 import subprocess
 
-from kit import TOP, Kit, kernel_guest
+from kit import Kit, enter, kernel_guest
 
 
 def output(*command: str) -> str:
@@ -22,8 +22,7 @@ def run(kit: Kit) -> None:
         model += f", under {cpu['Hypervisor vendor']}"
     guest = kernel_guest()
     if guest:
-        kernel = "User-Mode Linux " + output(str(TOP / "userspace/vm/run"), "--kernel", guest,
-                                             "uname", "-r")
+        kernel = "User-Mode Linux " + output(*enter(guest), "uname", "-r")
     else:
         kernel = "Linux " + output("uname", "-r")
     facts = {
@@ -32,6 +31,7 @@ def run(kit: Kit) -> None:
         **{name: size for name, size in cpu.items() if re.match(r"L(1d|2|3)\b", name)},
         "Compiler": output("cc", "--version").splitlines()[0],
         "Kernel measured": kernel,
+        "Load average": f"{os.getloadavg()[1]:.1f} during the run, of which the run makes 1",
     }
     kit.save("machine", [{"name": name, "value": value} for name, value in facts.items()])
 
