@@ -174,6 +174,10 @@ void pq_seq_items_init(struct pq_seqheap *s);
 void pq_seq_insert(struct pq_engine *e, u64 key, u64 value);
 struct pq_item pq_seq_peek(const struct pq_engine *e);
 struct pq_item pq_seq_pop(struct pq_engine *e);
+size_t pq_seq_insert_batch(struct pq_engine *e, const struct pq_item *items, size_t n,
+			   unsigned long budget);
+size_t pq_seq_pop_batch(struct pq_engine *e, u64 limit, struct pq_item *items, size_t n,
+			unsigned long budget);
 
 /* seqheap_nodes.c */
 void pq_seq_nodes_init(struct pq_seqheap *s);

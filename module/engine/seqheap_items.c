@@ -166,14 +166,29 @@ static noinline void flush_and_place(struct pq_seqheap *s, u64 key, u64 value)
 	place(s, key, value);
 }
 
-void pq_seq_insert(struct pq_engine *e, u64 key, u64 value)
+static __always_inline void insert(struct pq_seqheap *s, u64 key, u64 value)
 {
-	struct pq_seqheap *s = pq_seq_of(e);
-
 	if (unlikely(s->heap_size == s->aside))
 		flush_and_place(s, key, value);
 	else
 		place(s, key, value);
+}
+
+void pq_seq_insert(struct pq_engine *e, u64 key, u64 value)
+{
+	insert(pq_seq_of(e), key, value);
+}
+
+size_t pq_seq_insert_batch(struct pq_engine *e, const struct pq_item *items, size_t n,
+			   unsigned long budget)
+{
+	unsigned long start = e->moves;
+	size_t done = 0;
+
+	do {
+		insert(pq_seq_of(e), items[done].key, items[done].value);
+	} while (++done < n && e->moves - start < budget);
+	return done;
 }
 
 static __always_inline bool heap_is_first(const struct pq_seqheap *s)
@@ -198,7 +213,7 @@ static noinline struct pq_item pop_and_refill(struct pq_seqheap *s)
 	return item;
 }
 
-struct pq_item pq_seq_pop(struct pq_engine *e)
+static __always_inline struct pq_item pop(struct pq_engine *e)
 {
 	struct pq_seqheap *s = pq_seq_of(e);
 	struct pq_item item;
@@ -213,4 +228,23 @@ struct pq_item pq_seq_pop(struct pq_engine *e)
 	if (unlikely(s->front.cur + 1 == s->front.end))
 		return pop_and_refill(s);
 	return *s->front.cur++;
+}
+
+struct pq_item pq_seq_pop(struct pq_engine *e)
+{
+	return pop(e);
+}
+
+size_t pq_seq_pop_batch(struct pq_engine *e, u64 limit, struct pq_item *items, size_t n,
+			unsigned long budget)
+{
+	unsigned long start = e->moves;
+	size_t done = 0;
+
+	while (done < n && e->size && pq_seq_peek(e).key <= limit) {
+		items[done++] = pop(e);
+		if (e->moves - start >= budget)
+			break;
+	}
+	return done;
 }
