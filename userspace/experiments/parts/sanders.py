@@ -43,12 +43,13 @@ def run_sweep(kit: Kit) -> None:
 
 def run_bounds(kit: Kit) -> None:
     """Counts comparisons, and simulates the traffic behind a cache far smaller than the queue."""
-    size = 2 ** (12 if kit.quick else 18)
+    size = 2 ** (12 if kit.quick else 17)
     subprocess.run(["make", "-s", COMPARES], cwd=TOP, check=True)
     text = subprocess.run([str(TOP / COMPARES), str(size), *map(str, SWINGS)], check=True,
                           text=True, stdout=subprocess.PIPE).stdout
     rows = list(csv.DictReader(io.StringIO(text)))
-    for row in rows[:1 if kit.quick else None]:
+    # Simulating the last and longest sequence would take a minute.
+    for row in rows[:1 if kit.quick else -1]:
         cache = kit.pqbench("cache", "sanders", "--engine", "seqheap", "--size", size, "--quick",
                             "--swing", row["swing"], "--ll", "256K,16,64", "--warmup", 1)
         row["traffic_bytes"] = cache[0]["traffic_bytes"]
