@@ -14,10 +14,10 @@ test_perf_records_every_event() {
 	[[ -e /proc/sys/kernel/perf_event_paranoid ]] || skip "this kernel has no perf events"
 	need perf
 	pqctl create traced --engine trie
-	batch=$(<$max_batch)
+	batch=$(<"$max_batch")
 	trap 'echo "$batch" >$max_batch; pqctl remove traced' EXIT
 	# Only short batches go through the per-CPU buffers.
-	echo 16 >$max_batch
+	echo 16 >"$max_batch"
 	id=$(grep -l '^name  *traced$' /sys/kernel/debug/pq/*/info)
 	id=$(basename "${id%/info}")
 
