@@ -10,6 +10,8 @@
  * all that a stable sort needs. ->winners is a tournament over them: match i is
  * between 2i and 2i + 1, number m + j is entry j, and the lower entry wins a tie.
  */
+#include <linux/cache.h>
+#include <linux/prefetch.h>
 #include <linux/string.h>
 
 #include "seqheap.h"
@@ -148,9 +150,16 @@ static struct pq_span *run_of(struct pq_seqheap *s, struct pq_seq_group *g,
 static void group_delete(struct pq_seqheap *s, struct pq_node *node)
 {
 	struct pq_seq_page *page = (struct pq_seq_page *)(unsigned long)node->pos;
-	struct pq_seq_group *g = group_of(s, page);
+	struct pq_seq_group *g;
 	struct pq_item taken;
+	size_t offset;
 
+	/* The page is likely cold, and the search would miss its lines one by one. */
+	if (pq_seq_node(s->first) != node)
+		for (offset = 0; offset < s->e.pool.block_size; offset += L1_CACHE_BYTES)
+			prefetchw((char *)page + offset);
+
+	g = group_of(s, page);
 	if (pq_seq_node(pq_seq_head(g)) != node) {
 		struct pq_span *run = page->prev ? NULL : run_of(s, g, page);
 
