@@ -48,6 +48,11 @@ void pq_dheap_fit(struct dheap *h)
 	resize(&h->nodes, &e->pool, node_blocks(ctx_of(e), e->size));
 }
 
+void pq_dheap_settle(struct dheap *h)
+{
+	dheap_settle(ctx_of(&h->engine));
+}
+
 /* dheap_least() for a group that lies in two blocks, as only unaligned ones do. */
 size_t pq_dheap_least_split(struct dheap *h, size_t first)
 {
@@ -76,9 +81,9 @@ struct pq_engine *pq_dheap_create(const struct dheap_shape *shape, gfp_t gfp)
 void pq_dheap_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
 {
 	struct dheap_ctx c = ctx_of(e);
-	size_t slot;
+	size_t slot = dheap_root(c) + dheap_vacant(c), end = slot + e->size;
 
-	for (slot = dheap_root(c); fn && slot < dheap_end(c); slot++) {
+	for (; fn && slot < end; slot++) {
 		struct dheap_entry x = dheap_load(c, slot, dheap_at(c, slot));
 		struct pq_item item = { x.key, c.nodes ? (uintptr_t)x.node : x.tag };
 
@@ -99,6 +104,8 @@ size_t pq_dheap_blocks(const struct pq_engine *e, size_t n)
 {
 	struct dheap_ctx c = ctx_of(e);
 
+	/* A vacant root takes a slot too. */
+	n += dheap_vacant(c) && n == e->size;
 	return pq_dheap_dir_cost(slot_blocks(c, n)) + pq_dheap_dir_cost(node_blocks(c, n));
 }
 
@@ -106,7 +113,7 @@ static const char *check_slot(struct dheap_ctx c, size_t slot)
 {
 	const u64 *at = dheap_at(c, slot), *above;
 
-	if (slot >= dheap_end(c)) {
+	if (slot >= dheap_end(c) + dheap_vacant(c)) {
 		if (*at != U64_MAX || (c.nodes && at[dheap_tag(c)] != U64_MAX))
 			return "the last group is not padded";
 		return NULL;
@@ -115,7 +122,7 @@ static const char *check_slot(struct dheap_ctx c, size_t slot)
 		return "a node does not know its slot";
 	if (c.nodes && at[dheap_tag(c)] >= c.h->ticket)
 		return "a ticket has not been issued";
-	if (slot == dheap_root(c))
+	if (slot == dheap_root(c) || (dheap_vacant(c) && dheap_parent(c, slot) == dheap_root(c)))
 		return NULL;
 	above = dheap_at(c, dheap_parent(c, slot));
 	if (dheap_before(c, *at, at[dheap_tag(c)], *above, above[dheap_tag(c)]))
@@ -126,20 +133,21 @@ static const char *check_slot(struct dheap_ctx c, size_t slot)
 const char *pq_dheap_check(struct pq_engine *e)
 {
 	struct dheap_ctx c = ctx_of(e);
+	size_t slot, n = e->size + dheap_vacant(c);
 	const char *broken = NULL;
-	size_t slot;
 
+	if (!e->size && (n || c.h->slots.count > slot_blocks(c, 0)))
+		return "an empty heap has a vacant root, or blocks";
 	if (!e->size)
-		return c.h->slots.count > slot_blocks(c, 0) ? "an empty heap has blocks" : NULL;
-	if (c.h->slots.count != slot_blocks(c, e->size) ||
-	    c.h->nodes.count != node_blocks(c, e->size))
+		return NULL;
+	if (c.h->slots.count != slot_blocks(c, n) || c.h->nodes.count != node_blocks(c, n))
 		return "the blocks do not match the size";
-	for (slot = dheap_root(c); !broken && slot < padded_end(c, e->size); slot++)
+	for (slot = dheap_root(c) + dheap_vacant(c); !broken && slot < padded_end(c, n); slot++)
 		broken = check_slot(c, slot);
 	return broken;
 }
 
-DEFINE_DHEAP(pq_dheap2_ops, "dheap2", .d = 2, .prefetch = true);
-DEFINE_DHEAP(pq_dheap4_ops, "dheap4", .d = 4, .prefetch = true);
-DEFINE_DHEAP(pq_dheap8_ops, "dheap8", .d = 8, .apart = true, .prefetch = true);
-DEFINE_DHEAP(pq_dheap16_ops, "dheap16", .d = 16, .apart = true);
+DEFINE_DHEAP(pq_dheap2_ops, "dheap2", .d = 2, .lazy = true, .prefetch = true);
+DEFINE_DHEAP(pq_dheap4_ops, "dheap4", .d = 4, .lazy = true, .prefetch = true);
+DEFINE_DHEAP(pq_dheap8_ops, "dheap8", .d = 8, .lazy = true, .prefetch = true);
+DEFINE_DHEAP(pq_dheap16_ops, "dheap16", .d = 16, .lazy = true);

@@ -18,8 +18,13 @@
  * ticket that breaks ties, and its address is in a second array, which no
  * comparison reads. node->pos is twice the slot.
  *
+ * A pop leaves the root vacant. If an insert comes next, as in most uses of a
+ * queue, its entry sinks from there, and the pair costs one walk instead of two.
+ * Any other change first fills the root from below.
+ *
  * Invariants:
  * - No entry comes before its parent.
+ * - The root is vacant only while there are entries below it.
  * - The last group is padded with entries of all ones. The leftmost of equal
  *   siblings counts as the least, so padding never wins, and U64_MAX is a key
  *   like any other.
@@ -44,9 +49,6 @@
 /* The slots below this tend to stay in the first cache, where a prefetch only costs. */
 #define DHEAP_HOT_SLOTS	2048
 
-/* Floyd's method passes over the heap once a level, so it wants the heap in the cache. */
-#define DHEAP_FLOYD_MAX	1048576
-
 enum dheap_build {
 	DHEAP_BUILD_BY_SIZE,
 	DHEAP_BUILD_FLOYD,
@@ -58,14 +60,16 @@ enum dheap_build {
  * @d: The fan-out: 2, 4, 8 or 16.
  * @apart: A block has all its keys first and then their tags, instead of pairs.
  * @prefetch: Fetch the grandchildren while choosing among the children.
+ * @lazy: A pop leaves the root vacant.
  * @unaligned: Move everything up by a slot, so that groups lie across lines as
- *	in a textbook's heap. For measuring what alignment gains.
+ *	in a textbook's heap. For measuring what alignment gains; not with @lazy.
  * @build: How to insert a batch.
  */
 struct dheap_shape {
 	unsigned int d;
 	bool apart;
 	bool prefetch;
+	bool lazy;
 	bool unaligned;
 	enum dheap_build build;
 };
@@ -73,6 +77,7 @@ struct dheap_shape {
 struct dheap {
 	struct pq_engine engine;
 	const struct dheap_shape *shape;
+	bool vacant;		/* the root is */
 	u64 ticket;		/* the next one; 2^64 take centuries */
 	struct dheap_dir slots;
 	struct dheap_dir nodes;
@@ -103,7 +108,12 @@ static __always_inline size_t dheap_root(struct dheap_ctx c)
 	return c.shape->d * (c.shape->d - 1) - 1;
 }
 
-/* The slot after the last entry. */
+static __always_inline bool dheap_vacant(struct dheap_ctx c)
+{
+	return c.shape->lazy && c.h->vacant;
+}
+
+/* The slot after the last entry. Here and in most templates, the root is not vacant. */
 static __always_inline size_t dheap_end(struct dheap_ctx c)
 {
 	return dheap_root(c) + c.h->engine.size;
@@ -376,7 +386,7 @@ static __always_inline struct dheap_entry dheap_shorten(struct dheap_ctx c)
 	return x;
 }
 
-static __always_inline void dheap_insert(struct dheap_ctx c, struct dheap_entry x)
+static __always_inline void dheap_append(struct dheap_ctx c, struct dheap_entry x)
 {
 	size_t slot = dheap_end(c);
 
@@ -388,33 +398,110 @@ static __always_inline u64 *dheap_top(struct dheap_ctx c)
 	return dheap_at(c, dheap_root(c));
 }
 
-static __always_inline struct dheap_entry dheap_first(struct dheap_ctx c)
+/* Stores @x in place of the root, or as far below as it belongs. */
+static __always_inline void dheap_sink(struct dheap_ctx c, struct dheap_entry x)
 {
-	return dheap_load(c, dheap_root(c), dheap_top(c));
+	dheap_sift_down(c, dheap_root(c), dheap_top(c), x);
 }
 
-static __always_inline struct dheap_entry dheap_replace(struct dheap_ctx c, struct dheap_entry x)
+/* Counts the vacant root as an entry again, for the caller to overwrite. */
+static __always_inline void dheap_occupy(struct dheap_ctx c)
 {
-	struct dheap_entry first = dheap_first(c);
+	c.h->vacant = false;
+	c.h->engine.size++;
+}
 
-	dheap_sift_down(c, dheap_root(c), dheap_top(c), x);
-	return first;
+/* How many slots after the root its least child lies. */
+static __always_inline size_t dheap_heir(struct dheap_ctx c)
+{
+	return 1 + dheap_least(c, dheap_top(c) + dheap_stride(c)).index;
+}
+
+/* The operations start here. Each may find the root vacant. */
+
+/* Even if the last entry ties with it, the root goes to the child that a peek showed. */
+static __always_inline void dheap_settle(struct dheap_ctx c)
+{
+	struct dheap_entry last;
+	size_t heir;
+	u64 *at;
+
+	if (!dheap_vacant(c))
+		return;
+	heir = dheap_heir(c);
+	at = dheap_top(c) + heir * dheap_stride(c);
+	heir += dheap_root(c);
+	dheap_occupy(c);
+	dheap_store(c, dheap_root(c), dheap_top(c), dheap_load(c, heir, at));
+	c.h->engine.moves += c.shape->d;
+	last = dheap_shorten(c);
+	if (heir != dheap_end(c))
+		dheap_sift_down(c, heir, at, last);
+}
+
+/* dheap_settle(), out of line, for callers that do much more. */
+void pq_dheap_settle(struct dheap *h);
+
+static __always_inline void dheap_insert(struct dheap_ctx c, struct dheap_entry x)
+{
+	if (dheap_vacant(c)) {
+		dheap_occupy(c);
+		dheap_sink(c, x);
+	} else {
+		dheap_append(c, x);
+	}
+}
+
+static __always_inline struct dheap_entry dheap_first(struct dheap_ctx c)
+{
+	size_t i = dheap_vacant(c) ? dheap_heir(c) : 0;
+
+	return dheap_load(c, dheap_root(c) + i, dheap_top(c) + i * dheap_stride(c));
 }
 
 static __always_inline struct dheap_entry dheap_pop(struct dheap_ctx c)
 {
-	struct dheap_entry last = dheap_shorten(c);
+	struct dheap_entry first;
 
-	return c.h->engine.size ? dheap_replace(c, last) : last;
+	dheap_settle(c);
+	if (c.h->engine.size == 1)
+		return dheap_shorten(c);
+	first = dheap_load(c, dheap_root(c), dheap_top(c));
+	if (c.shape->lazy) {
+		c.h->vacant = true;
+		c.h->engine.size--;
+	} else {
+		dheap_sink(c, dheap_shorten(c));
+	}
+	return first;
+}
+
+static __always_inline struct dheap_entry dheap_replace(struct dheap_ctx c, struct dheap_entry x)
+{
+	struct dheap_entry first;
+
+	if (unlikely(dheap_vacant(c)))
+		pq_dheap_settle(c.h);
+	first = dheap_load(c, dheap_root(c), dheap_top(c));
+	dheap_sink(c, x);
+	return first;
 }
 
 static __always_inline void dheap_del(struct dheap_ctx c, struct pq_node *node)
 {
-	struct dheap_entry last = dheap_shorten(c);
+	struct dheap_entry last;
 
+	dheap_settle(c);
+	last = dheap_shorten(c);
 	if (last.node != node)
 		dheap_sift(c, node->pos / 2, last);
 	node->pos = 0;
+}
+
+static __always_inline void dheap_move(struct dheap_ctx c, struct dheap_entry x)
+{
+	dheap_settle(c);
+	dheap_sift(c, x.node->pos / 2, x);
 }
 
 /* Floyd's method: appends @items, then sifts their ancestors down, the lowest first. */
@@ -442,11 +529,15 @@ static __always_inline void dheap_floyd(struct dheap_ctx c, const struct pq_item
 	}
 }
 
+/*
+ * Floyd's method sifts every ancestor of the batch, which a short batch does not
+ * repay. Its passes are sequential, so it stays ahead beyond the cache.
+ */
 static __always_inline bool dheap_wants_floyd(struct dheap_ctx c, size_t n)
 {
 	if (c.shape->build != DHEAP_BUILD_BY_SIZE)
 		return c.shape->build == DHEAP_BUILD_FLOYD;
-	return n >= c.h->engine.size && n <= DHEAP_FLOYD_MAX;
+	return n >= c.h->engine.size;
 }
 
 static __always_inline size_t dheap_insert_batch(struct dheap_ctx c, const struct pq_item *items,
@@ -456,13 +547,15 @@ static __always_inline size_t dheap_insert_batch(struct dheap_ctx c, const struc
 	size_t done = min_t(size_t, n, budget / 8 + 1);
 	unsigned long start = c.h->engine.moves;
 
+	if (dheap_vacant(c))
+		pq_dheap_settle(c.h);
 	if (dheap_wants_floyd(c, done)) {
 		dheap_floyd(c, items, done);
 		return done;
 	}
 	done = 0;
 	do {
-		dheap_insert(c, (struct dheap_entry){ items[done].key, items[done].value });
+		dheap_append(c, (struct dheap_entry){ items[done].key, items[done].value });
 	} while (++done < n && c.h->engine.moves - start < budget);
 	return done;
 }
@@ -478,7 +571,9 @@ static __always_inline size_t dheap_pop_batch(struct dheap_ctx c, u64 limit, str
 	unsigned long start = c.h->engine.moves;
 	size_t done = 0;
 
-	while (done < n && c.h->engine.size && *dheap_top(c) <= limit) {
+	while (done < n && c.h->engine.size) {
+		if (limit != U64_MAX && dheap_first(c).key > limit)
+			break;
 		items[done++] = dheap_item(dheap_pop(c));
 		if (c.h->engine.moves - start >= budget)
 			break;
@@ -560,7 +655,7 @@ static void id##_move(struct pq_engine *e, struct pq_node *node, u64 key)			\
 {												\
 	struct dheap_ctx c = dheap_ctx(e, &id##_shape, true);					\
 												\
-	dheap_sift(c, node->pos / 2, dheap_ticket(c, node, key));				\
+	dheap_move(c, dheap_ticket(c, node, key));						\
 }												\
 const struct pq_engine_ops id = {								\
 	.name = label,										\

@@ -31,6 +31,7 @@ def run(kit: Kit) -> None:
     kit.save("heaps-build", sweep(kit, "build", BUILDS, (*sizes[1:], 4_096_000)))
     kit.save("heaps-sort", sweep(kit, "sort", SORTS, (*sizes, 4_096_000)))
     kit.save("heaps-queues", sweep(kit, "hold", QUEUES, sizes))
+    kit.save("heaps-apart", sweep(kit, "hold", "dheap8,dheap8-apart", sizes[::4]))
     kit.save("heaps-pages", sweep(kit, "hold", "dheap4", sizes[3:], pages="huge")
              + sweep(kit, "hold", "dheap4", sizes[3:], "--small-pages", pages="small"))
 
@@ -44,8 +45,8 @@ def ratio(rows: list[Row], slow: str, fast: str, by: str = "engine") -> list[str
 
 def report(kit: Kit) -> None:
     alone, busy = (select(kit.load("heaps-hold"), outside=outside) for outside in (0, 25))
-    build, sort, queues, pages = (kit.load(f"heaps-{name}")
-                                  for name in ("build", "sort", "queues", "pages"))
+    build, sort, queues, apart, pages = (kit.load(f"heaps-{name}")
+                                         for name in ("build", "sort", "queues", "apart", "pages"))
     kit.plot("heaps-hold-0", "Hold model, no outside accesses", curves(alone), dashed=[TRADITIONAL])
     kit.plot("heaps-hold-25", "Hold model, 25 outside accesses", curves(busy), dashed=[TRADITIONAL])
     kit.plot("heaps-build", "Building a heap of random keys", curves(build), y_label="ns per item",
@@ -60,7 +61,8 @@ def report(kit: Kit) -> None:
          *ratio(busy, "dheap4-plain", "dheap8-plain")],
         ["Aligned d = 4 over traditional, w = 0", "grows with the size",
          *ratio(alone, TRADITIONAL, "dheap4-plain")],
-        ["Prefetching, d = 4, w = 0", "not tried", *ratio(alone, "dheap4-plain", "dheap4")],
+        ["Prefetch and lazy pop, d = 4, w = 0", "not tried", *ratio(alone, "dheap4-plain", "dheap4")],
+        ["Keys apart from values, d = 8", "not tried", *ratio(apart, "dheap8", "dheap8-apart")],
         ["Huge pages, d = 4, w = 0", "not tried", *ratio(pages, "small", "huge", by="pages")],
         ["Floyd over repeated adds, d = 2", "above 1, then below",
          *ratio(build, "dheap2-adds", "dheap2-floyd")],

@@ -9,7 +9,7 @@
 #include "bench/bare.h"
 #include "engine/dheap.h"
 
-/* "plain" is LaMarca and Ladner's aligned heap: pairs of key and value, and no prefetching. */
+/* "plain" is LaMarca and Ladner's aligned heap: no prefetching, and no lazy pop. */
 #define VARIANTS(X)                             \
 	X(2, plain)                             \
 	X(4, plain)                             \
@@ -19,6 +19,8 @@
 	X(4, unaligned, .unaligned = true)      \
 	X(8, unaligned, .unaligned = true)      \
 	X(16, unaligned, .unaligned = true)     \
+	X(8, apart, .apart = true, .lazy = true, .prefetch = true) \
+	X(16, apart, .apart = true, .lazy = true) \
 	X(2, floyd, .build = DHEAP_BUILD_FLOYD) \
 	X(4, floyd, .build = DHEAP_BUILD_FLOYD) \
 	X(2, adds, .build = DHEAP_BUILD_ADDS)   \

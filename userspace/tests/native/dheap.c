@@ -71,6 +71,22 @@ TEST(moves_grow_with_the_depth)
 	}
 }
 
+TEST(pop_and_insert_take_one_walk)
+{
+	for (int nodes = 0; nodes < 2; nodes++) {
+		unsigned long before;
+		struct subject s;
+
+		start(&s, &pq_dheap4_ops, nodes, 4000);
+		before = s.moves;
+		subject_pop(&s);
+		subject_insert(&s, 0);
+		CHECK_LE(s.moves - before, 4 + 1);
+		subject_pop(&s);
+		subject_finish(&s);
+	}
+}
+
 TEST(variants_are_exact)
 {
 	for (int i = 0; i < 4; i++) {
