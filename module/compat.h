@@ -52,6 +52,10 @@
 #define min_heapify_all_inline(heap, fns, ...) min_heapify_all((void *)(heap), fns)
 #endif
 
+#ifndef PQ_HAVE_SYSTEM_DFL_WQ
+#define system_dfl_wq system_unbound_wq
+#endif
+
 #ifndef PQ_HAVE_ITER_IOV
 #define iter_iov(iter) ((iter)->iov)
 #endif

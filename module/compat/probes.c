@@ -29,6 +29,11 @@ typeof(timer_delete_sync) *probe;
 #endif
 #endif
 
+#ifdef PROBE_SYSTEM_DFL_WQ
+#include <linux/workqueue.h>
+typeof(system_dfl_wq) probe;
+#endif
+
 #ifdef PROBE_ITER_IOV
 #include <linux/uio.h>
 typeof(iter_iov) *probe;

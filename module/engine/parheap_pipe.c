@@ -42,7 +42,7 @@ static void call_worker(struct par_pipe *pipe)
 			continue;
 		if (find_ready(pipe)) {
 			worker->busy = true;
-			queue_work(system_unbound_wq, &worker->work);
+			queue_work(system_dfl_wq, &worker->work);
 		}
 		return;
 	}

@@ -22,7 +22,7 @@ struct work_struct {
 };
 
 extern struct workqueue_struct *const system_wq;
-#define system_unbound_wq system_wq
+#define system_dfl_wq system_wq
 
 static inline void INIT_WORK(struct work_struct *work, work_func_t func)
 {
