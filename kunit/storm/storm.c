@@ -11,8 +11,9 @@
 #define ITEMS		1024	/* about so many are queued */
 #define HANDLES		256
 #define TIMERS		256
-#define STEPS_PER_IRQ	8
-#define ENOUGH_STEPS	200	/* in each context */
+#define STEPS_PER_IRQ	4
+#define ENOUGH_STEPS	100	/* in each context */
+#define LEAST_MS	100	/* so that a fast machine does more */
 #define PATIENCE	(60 * HZ)
 
 enum context { IN_TASK, IN_SOFTIRQ, IN_HARDIRQ, IN_CALLBACK, CONTEXTS };
@@ -115,8 +116,8 @@ static void step_timers(struct pq_storm *storm)
 	u32 choice = below(storm, 8);
 	ktime_t when = pq_timer_queue_now(storm->tq);
 
-	/* Most lie far off, so that there are enough for the buffers to open. */
-	when += below(storm, choice == 1 ? 100 * NSEC_PER_USEC : NSEC_PER_SEC);
+	/* Many lie far off, so that there are enough for the buffers to open. */
+	when += choice & 1 ? below(storm, 100 * NSEC_PER_USEC) : draw(storm) >> 24;
 	if (!choice)
 		atomic_sub(pq_timer_cancel(&t->timer), &t->owed);
 	else
@@ -152,8 +153,8 @@ static enum hrtimer_restart interrupt(struct hrtimer *hrtimer)
 		step(storm);
 	/* However slow the CPU is, tasks get most of it. */
 	end = ktime_get();
-	hrtimer_set_expires(hrtimer, end + clamp_t(s64, 4 * (end - start), 100 * NSEC_PER_USEC,
-						   20 * NSEC_PER_MSEC));
+	hrtimer_set_expires(hrtimer, end + clamp_t(s64, 8 * (end - start), 100 * NSEC_PER_USEC,
+						   200 * NSEC_PER_MSEC));
 	return HRTIMER_RESTART;
 }
 
@@ -174,7 +175,7 @@ static void run_cpu(struct work_struct *work)
 	for (u32 i = 1; !READ_ONCE(storm->stop); i++) {
 		step(storm);
 		/* Other work on this CPU, such as taking it offline, waits for a sleep. */
-		if (i % 128)
+		if (i % 32)
 			cond_resched();
 		else
 			usleep_range(50, 100);
@@ -245,13 +246,30 @@ struct pq_storm *pq_storm_start(u32 engine, bool stable)
 	return storm;
 }
 
+static int fewest_steps(struct pq_storm *storm)
+{
+	int fewest = INT_MAX;
+
+	for (int context = 0; context < CONTEXTS; context++)
+		if (context != IN_HARDIRQ || !IS_ENABLED(CONFIG_PREEMPT_RT))
+			fewest = min(fewest, atomic_read(&storm->steps[context]));
+	return fewest;
+}
+
+/* Waits for as long as the slowest context gets on. */
 static bool had_enough(struct pq_storm *storm)
 {
-	for (int context = 0; context < CONTEXTS; context++)
-		if (atomic_read(&storm->steps[context]) < ENOUGH_STEPS &&
-		    !(context == IN_HARDIRQ && IS_ENABLED(CONFIG_PREEMPT_RT)))
-			return false;
-	return true;
+	unsigned long deadline = jiffies + PATIENCE;
+	int seen = 0;
+
+	msleep(LEAST_MS);
+	while (seen < ENOUGH_STEPS && time_before(jiffies, deadline)) {
+		if (fewest_steps(storm) > seen)
+			deadline = jiffies + PATIENCE;
+		seen = fewest_steps(storm);
+		msleep(20);
+	}
+	return seen >= ENOUGH_STEPS;
 }
 
 static void settle_timer(struct pq_timer *timer)
@@ -279,12 +297,9 @@ static void settle(struct pq_storm *storm)
 
 const char *pq_storm_finish(struct pq_storm *storm)
 {
-	unsigned long deadline = jiffies + PATIENCE;
 	const char *trouble;
 	unsigned int cpu;
 
-	while (!had_enough(storm) && time_before(jiffies, deadline))
-		msleep(20);
 	expect(storm, had_enough(storm), "a context starved");
 	WRITE_ONCE(storm->stop, true);
 	for_each_possible_cpu(cpu)

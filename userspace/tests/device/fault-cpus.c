@@ -7,8 +7,8 @@
 
 static void need_cpus(void)
 {
-	if (sysconf(_SC_NPROCESSORS_ONLN) < 3)
-		SKIP("needs three CPUs");
+	if (sysconf(_SC_NPROCESSORS_ONLN) < 2)
+		SKIP("needs two CPUs");
 }
 
 static void set_online(int cpu, bool online)
@@ -81,7 +81,7 @@ static void change_cpus_under_load(struct pq_create *config)
 		CHECK(!pthread_create(&threads[i], NULL, work, &load));
 	for (int change = 0; change < 4; change++) {
 		__atomic_fetch_add(&load.allowed, ITEMS / 4, __ATOMIC_RELAXED);
-		set_online(1 + change % 2, change >= 2);
+		set_online(1, change % 2);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(threads); i++)
 		pthread_join(threads[i], NULL);

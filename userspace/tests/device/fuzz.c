@@ -48,6 +48,7 @@ static __thread struct fuzzer *self;
 static uint32_t last_id;
 static uint8_t seen[THREADS * CALLS * (MAX_BATCH + 1) + 1];
 static unsigned long calls, successes;
+/* A failure could hit a signal's frame, so such a round has no signals and no blocking. */
 static bool injecting;
 
 static uint64_t below(uint64_t n)
@@ -377,7 +378,7 @@ static void do_look(struct target *t)
 
 static int any_mode(void)
 {
-	return (one_in(6) ? below(2) : O_RDWR) | (one_in(2) ? O_NONBLOCK : 0);
+	return (one_in(6) ? below(2) : O_RDWR) | (injecting || one_in(2) ? O_NONBLOCK : 0);
 }
 
 static void replace(int fd, int fresh)
@@ -440,7 +441,7 @@ static void make_target(struct target *t)
 	do {
 		*t = (struct target){ .config = any_config() };
 		snprintf(t->config.name, PQ_NAME_SIZE, "target %td", t - targets);
-		t->kept = pqmod_create(NULL, &t->config, O_RDWR);
+		t->kept = pqmod_create(NULL, &t->config, O_RDWR | (injecting ? O_NONBLOCK : 0));
 	} while (t->kept == -EINVAL);
 	CHECK_GE(t->kept, 0);
 	t->fd = dup(t->kept);
@@ -474,7 +475,7 @@ static void run_round(struct fuzzer *fuzzers)
 	for (f = fuzzers; f < fuzzers + THREADS; f++) {
 		f->random = check_rand();
 		f->done = false;
-		f->scratch = open_device(O_RDWR);
+		f->scratch = open_device(O_RDWR | O_NONBLOCK);
 		f->epoll = epoll_create1(0);
 	}
 	for (int i = 0; i < QUEUES; i++)
@@ -482,7 +483,7 @@ static void run_round(struct fuzzer *fuzzers)
 
 	for (f = fuzzers; f < fuzzers + THREADS; f++)
 		CHECK(!pthread_create(&f->thread, NULL, fuzz, f));
-	for (bool running = true; running; sleep_ns(10 * MS)) {
+	for (bool running = !injecting; running; sleep_ns(10 * MS)) {
 		running = false;
 		for (f = fuzzers; f < fuzzers + THREADS; f++)
 			if (!__atomic_load_n(&f->done, __ATOMIC_ACQUIRE))
@@ -510,16 +511,15 @@ static void run_rounds(void)
 	/* Names of its own, so that it can remove all that it finds. */
 	CHECK(!unshare(CLONE_NEWIPC));
 	catch_signal(SIGUSR1);
-	injecting = allow_failures();
 	for (struct fuzzer *f = fuzzers; f < fuzzers + THREADS; f++) {
 		f->in = before_guard(ROOM);
 		f->out = before_guard(ROOM);
 		f->results = before_guard(ROOM);
 	}
 	do {
+		injecting = rounds++ % 2 && allow_failures();
 		run_round(fuzzers);
-		rounds++;
-	} while (now(PQ_CLOCK_MONOTONIC) < end);
+	} while (rounds < 2 || now(PQ_CLOCK_MONOTONIC) < end);
 
 	printf("# %lu of %lu calls succeeded, in %u rounds\n", successes, calls, rounds);
 	CHECK_GT(successes, calls / 8);
