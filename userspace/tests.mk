@@ -5,7 +5,7 @@
 
 CROSS := i386 arm64 s390x
 SUITES := native threads tools kunit-uml device-6.12
-DEBUG_SUITES := $(CROSS:%=cross-%) compat device-6.1 device-rt kunit-debug device-debug
+DEBUG_SUITES := $(CROSS:%=cross-%) compat device-6.1 device-rt device-debug
 
 # $(call tests,KIND,SUFFIX): the files of userspace/tests/KIND, or those that T names
 tests = $(wildcard $(foreach t,$(or $T,*),userspace/tests/$1/$t$2))
@@ -15,7 +15,15 @@ programs = $(patsubst userspace/%.c,build/$(if $2,$2/)%,$(call tests,$1,.c))
 run-tests = scripts/run-tests --jobs $$(nproc) $(@:test-%=%)
 # $(call run-tests-in,KERNEL)
 run-tests-in = userspace/vm/run --kernel $1 --timeout 1800 --out build/results \
-	scripts/run-tests $(@:test-%=%)
+	$(if $(filter-out 6.12 uml,$1),--cpus $(guest-cpus)) scripts/run-tests $(@:test-%=%)
+# A guest with more CPUs than the host spends its time spinning on their locks.
+guest-cpus = $(or $(filter 2 3,$(shell nproc)),$(if $(filter 1,$(shell nproc)),2,4))
+
+# The tools do the same on every kernel, so only 6.12 runs their scripts, unless T names them.
+kernel-scripts := interrupts symbols trace
+device-scripts = $(if $(or $T,$(filter 6.12,$1)),$(call tests,device,.sh), \
+	$(kernel-scripts:%=userspace/tests/device/%.sh) \
+	$(if $(filter debug,$1),userspace/tests/kunit.sh))
 
 .PHONY: test test-debug test-native test-threads test-tools test-compat coverage
 
@@ -40,7 +48,7 @@ test-kunit-%: ## the KUnit suites on kernel uml or debug
 	+@$(call run-tests-in,$*) userspace/tests/kunit.sh
 
 test-device-%: tools examples $(call programs,device) ## the device tests on any test kernel
-	+@$(call run-tests-in,$*) $(call programs,device) $(call tests,device,.sh)
+	+@$(call run-tests-in,$*) $(call programs,device) $(call device-scripts,$*)
 
 # Other word sizes and byte orders: 32 bits, arm64, and big-endian s390x.
 FLAVOURS += $(CROSS)
@@ -56,7 +64,10 @@ $(foreach f,$(CROSS),$(eval test-cross-$f: \
 $(CROSS:%=test-cross-%): test-cross-%:
 	@scripts/run-tests --jobs $$(nproc) --under qemu-$(subst arm64,aarch64,$*) cross-$* $^
 
-test-compat: $(call programs,device,i386) ## the device tests as 32-bit programs
+compat-tests := abi arguments items fault-buffers fuzz uring
+
+test-compat: $(foreach T,$(or $T,$(compat-tests)),$(call programs,device,i386))
+test-compat: ## the device's ABI from 32-bit programs
 	+@$(call run-tests-in,6.12) $^
 
 coverage: $(call programs,native,cov) $(call programs,threads,cov) ## fail below 95% of engine or queue lines

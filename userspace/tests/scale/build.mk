@@ -6,7 +6,8 @@ build/tests/scale/scale: build/lib/libpqmod.a \
 
 # User-Mode Linux runs at native speed.
 .PHONY: test-scale
-test-scale: build/tests/scale/scale ## ten million items through the device
-	+@$(call run-tests-in,uml) $<
+test-scale: build/tests/scale/scale build/tests/device/fault-lifetime
+test-scale: ## ten million items through the device, and a hundred loads of the module
+	+@PQ_LOAD_CYCLES=100 $(call run-tests-in,uml) $^
 
 DEBUG_SUITES += scale
