@@ -11,6 +11,7 @@
 
 /* A few cache lines, each from another core of the same chip. */
 #define DEFAULT_HANDOVER_NS 100
+#define DEFAULT_REPEATS 3
 
 static const char usage[] =
 	"Usage: pqbench project think|produce [OPTION]...\n"
@@ -50,14 +51,36 @@ static double projected_ns(const struct split *s, unsigned int cpus, double hand
 	return fmax(queueing_ns(cpus, s->alone.ns + s->pipeline.ns, locked), path_ns(s));
 }
 
+static double total_ns(const struct split *s)
+{
+	return s->alone.ns + s->locked.ns + s->pipeline.ns;
+}
+
+static int by_total(const void *a, const void *b)
+{
+	return (total_ns(a) > total_ns(b)) - (total_ns(a) < total_ns(b));
+}
+
+static struct split median_split(const struct options *options, const struct bench_job *job)
+{
+	size_t repeats = options->repeats == UNSET ? DEFAULT_REPEATS : options->repeats ?: 1;
+	bool think = !strcmp(job->workload, "think");
+	static struct split runs[REPEATS_MAX];
+
+	for (size_t i = 0; i < repeats; i++) {
+		int error = think ? split_think(job, &runs[i]) : split_produce(job, &runs[i]);
+
+		if (error)
+			errx(EXIT_FAILURE, "%s: %s", job->queue, strerror(-error));
+	}
+	qsort(runs, repeats, sizeof(*runs), by_total);
+	return runs[repeats / 2];
+}
+
 static void project(const struct options *options, const struct bench_job *job, double handover)
 {
-	bool think = !strcmp(job->workload, "think");
-	struct split s;
-	int error = think ? split_think(job, &s) : split_produce(job, &s);
+	struct split s = median_split(options, job);
 
-	if (error)
-		errx(EXIT_FAILURE, "%s: %s", job->queue, strerror(-error));
 	sheet_row(options, (const struct cell[]){
 				   { "engine", "engine", .word = job->queue },
 				   { "size", "size", (double)job->size },
