@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The trie's operations, with their fast paths. trie.h describes the structure. */
+#include <linux/cache.h>
 #include <linux/err.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
+#include <linux/prefetch.h>
 #include <linux/sched.h>
 #include <linux/string.h>
 
@@ -16,13 +18,44 @@ static struct trie *to_trie(const struct pq_engine *e)
 	return container_of(e, struct trie, e);
 }
 
+static noinline void close_holes(struct trie *t, struct pq_item *deleted)
+{
+	struct trie_leaf leaf = pq_trie_find(t, deleted->key);
+
+	pq_trie_repack(t, leaf, trie_page_of((unsigned long)deleted));
+	pq_trie_tidy(t, leaf.fork);
+}
+
+/*
+ * In a large queue, a node and then its page both miss the cache. So a deletion
+ * only prefetches the page, and is finished here: by the next one, and before
+ * anything reads or moves entries.
+ */
+static __always_inline void settle(struct trie *t)
+{
+	struct pq_item *deleted = t->deleted;
+
+	t->deleted = NULL;
+	if (deleted && unlikely(trie_punch(deleted)))
+		close_holes(t, deleted);
+}
+
+/* For an operation that began at @start moves. */
+static noinline void refill(struct trie *t, unsigned long start)
+{
+	settle(t);
+	pq_trie_refill(t, t->e.moves - start);
+}
+
 /* Sees that the front has room to grow, and is not long while it is busy. */
 static noinline void ease_front(struct trie *t)
 {
 	size_t n = t->end - t->head;
 
-	if (n > TRIE_SORT_MAX || (t->effort > MAX_EFFORT && n > TRIE_SHORT))
+	if (n > TRIE_SORT_MAX || (t->effort > MAX_EFFORT && n > TRIE_SHORT)) {
+		settle(t);
 		pq_trie_spill(t);
+	}
 	t->effort = 0;
 	if (t->head > t->front)
 		return;
@@ -52,36 +85,43 @@ static __always_inline void insert_in_front(struct trie *t, u64 key, u64 value, 
 static noinline void insert_slowly(struct trie *t, u64 key, u64 value)
 {
 	unsigned long start = t->e.moves;
-	struct trie_leaf leaf = pq_trie_find(t, key);
-	bool fresh = !leaf.fork->slot[leaf.i];
+	struct trie_leaf leaf;
+	bool fresh;
 
+	settle(t);
+	leaf = pq_trie_find(t, key);
+	fresh = !leaf.fork->slot[leaf.i];
 	trie_append(t, leaf, key, value, t->e.nodes);
 	if (fresh)
 		pq_trie_tidy(t, leaf.fork);
 	else
 		pq_trie_relieve(t, leaf);
 	if (t->head == t->end)
-		pq_trie_refill(t, t->e.moves - start);
+		refill(t, start);
 }
 
 static __always_inline void insert_entry(struct trie *t, u64 key, u64 value, bool nodes)
 {
-	unsigned long *slot = t->top.slot;
+	struct trie_fork *fork = &t->top;
+	unsigned long owner = fork->owner[0], *slot;
+	u64 digit = 0;
 
 	t->e.moves++;
 	if (key < t->limit)
 		return insert_in_front(t, key, value, nodes);
 
-	while (trie_is_fork(*slot)) {
-		struct trie_fork *fork = trie_to_fork(*slot);
-		u64 digit = (key - fork->base) >> fork->shift;
-
+	/* The way down reads nothing that appending writes, so inserts can overlap. */
+	while (owner == TRIE_FORK) {
+		fork = trie_to_fork(fork->slot[digit]);
+		digit = (key - fork->base) >> fork->shift;
 		if (unlikely(digit >= TRIE_WAYS))
 			return insert_slowly(t, key, value);
-		slot = &fork->slot[fork->owner[digit]];
+		owner = fork->owner[digit];
 	}
+	slot = &fork->slot[owner];
 	if (unlikely(!trie_has_room(*slot)))
 		return insert_slowly(t, key, value);
+	prefetchw((void *)*slot + L1_CACHE_BYTES);
 	trie_put(slot, key, value, nodes);
 }
 
@@ -98,7 +138,7 @@ static struct pq_item trie_peek(const struct pq_engine *e)
 
 static noinline struct pq_item pop_last(struct trie *t, struct pq_item item)
 {
-	pq_trie_refill(t, 1);
+	refill(t, t->e.moves - 1);
 	return item;
 }
 
@@ -123,7 +163,7 @@ static struct pq_item trie_replace(struct pq_engine *e, u64 key, u64 value)
 
 	insert_entry(t, key, value, false);
 	if (unlikely(t->head == t->end))
-		pq_trie_refill(t, e->moves - start);
+		refill(t, start);
 	return item;
 }
 
@@ -189,24 +229,15 @@ static noinline void remove_from_front(struct trie *t, struct pq_node *node)
 	t->head++;
 }
 
-static noinline void close_holes(struct trie *t, struct pq_item *deleted)
-{
-	struct trie_leaf leaf = pq_trie_find(t, deleted->key);
-
-	pq_trie_repack(t, leaf, trie_page_of((unsigned long)deleted));
-	pq_trie_tidy(t, leaf.fork);
-}
-
 /* May leave the front empty. */
 static __always_inline void remove_node(struct trie *t, struct pq_node *node)
 {
-	struct pq_item *item = (struct pq_item *)(unsigned long)node->pos;
-
 	t->e.moves++;
 	if (node->pos == TRIE_IN_FRONT)
-		remove_from_front(t, node);
-	else if (unlikely(trie_punch(item)))
-		close_holes(t, item);
+		return remove_from_front(t, node);
+	settle(t);
+	t->deleted = (struct pq_item *)(unsigned long)node->pos;
+	prefetchw(trie_page_of(node->pos));
 }
 
 static void trie_del(struct pq_engine *e, struct pq_node *node)
@@ -217,7 +248,7 @@ static void trie_del(struct pq_engine *e, struct pq_node *node)
 	node->pos = 0;
 	e->size--;
 	if (unlikely(t->head == t->end))
-		pq_trie_refill(t, 1);
+		refill(t, t->e.moves - 1);
 }
 
 static void trie_move(struct pq_engine *e, struct pq_node *node, u64 key)
@@ -228,7 +259,7 @@ static void trie_move(struct pq_engine *e, struct pq_node *node, u64 key)
 	remove_node(t, node);
 	insert_entry(t, key, (unsigned long)node, true);
 	if (unlikely(t->head == t->end))
-		pq_trie_refill(t, e->moves - start);
+		refill(t, start);
 }
 
 /*
@@ -247,7 +278,7 @@ static size_t trie_blocks(const struct pq_engine *e, size_t n)
 	const u32 tails = 2 * TRIE_FOLD + 2 * depth * TRIE_JOIN, forks = depth * TRIE_JOIN;
 	/* Each loose fork with its path, and one more in the middle of a burst. */
 	const u32 loose = (TRIE_LOOSE + 1) * (TRIE_WAYS + 3 * TRIE_DEPTH);
-	size_t full = e->nodes ? n / TRIE_MIN_FILL : n / TRIE_PAGE;
+	size_t full = e->nodes ? (n + 1) / TRIE_MIN_FILL : n / TRIE_PAGE;
 
 	/* A lone leaf this short never bursts. Repacking borrows three pages. */
 	if (full < TRIE_SORT && !trie_is_fork(to_trie(e)->top.slot[0]) && !to_trie(e)->nr_lax)
@@ -256,6 +287,12 @@ static size_t trie_blocks(const struct pq_engine *e, size_t n)
 		full += min_t(size_t, n / TRIE_LAX_FILL, TRIE_LAX) *
 			(TRIE_MIN_FILL - TRIE_LAX_FILL) / TRIE_MIN_FILL + 1;
 	return div_u64((u64)(full + 1) * (whole + forks), whole - tails) + loose;
+}
+
+static const char *trie_check(struct pq_engine *e)
+{
+	settle(to_trie(e));
+	return pq_trie_check(e);
 }
 
 static struct pq_engine *trie_create(const struct pq_tuning *tuning, bool nodes, gfp_t gfp)
@@ -292,6 +329,7 @@ static void trie_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
 	struct trie *t = to_trie(e);
 	struct trie_fork *fork = &t->top;
 
+	settle(t);
 	while (fn && t->head < t->end)
 		fn(t->head++, data);
 
@@ -317,7 +355,7 @@ const struct pq_engine_ops pq_trie_ops = {
 	.create		= trie_create,
 	.destroy	= trie_destroy,
 	.blocks		= trie_blocks,
-	.check		= pq_trie_check,
+	.check		= trie_check,
 	.insert		= trie_insert,
 	.peek		= trie_peek,
 	.pop		= trie_pop,

@@ -45,7 +45,7 @@
 #define TRIE_PAGE	62	/* entries in a page */
 /* Fuller pages of nodes save memory, and are repacked more often. */
 #define TRIE_MIN_FILL	46
-#define TRIE_GOOD_FILL	58	/* what repacking leaves at least */
+#define TRIE_GOOD_FILL	56	/* what repacking leaves at least */
 /* So many pages may be emptier, which spares a small queue most of the repacking. */
 #define TRIE_LAX	512
 #define TRIE_LAX_FILL	28
@@ -71,6 +71,8 @@
 
 /* A burst may leave nearly all in one leaf, a digit down, which gains two pages till the next. */
 #define TRIE_LEAF_MAX	(TRIE_BURST + 2 * TRIE_DEPTH + 2)
+
+#define TRIE_FORK	U8_MAX
 
 /* The pos of a node in the front. In a page, it is the address of the node's entry. */
 #define TRIE_IN_FRONT	2
@@ -105,7 +107,7 @@ struct trie_page {
  * @loose: It need not be tidy.
  * @map: A bit for each slot that is not zero.
  * @parent: %NULL in the top fork.
- * @owner: For each digit, the slot that takes its keys: the first of a span.
+ * @owner: For each digit, %TRIE_FORK or the slot of its leaf: the first of a span.
  * @slot: Zero, a fork's address plus one, or the end of the entries in a leaf's tail.
  * @pages: How many a leaf has.
  * @last: The last digit of a slot's span.
@@ -129,6 +131,7 @@ struct trie_fork {
  * @head: The first entry of the front.
  * @end: Past its last, where a key of %U64_MAX stops searches.
  * @limit: Smaller keys go to the front.
+ * @deleted: If set, an entry that is still to be marked as a hole. See settle().
  * @effort: Entries passed in the front since it was last refilled or spilled.
  * @nr_lax: Pages that need only %TRIE_LAX_FILL nodes.
  * @nr_loose: How many of @loose are set.
@@ -142,6 +145,7 @@ struct trie {
 	struct pq_engine e;
 	struct pq_item *head, *end;
 	u64 limit;
+	struct pq_item *deleted;
 	unsigned int effort;
 	unsigned int nr_lax;
 	unsigned int nr_loose;

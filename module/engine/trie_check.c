@@ -81,7 +81,8 @@ static const char *check_slots(const struct trie_fork *fork)
 			owner = digit;
 		if (!slot != !(fork->map & BIT_ULL(digit)))
 			return "a fork's map is wrong";
-		if (fork->owner[digit] != owner || (slot && owner != digit))
+		if (fork->owner[digit] != (trie_is_fork(slot) ? TRIE_FORK : owner) ||
+		    (slot && owner != digit))
 			return "a span is broken";
 		if ((!slot || trie_is_fork(slot)) &&
 		    (fork->last[digit] != digit || fork->pages[digit]))

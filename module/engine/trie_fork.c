@@ -11,6 +11,7 @@ static_assert(TRIE_SORT <= TRIE_JOIN && TRIE_JOIN <= TRIE_FOLD && TRIE_FOLD < TR
 static void adopt(struct trie_leaf at, struct trie_fork *child)
 {
 	at.fork->slot[at.i] = (unsigned long)child + 1;
+	at.fork->owner[at.i] = TRIE_FORK;
 	at.fork->pages[at.i] = 0;
 	at.fork->map |= BIT_ULL(at.i);
 	child->parent = at.fork;
@@ -54,8 +55,9 @@ struct trie_leaf pq_trie_find(struct trie *t, u64 key)
 			adopt(at, child);
 		}
 		at.fork = fork;
-		at.i = fork->owner[(key - fork->base) >> fork->shift];
+		at.i = (key - fork->base) >> fork->shift;
 	}
+	at.i = at.fork->owner[at.i];
 	return at;
 }
 
@@ -119,6 +121,7 @@ void pq_trie_tidy(struct trie *t, struct trie_fork *fork)
 			adopt(at, trie_to_fork(fork->slot[i]));
 		} else if (!fork->loose && join_leaves(t, fork, TRIE_JOIN) <= TRIE_FOLD) {
 			join_leaves(t, fork, TRIE_FOLD);
+			at.fork->owner[at.i] = at.i;
 			at.fork->slot[at.i] = fork->slot[i];
 			at.fork->pages[at.i] = fork->pages[i];
 		} else {

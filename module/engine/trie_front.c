@@ -15,8 +15,9 @@
 #define SEARCH_MOVES(pages) ((pages) * TRIE_PAGE + REPACK_MOVES + FOLD_MOVES)
 #define BURST_MOVES(pages) (2 * (pages) * TRIE_PAGE + TIDY_MOVES)
 
-/* The worst operation bursts one leaf, and must then search another for its least key. */
-static_assert(BURST_MOVES(TRIE_LEAF_MAX) + SEARCH_MOVES(TRIE_LEAF_MAX) < TRIE_OP_MOVES);
+/* The worst operation finishes a deletion, bursts one leaf, and must then search another. */
+static_assert(REPACK_MOVES + FOLD_MOVES + BURST_MOVES(TRIE_LEAF_MAX) +
+	      SEARCH_MOVES(TRIE_LEAF_MAX) + TRIE_FRONT < TRIE_OP_MOVES);
 
 /* Entries in t->batch. */
 struct haul {

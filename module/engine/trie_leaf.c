@@ -46,7 +46,7 @@ void pq_trie_clear(struct trie_leaf leaf)
 	struct trie_fork *fork = leaf.fork;
 	unsigned int i = leaf.i, digit;
 
-	for (digit = fork->last[i]; digit > i; digit--)
+	for (digit = i; digit <= fork->last[i]; digit++)
 		fork->owner[digit] = digit;
 	fork->last[i] = i;
 	fork->slot[i] = 0;
@@ -118,23 +118,31 @@ static u64 copy_nodes(struct pq_item *to, struct trie_page *page, u64 live, unsi
 }
 
 /*
- * Rewrites @page, which has too many holes, and as many of the following pages as
- * it takes to fill new ones well. The work is local, since a leaf of ties may
- * have any length.
+ * Rewrites @page, which has too many holes, and as many neighbours as it takes to
+ * fill new pages well, always the emptier one next. The work is local, since a
+ * leaf of ties may have any length.
  */
 void pq_trie_repack(struct trie *t, struct trie_leaf leaf, struct trie_page *page)
 {
 	unsigned long *slot = &leaf.fork->slot[leaf.i], old_slot = *slot;
-	struct trie_page *tail = trie_page_of(old_slot), *last, *out, *next;
-	unsigned int left = 0, pages, room = 0;
+	struct trie_page *tail = trie_page_of(old_slot), *last = page, *out, *next;
+	unsigned int left, pages, room = 0;
 	struct pq_item *to = NULL;
 	bool done;
 
-	for (last = page;; last = last->next) {
-		left += trie_nr_live(last, old_slot);
+	for (left = trie_nr_live(page, old_slot);;) {
+		unsigned int before, after;
+
 		pages = DIV_ROUND_UP(left, TRIE_PAGE);
 		if (last == tail || left >= pages * TRIE_GOOD_FILL)
 			break;
+		before = page->prev == tail ? TRIE_PAGE : trie_nr_live(page->prev, old_slot);
+		after = trie_nr_live(last->next, old_slot);
+		if (before < after)
+			page = page->prev;
+		else
+			last = last->next;
+		left += min(before, after);
 	}
 	t->e.moves += left;
 	leaf.fork->pages[leaf.i] += pages;

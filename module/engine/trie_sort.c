@@ -42,14 +42,17 @@ static void sort_by_bins(struct trie *t, struct pq_item *to, unsigned int n, u64
 
 	/* The product holds the running sums of eight bins. */
 	for (i = 0; i < words; i++) {
-		u64 counts = t->bins[i], sums = counts * 0x0101010101010101ULL;
+		u64 counts = t->bins[i], sums = (counts + sum) * 0x0101010101010101ULL;
 
-		t->bins[i] = sums - counts + sum * 0x0101010101010101ULL;
-		sum += sums >> 56;
+		t->bins[i] = sums - counts;
+		sum = sums >> 56;
 	}
 
-	for (it = t->batch; it < end; it++)
-		to[bins[((it->key - min) >> shift) ^ BIN_ORDER]++] = *it;
+	for (it = t->batch; it < end; it++) {
+		struct pq_item item = *it;
+
+		to[bins[((item.key - min) >> shift) ^ BIN_ORDER]++] = item;
+	}
 	t->e.moves += 2 * n;
 }
 

@@ -18,7 +18,7 @@
 #define TRIE_SORT 3
 #define TRIE_LOOSE 2
 #define TRIE_SHORT 3
-#define TRIE_OP_MOVES 2700
+#define TRIE_OP_MOVES 3000
 
 /* NOLINTBEGIN(bugprone-suspicious-include) */
 #include "engine/trie.c"
