@@ -7,6 +7,7 @@
 #include <linux/gfp.h>
 #include <linux/sched.h>
 
+#include "call.h"
 #include "room.h"
 
 /* One step of giving memory back. Returns whether there may be more. */
@@ -136,7 +137,7 @@ int pq_engine_insert(struct pq_engine *e, u64 key, u64 value, gfp_t gfp)
 	int err = make_room(e, 1, gfp);
 
 	if (likely(!err))
-		e->ops->insert(e, key, value);
+		pq_call(e, insert, key, value);
 	return err;
 }
 EXPORT_SYMBOL_GPL(pq_engine_insert);
@@ -153,7 +154,7 @@ bool pq_engine_peek(const struct pq_engine *e, struct pq_item *item)
 {
 	if (!e->size)
 		return false;
-	*item = e->ops->peek(e);
+	*item = pq_call(e, peek);
 	return true;
 }
 EXPORT_SYMBOL_GPL(pq_engine_peek);
@@ -170,7 +171,7 @@ bool pq_engine_pop(struct pq_engine *e, struct pq_item *item)
 {
 	if (unlikely(!e->size))
 		return false;
-	*item = e->ops->pop(e);
+	*item = pq_call(e, pop);
 	removed(e);
 	return true;
 }
@@ -193,8 +194,8 @@ bool pq_engine_replace(struct pq_engine *e, u64 key, u64 value, struct pq_item *
 	if (e->ops->replace) {
 		*item = e->ops->replace(e, key, value);
 	} else {
-		*item = e->ops->pop(e);
-		e->ops->insert(e, key, value);
+		*item = pq_call(e, pop);
+		pq_call(e, insert, key, value);
 	}
 	return true;
 }
@@ -262,7 +263,7 @@ int pq_engine_add(struct pq_engine *e, struct pq_node *node, u64 key, gfp_t gfp)
 	int err = make_room(e, 1, gfp);
 
 	if (likely(!err))
-		e->ops->add(e, node, key);
+		pq_call(e, add, node, key);
 	return err;
 }
 EXPORT_SYMBOL_GPL(pq_engine_add);
@@ -277,7 +278,7 @@ EXPORT_SYMBOL_GPL(pq_engine_add);
  */
 struct pq_node *pq_engine_first(const struct pq_engine *e, u64 *key)
 {
-	return e->size ? e->ops->first(e, key) : NULL;
+	return e->size ? pq_call(e, first, key) : NULL;
 }
 EXPORT_SYMBOL_GPL(pq_engine_first);
 
@@ -295,7 +296,7 @@ struct pq_node *pq_engine_take(struct pq_engine *e, u64 *key)
 
 	if (unlikely(!e->size))
 		return NULL;
-	node = e->ops->take(e, key);
+	node = pq_call(e, take, key);
 	removed(e);
 	return node;
 }
@@ -310,7 +311,7 @@ EXPORT_SYMBOL_GPL(pq_engine_take);
  */
 void pq_engine_del(struct pq_engine *e, struct pq_node *node)
 {
-	e->ops->del(e, node);
+	pq_call(e, del, node);
 	removed(e);
 }
 EXPORT_SYMBOL_GPL(pq_engine_del);
@@ -325,6 +326,6 @@ EXPORT_SYMBOL_GPL(pq_engine_del);
  */
 void pq_engine_move(struct pq_engine *e, struct pq_node *node, u64 key)
 {
-	e->ops->move(e, node, key);
+	pq_call(e, move, node, key);
 }
 EXPORT_SYMBOL_GPL(pq_engine_move);

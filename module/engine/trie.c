@@ -125,13 +125,13 @@ static __always_inline void insert_entry(struct trie *t, u64 key, u64 value, boo
 	trie_put(slot, key, value, nodes);
 }
 
-static void trie_insert(struct pq_engine *e, u64 key, u64 value)
+void pq_trie_insert(struct pq_engine *e, u64 key, u64 value)
 {
 	e->size++;
 	insert_entry(to_trie(e), key, value, false);
 }
 
-static struct pq_item trie_peek(const struct pq_engine *e)
+struct pq_item pq_trie_peek(const struct pq_engine *e)
 {
 	return *to_trie(e)->head;
 }
@@ -142,7 +142,7 @@ static noinline struct pq_item pop_last(struct trie *t, struct pq_item item)
 	return item;
 }
 
-static __always_inline struct pq_item trie_pop(struct pq_engine *e)
+static __always_inline struct pq_item pop_entry(struct pq_engine *e)
 {
 	struct trie *t = to_trie(e);
 	struct pq_item item = *t->head++;
@@ -152,6 +152,11 @@ static __always_inline struct pq_item trie_pop(struct pq_engine *e)
 	if (unlikely(t->head == t->end))
 		return pop_last(t, item);
 	return item;
+}
+
+struct pq_item pq_trie_pop(struct pq_engine *e)
+{
+	return pop_entry(e);
 }
 
 /* A pop and an insert may each burst a leaf: only the refill can make do with less. */
@@ -188,28 +193,28 @@ static size_t trie_pop_batch(struct pq_engine *e, u64 limit, struct pq_item *ite
 	size_t done = 0;
 
 	while (done < n && e->size && t->head->key <= limit) {
-		items[done++] = trie_pop(e);
+		items[done++] = pop_entry(e);
 		if (e->moves - start >= budget)
 			break;
 	}
 	return done;
 }
 
-static void trie_add(struct pq_engine *e, struct pq_node *node, u64 key)
+void pq_trie_add(struct pq_engine *e, struct pq_node *node, u64 key)
 {
 	e->size++;
 	insert_entry(to_trie(e), key, (unsigned long)node, true);
 }
 
-static struct pq_node *trie_first(const struct pq_engine *e, u64 *key)
+struct pq_node *pq_trie_first(const struct pq_engine *e, u64 *key)
 {
 	*key = to_trie(e)->head->key;
 	return trie_node(to_trie(e)->head);
 }
 
-static struct pq_node *trie_take(struct pq_engine *e, u64 *key)
+struct pq_node *pq_trie_take(struct pq_engine *e, u64 *key)
 {
-	struct pq_item item = trie_pop(e);
+	struct pq_item item = pop_entry(e);
 
 	*key = item.key;
 	trie_node(&item)->pos = 0;
@@ -240,7 +245,7 @@ static __always_inline void remove_node(struct trie *t, struct pq_node *node)
 	prefetchw(trie_page_of(node->pos));
 }
 
-static void trie_del(struct pq_engine *e, struct pq_node *node)
+void pq_trie_del(struct pq_engine *e, struct pq_node *node)
 {
 	struct trie *t = to_trie(e);
 
@@ -251,7 +256,7 @@ static void trie_del(struct pq_engine *e, struct pq_node *node)
 		refill(t, t->e.moves - 1);
 }
 
-static void trie_move(struct pq_engine *e, struct pq_node *node, u64 key)
+void pq_trie_move(struct pq_engine *e, struct pq_node *node, u64 key)
 {
 	struct trie *t = to_trie(e);
 	unsigned long start = e->moves;
@@ -356,15 +361,15 @@ const struct pq_engine_ops pq_trie_ops = {
 	.destroy	= trie_destroy,
 	.blocks		= trie_blocks,
 	.check		= trie_check,
-	.insert		= trie_insert,
-	.peek		= trie_peek,
-	.pop		= trie_pop,
+	.insert		= pq_trie_insert,
+	.peek		= pq_trie_peek,
+	.pop		= pq_trie_pop,
 	.replace	= trie_replace,
 	.insert_batch	= trie_insert_batch,
 	.pop_batch	= trie_pop_batch,
-	.add		= trie_add,
-	.first		= trie_first,
-	.take		= trie_take,
-	.del		= trie_del,
-	.move		= trie_move,
+	.add		= pq_trie_add,
+	.first		= pq_trie_first,
+	.take		= pq_trie_take,
+	.del		= pq_trie_del,
+	.move		= pq_trie_move,
 };

@@ -249,7 +249,16 @@ static inline bool trie_all_ties(struct trie_leaf leaf)
 	return !leaf.fork->shift && !trie_spans(leaf);
 }
 
+/* trie.c: the engine, and the operations that call.h reaches directly. */
 extern const struct pq_engine_ops pq_trie_ops;
+void pq_trie_insert(struct pq_engine *e, u64 key, u64 value);
+struct pq_item pq_trie_peek(const struct pq_engine *e);
+struct pq_item pq_trie_pop(struct pq_engine *e);
+void pq_trie_add(struct pq_engine *e, struct pq_node *node, u64 key);
+struct pq_node *pq_trie_first(const struct pq_engine *e, u64 *key);
+struct pq_node *pq_trie_take(struct pq_engine *e, u64 *key);
+void pq_trie_del(struct pq_engine *e, struct pq_node *node);
+void pq_trie_move(struct pq_engine *e, struct pq_node *node, u64 key);
 
 /* trie_leaf.c: rings of pages. The caller tidies the fork afterwards. */
 void pq_trie_add_page(struct trie *t, struct trie_leaf leaf);

@@ -77,9 +77,9 @@ static unsigned int move_items(struct pq *q, struct pq_buffer *b)
 
 		if (e->nodes) {
 			pq_buffer_node(item)->pos = 0;
-			e->ops->add(e, pq_buffer_node(item), item->key);
+			pq_call(e, add, pq_buffer_node(item), item->key);
 		} else {
-			e->ops->insert(e, item->key, item->value);
+			pq_call(e, insert, item->key, item->value);
 		}
 		e->moves++;
 	} while (left && pq_budget(q));

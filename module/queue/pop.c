@@ -20,9 +20,9 @@ bool pq_peek(struct pq *q, struct pq_item *item)
 	pq_lock(q);
 	found = pq_settle(q);
 	if (found && q->table)
-		item->value = pq_slot_of(e->ops->first(e, &item->key))->value;
+		item->value = pq_slot_of(pq_call(e, first, &item->key))->value;
 	else if (found)
-		*item = e->ops->peek(e);
+		*item = pq_call(e, peek);
 	pq_unlock(q);
 	return found;
 }
@@ -33,9 +33,9 @@ static __always_inline void take_first(struct pq *q, struct pq_item *item)
 	struct pq_engine *e = q->engine;
 
 	if (q->table)
-		item->value = pq_free_slot(q, pq_slot_of(e->ops->take(e, &item->key)));
+		item->value = pq_free_slot(q, pq_slot_of(pq_call(e, take, &item->key)));
 	else
-		*item = e->ops->pop(e);
+		*item = pq_call(e, pop);
 }
 
 static __always_inline void popped(struct pq *q, const struct pq_item *items, size_t n)

@@ -20,6 +20,7 @@
 #include <linux/workqueue.h>
 #include <trace/events/pq.h>
 
+#include "engine/call.h"
 #include "engine/room.h"
 #include "handle.h"
 
@@ -166,8 +167,8 @@ static __always_inline u64 pq_first_key(const struct pq *q)
 	u64 key;
 
 	if (!e->nodes)
-		return e->ops->peek(e).key;
-	e->ops->first(e, &key);
+		return pq_call(e, peek).key;
+	pq_call(e, first, &key);
 	return key;
 }
 
