@@ -122,6 +122,16 @@ unsigned long pq_engine_moves(const struct pq_engine *e)
 }
 EXPORT_SYMBOL_GPL(pq_engine_moves);
 
+/* Out of line, so that other inserts save no registers. */
+static noinline int grow_and_insert(struct pq_engine *e, u64 key, u64 value, gfp_t gfp)
+{
+	int err = make_room(e, 1, gfp);
+
+	if (likely(!err))
+		pq_call(e, insert, key, value);
+	return err;
+}
+
 /**
  * pq_engine_insert() - Add an item.
  * @e: An engine of items.
@@ -134,11 +144,10 @@ EXPORT_SYMBOL_GPL(pq_engine_moves);
  */
 int pq_engine_insert(struct pq_engine *e, u64 key, u64 value, gfp_t gfp)
 {
-	int err = make_room(e, 1, gfp);
-
-	if (likely(!err))
-		pq_call(e, insert, key, value);
-	return err;
+	if (unlikely(e->size == e->room))
+		return grow_and_insert(e, key, value, gfp);
+	pq_call(e, insert, key, value);
+	return 0;
 }
 EXPORT_SYMBOL_GPL(pq_engine_insert);
 
