@@ -8,6 +8,8 @@
 #include "common.h"
 
 #define MAX_WORKERS 4
+/* In the emulated debug kernel, waking a worker takes milliseconds. */
+#define SLOW IS_ENABLED(CONFIG_KASAN)
 
 struct pair {
 	struct pq *q;
@@ -75,9 +77,9 @@ static bool swing(struct pair *p, u32 r, size_t size)
 static void matches_reference(struct kunit *test)
 {
 	u32 r = *(const u32 *)test->param_value, workers;
-	size_t size = 1000 + (r < 1000 ? 32 : 8) * r;
+	size_t size = SLOW ? 30 + (r < 1000 ? 16 : 3) * r : 1000 + (r < 1000 ? 32 : 8) * r;
 
-	for (workers = 0; workers <= MAX_WORKERS; workers++) {
+	for (workers = 0; workers <= MAX_WORKERS; workers += SLOW ? 3 : 1) {
 		struct pq_config config = {
 			.engine = PQ_ENGINE_PARHEAP,
 			.tuning = { .par_batch = r, .par_workers = workers },

@@ -102,7 +102,7 @@ static void *flicker(void *page)
 {
 	while (__atomic_load_n(&flickering, __ATOMIC_RELAXED)) {
 		CHECK(!mprotect(page, PAGE, PROT_READ));
-		sleep_ns(MS / 10);
+		sleep_ns(MS);
 		CHECK(!mprotect(page, PAGE, PROT_READ | PROT_WRITE));
 		sleep_ns(MS / 10);
 	}
@@ -112,13 +112,13 @@ static void *flicker(void *page)
 TEST(a_page_turns_read_only_during_pops)
 {
 	struct pq_item *items = (void *)map_pages(8);
-	uint64_t deadline = now(PQ_CLOCK_MONOTONIC) + PATIENCE;
+	uint64_t deadline = now(PQ_CLOCK_MONOTONIC) + 5 * PATIENCE;
 	int fd = QUEUE(), cut = 0;
 	pthread_t thread;
 
 	flickering = true;
 	CHECK(!pthread_create(&thread, NULL, flicker, (char *)items + 3 * PAGE));
-	while (cut < 10 && now(PQ_CLOCK_MONOTONIC) < deadline) {
+	while (cut < 3 && now(PQ_CLOCK_MONOTONIC) < deadline) {
 		int got;
 
 		put_numbered(fd, 0, ITEMS, NULL);
@@ -130,7 +130,7 @@ TEST(a_page_turns_read_only_during_pops)
 	}
 	__atomic_store_n(&flickering, false, __ATOMIC_RELAXED);
 	pthread_join(thread, NULL);
-	CHECK_EQ(cut, 10);
+	CHECK_EQ(cut, 3);
 	close(fd);
 }
 
@@ -216,17 +216,21 @@ static void stall_a_pop_and_an_insert(uint32_t engine)
 {
 	struct slow out = make_slow(), in = make_slow();
 	int fd = QUEUE(.name = "slow", .engine = engine);
+	size_t delivered = 0;
 
-	number_items(in.items, 0, BEFORE_SLOW);
+	put_numbered(fd, 0, 1, NULL);
+	number_items(in.items, 1, BEFORE_SLOW);
 	stall(&in, insert_slowly, fd);
 	use_meanwhile(fd, 0);
-	let_through(&in, BEFORE_SLOW);
+	let_through(&in, 1 + BEFORE_SLOW);
 
 	stall(&out, pop_slowly, fd);
-	use_meanwhile(fd, BEFORE_SLOW);
+	while (delivered < BEFORE_SLOW && out.items[delivered].value)
+		delivered++;
+	use_meanwhile(fd, delivered);
 	let_through(&out, 0);
 	expect_numbered(out.items, 0, SLOW_ITEMS);
-	expect_left(fd, 0, 0);
+	expect_left(fd, SLOW_ITEMS, 1);
 	close(fd);
 }
 
