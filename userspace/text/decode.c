@@ -90,8 +90,7 @@ static int detect(struct decoder *d)
 	if (!memcmp(b, "\xff\xfe", 2) || !memcmp(b, "\0\0", 2)) {
 		ret = need(d, 4);
 		d->big_endian = !b[0];
-		if (ret > 0 && (!memcmp(b, "\xff\xfe\0\0", 4) ||
-				!memcmp(b, "\0\0\xfe\xff", 4)))
+		if (ret > 0 && (!memcmp(b, "\xff\xfe\0\0", 4) || !memcmp(b, "\0\0\xfe\xff", 4)))
 			d->unit = 4;
 		else if (b[0])
 			d->unit = 2;
@@ -129,8 +128,7 @@ static bool take_char(struct decoder *d, uint32_t *c)
 		if (have < 4 && !d->ended)
 			return false;
 		if (have >= 4 && (unit_at(d, 2) & 0xfc00) == 0xdc00) {
-			*c = 0x10000 + ((*c & 0x3ff) << 10) +
-			     (unit_at(d, 2) & 0x3ff);
+			*c = 0x10000 + ((*c & 0x3ff) << 10) + (unit_at(d, 2) & 0x3ff);
 			d->start += 2;
 		}
 	}

@@ -86,9 +86,8 @@ int text_fail(struct text *text, const char *format, ...)
 
 	if (text->error[0])
 		return -1;
-	used = (size_t)snprintf(text->error, sizeof(text->error),
-				"%.*s:%" PRIu64 ": ", PATH_MAX, text->name,
-				text->line);
+	used = (size_t)snprintf(text->error, sizeof(text->error), "%.*s:%" PRIu64 ": ", PATH_MAX,
+				text->name, text->line);
 	va_start(args, format);
 	vsnprintf(text->error + used, sizeof(text->error) - used, format, args);
 	va_end(args);
@@ -109,8 +108,7 @@ static int refill(struct text *text)
 		memmove(text->buffer, text->buffer + text->start, text->end);
 		text->start = 0;
 	}
-	got = decode_read(&text->decoder, text->buffer + text->end,
-			  BUFFER - text->end);
+	got = decode_read(&text->decoder, text->buffer + text->end, BUFFER - text->end);
 	if (got < 0)
 		return -1;
 	text->end += (size_t)got;
@@ -161,9 +159,8 @@ int text_line(struct text *text, char **line, size_t *length)
 	if (measure(text, &size)) {
 		text->line++;
 		return text_fail(text, "%s",
-				 errno == EILSEQ ?
-					 "the input ends inside a character" :
-					 strerror(errno));
+				 errno == EILSEQ ? "the input ends inside a character" :
+						   strerror(errno));
 	}
 	if (text->start == text->end)
 		return 0;
@@ -182,8 +179,7 @@ int text_line(struct text *text, char **line, size_t *length)
 	if (size && start[size - 1] == '\r')
 		size--;
 	if (size > TEXT_LINE_MAX)
-		return text_fail(text, "the line is longer than %d bytes",
-				 TEXT_LINE_MAX);
+		return text_fail(text, "the line is longer than %d bytes", TEXT_LINE_MAX);
 	if (text->newline == '\r' && memchr(start, '\n', size))
 		return text_fail(text, "a line ends in LF, but others in CR");
 

@@ -23,8 +23,7 @@ static const struct syntax {
 static const struct syntax *find_syntax(const char *verb)
 {
 	for (size_t i = 0; i < sizeof(syntaxes) / sizeof(*syntaxes); i++)
-		if ((verb[0] | 0x20) == syntaxes[i].verb[0] &&
-		    !strcasecmp(verb, syntaxes[i].verb))
+		if ((verb[0] | 0x20) == syntaxes[i].verb[0] && !strcasecmp(verb, syntaxes[i].verb))
 			return &syntaxes[i];
 	return NULL;
 }
@@ -46,19 +45,17 @@ int ops_read(struct text *text, struct ops_op *op)
 
 	wanted = 1 + !!syntax->id + !!syntax->key;
 	if (count > wanted)
-		return text_fail(text, "unexpected '%.40s' after '%s'",
-				 words[wanted], syntax->usage);
+		return text_fail(text, "unexpected '%.40s' after '%s'", words[wanted],
+				 syntax->usage);
 	if (count < wanted)
 		return text_fail(text, "missing %s; expected '%s'",
-				 count == 1 && syntax->id ? syntax->id :
-							    syntax->key,
+				 count == 1 && syntax->id ? syntax->id : syntax->key,
 				 syntax->usage);
 
 	*op = (struct ops_op){ .kind = (enum ops_kind)(syntax - syntaxes) };
 	if (syntax->id && text_u64(text, syntax->id, words[1], &op->id))
 		return -1;
-	if (syntax->key &&
-	    text_u64(text, syntax->key, words[count - 1], &op->key))
+	if (syntax->key && text_u64(text, syntax->key, words[count - 1], &op->key))
 		return -1;
 	return 1;
 }

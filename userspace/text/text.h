@@ -55,8 +55,7 @@ void text_on_idle(struct text *text, void (*idle)(void *arg), void *arg);
 uint64_t text_line_number(const struct text *text);
 
 /* Blames the line last given; every later read fails too. Returns -1. */
-int text_fail(struct text *text, const char *format, ...)
-	__attribute__((format(printf, 2, 3)));
+int text_fail(struct text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* "FILE:LINE: cause" of the first failure, or NULL if there was none. */
 const char *text_error(const struct text *text);
@@ -68,7 +67,6 @@ const char *text_error(const struct text *text);
 const char *text_parse_u64(const char *word, uint64_t *value);
 
 /* The same for a word of the last line, which a failure calls @what. */
-int text_u64(struct text *text, const char *what, const char *word,
-	     uint64_t *value);
+int text_u64(struct text *text, const char *what, const char *word, uint64_t *value);
 
 #endif

@@ -33,12 +33,10 @@ static int refuse_byte(struct text *text, const char *line, const char *at)
 		what = "not ASCII, which only a comment may be";
 	else if (!byte)
 		what = "a NUL; is this a text file, in one encoding?";
-	return text_fail(text, "byte %td (0x%02x) is %s", at - line + 1, byte,
-			 what);
+	return text_fail(text, "byte %td (0x%02x) is %s", at - line + 1, byte, what);
 }
 
-static int split(struct text *text, char *line, size_t length, char **words,
-		 int max)
+static int split(struct text *text, char *line, size_t length, char **words, int max)
 {
 	const char *end = line + length;
 	char *at = line;
@@ -95,8 +93,7 @@ const char *text_parse_u64(const char *word, uint64_t *value)
 	return NULL;
 }
 
-int text_u64(struct text *text, const char *what, const char *word,
-	     uint64_t *value)
+int text_u64(struct text *text, const char *what, const char *word, uint64_t *value)
 {
 	const char *cause = text_parse_u64(word, value);
 

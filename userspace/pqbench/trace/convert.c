@@ -56,11 +56,9 @@ static struct item *first(struct converter *c)
 	return item;
 }
 
-static void emit(struct converter *c, enum ops_kind kind,
-		 const struct item *item)
+static void emit(struct converter *c, enum ops_kind kind, const struct item *item)
 {
-	struct ops_op op = { kind, (uint64_t)(item - c->items) + 1,
-			     item->key };
+	struct ops_op op = { kind, (uint64_t)(item - c->items) + 1, item->key };
 
 	ops_write(c->out, &op);
 	c->totals->operations++;
@@ -113,8 +111,8 @@ static int fire(struct converter *c, struct item *item)
 }
 
 /* @order lists the @count steps of one queue. */
-static int write_queue(struct converter *c, const struct step *steps,
-		       const uint32_t *order, size_t count)
+static int write_queue(struct converter *c, const struct step *steps, const uint32_t *order,
+		       size_t count)
 {
 	int ret = 0;
 
@@ -146,8 +144,8 @@ static size_t queue_of(const struct step *step, const struct convert_options *o)
 }
 
 /* A counting sort by queue, which leaves each queue's end in @ends. */
-static void sort_steps(const struct history *h, const struct convert_options *o,
-		       uint32_t *order, uint32_t *ends)
+static void sort_steps(const struct history *h, const struct convert_options *o, uint32_t *order,
+		       uint32_t *ends)
 {
 	uint32_t total = 0;
 
@@ -184,10 +182,8 @@ int convert(const struct history *h, const struct convert_options *o, FILE *out,
 		if (o->merge)
 			fprintf(out, "# %s\n", clock);
 		else
-			fprintf(out, "# CPU %zu, %s\n", queue / TRACE_CLOCKS,
-				clock);
-		ret = write_queue(&c, h->steps, order + begin,
-				  ends[queue] - begin);
+			fprintf(out, "# CPU %zu, %s\n", queue / TRACE_CLOCKS, clock);
+		ret = write_queue(&c, h->steps, order + begin, ends[queue] - begin);
 		totals->queues++;
 		begin = ends[queue];
 	}

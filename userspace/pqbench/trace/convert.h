@@ -23,8 +23,7 @@ struct convert_totals {
 };
 
 /* Writes @history as .ops. Returns 0, or -1 when out of memory. */
-int convert(const struct history *history,
-	    const struct convert_options *options, FILE *out,
+int convert(const struct history *history, const struct convert_options *options, FILE *out,
 	    struct convert_totals *totals);
 
 #endif

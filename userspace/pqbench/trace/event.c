@@ -38,11 +38,8 @@ static const struct {
 	const char *name;
 	enum event_kind kind;
 } kinds[] = {
-	{ "init:", EVENT_INIT },
-	{ "setup:", EVENT_INIT }, /* its name from Linux 6.15 on */
-	{ "start:", EVENT_START },
-	{ "cancel:", EVENT_CANCEL },
-	{ "expire_entry:", EVENT_FIRE },
+	{ "init:", EVENT_INIT },   { "setup:", EVENT_INIT }, /* its name from Linux 6.15 on */
+	{ "start:", EVENT_START }, { "cancel:", EVENT_CANCEL }, { "expire_entry:", EVENT_FIRE },
 };
 
 const char *trace_clock_name(enum trace_clock clock)
@@ -102,14 +99,12 @@ static char *find_name(char *line, struct event *event, char **fields)
 		if (word > line && word[-1] != ' ')
 			continue;
 
-		for (size_t i = 0; !rest && i < sizeof(kinds) / sizeof(*kinds);
-		     i++) {
+		for (size_t i = 0; !rest && i < sizeof(kinds) / sizeof(*kinds); i++) {
 			rest = after(at + strlen("timer_"), kinds[i].name);
 			event->kind = kinds[i].kind;
 		}
 		if (rest && (after(rest, event->wheel ? " timer=" : " hrtimer=") ||
-			     after(rest, " [failed to parse]") ||
-			     follows_timestamp(line, word))) {
+			     after(rest, " [failed to parse]") || follows_timestamp(line, word))) {
 			*fields = rest;
 			return word;
 		}
@@ -137,20 +132,20 @@ static const char *field(const char *fields, const char *name)
 	return at ? at + strlen(name) : NULL;
 }
 
-static int number_field(struct text *text, const char *fields, const char *name,
-			int base, uint64_t *value)
+static int number_field(struct text *text, const char *fields, const char *name, int base,
+			uint64_t *value)
 {
 	const char *word = field(fields, name);
 	size_t length;
 
 	if (!word)
-		return text_fail(text, "the event has no '%s'; was it cut short?",
-				 name + 1);
+		return text_fail(text, "the event has no '%s'; was it cut short?", name + 1);
 	if (parse_number(word, base, value))
 		return 0;
 	if (!strncmp(word, "(____ptrval", strlen("(____ptrval")))
-		return text_fail(text,
-				 "the timer's address is hidden; write 0 to options/hash-ptr in tracefs and read the trace again");
+		return text_fail(
+			text,
+			"the timer's address is hidden; write 0 to options/hash-ptr in tracefs and read the trace again");
 	length = strcspn(word, " ");
 	return text_fail(text, "'%s%.*s' is not a 64-bit number", name + 1,
 			 length < 40 ? (int)length : 40, word);
@@ -165,15 +160,15 @@ static int set_cpu(struct text *text, uint64_t number, uint16_t *cpu)
 	return 0;
 }
 
-static int parse_cpu(struct text *text, const char *line, const char *name,
-		     uint16_t *cpu)
+static int parse_cpu(struct text *text, const char *line, const char *name, uint16_t *cpu)
 {
 	const char *at = memrchr(line, '[', (size_t)(name - line));
 	size_t digits = at ? strspn(at + 1, DIGITS) : 0;
 
 	if (!digits || at[digits + 1] != ']')
-		return text_fail(text,
-				 "no [CPU] before the event; record all CPUs, and print the trace in the tool's default layout");
+		return text_fail(
+			text,
+			"no [CPU] before the event; record all CPUs, and print the trace in the tool's default layout");
 	return set_cpu(text, strtoull(at + 1, NULL, 10), cpu);
 }
 
@@ -185,21 +180,17 @@ static enum trace_clock parse_clock(const char *fields)
 	uint64_t number;
 
 	/* The kernel moves a relative realtime timer to the monotonic clock. */
-	bool relative = mode && (parse_number(mode, 10, &number) ?
-					 number & MODE_RELATIVE :
-					 strstr(mode, "rel") != NULL);
+	bool relative = mode && (parse_number(mode, 10, &number) ? number & MODE_RELATIVE :
+								   strstr(mode, "rel") != NULL);
 
 	for (enum trace_clock c = TRACE_MONOTONIC; id && c <= TRACE_TAI; c++)
 		if (name ? !strncmp(name, clocks[c].name, strlen(clocks[c].name)) :
-			   parse_number(id, 10, &number) &&
-				    number == (uint64_t)clocks[c].id)
-			return c == TRACE_REALTIME && relative ? TRACE_MONOTONIC :
-								 c;
+			   parse_number(id, 10, &number) && number == (uint64_t)clocks[c].id)
+			return c == TRACE_REALTIME && relative ? TRACE_MONOTONIC : c;
 	return TRACE_UNKNOWN_CLOCK;
 }
 
-static int parse_start(struct text *text, const char *fields,
-		       struct event *event)
+static int parse_start(struct text *text, const char *fields, struct event *event)
 {
 	uint64_t cpu = event->cpu;
 
@@ -210,8 +201,7 @@ static int parse_start(struct text *text, const char *fields,
 		event->time = 0;
 	event->was_idle = field(fields, " was_armed=0");
 
-	if (field(fields, " cpu=") &&
-	    number_field(text, fields, " cpu=", 10, &cpu))
+	if (field(fields, " cpu=") && number_field(text, fields, " cpu=", 10, &cpu))
 		return -1;
 	return set_cpu(text, cpu, &event->queue_cpu);
 }
@@ -219,8 +209,7 @@ static int parse_start(struct text *text, const char *fields,
 static int parse_fields(struct text *text, char *fields, struct event *event)
 {
 	fields[strcspn(fields, "#")] = '\0';
-	if (number_field(text, fields, event->wheel ? " timer=" : " hrtimer=",
-			 16, &event->address))
+	if (number_field(text, fields, event->wheel ? " timer=" : " hrtimer=", 16, &event->address))
 		return -1;
 
 	if (event->wheel)
@@ -255,11 +244,13 @@ static bool reports_loss(char *line)
 static int refuse_binary(struct text *text, char *line)
 {
 	if (after(line, "PERFILE2"))
-		return text_fail(text,
-				 "this is perf's binary data; import the output of 'perf script --show-lost-events'");
+		return text_fail(
+			text,
+			"this is perf's binary data; import the output of 'perf script --show-lost-events'");
 	if (after(line, "\027\010Dtracing"))
-		return text_fail(text,
-				 "this is trace-cmd's binary data; import the output of 'trace-cmd report'");
+		return text_fail(
+			text,
+			"this is trace-cmd's binary data; import the output of 'trace-cmd report'");
 	return 0;
 }
 

@@ -62,25 +62,23 @@ static uint8_t clock_of(const struct history_timer *timer, uint64_t time)
 {
 	if (timer->clock)
 		return timer->clock;
-	return time >= DATE_MIN && time < DATE_MAX ? TRACE_REALTIME :
-						     TRACE_MONOTONIC;
+	return time >= DATE_MIN && time < DATE_MAX ? TRACE_REALTIME : TRACE_MONOTONIC;
 }
 
-static void end_arming(struct history *h, struct history_timer *timer,
-		       enum step_kind kind)
+static void end_arming(struct history *h, struct history_timer *timer, enum step_kind kind)
 {
 	timer->end = (uint32_t)h->count++;
 	h->steps[timer->end] = h->steps[timer->arm];
 	h->steps[timer->end].kind = kind;
 }
 
-static void start(struct history *h, struct history_timer *timer,
-		  const struct event *event, uint32_t last_cancel)
+static void start(struct history *h, struct history_timer *timer, const struct event *event,
+		  uint32_t last_cancel)
 {
 	if (timer->state == PENDING)
 		end_arming(h, timer, STEP_LEAVE);
-	else if (timer->state == CANCELLED && last_cancel == timer->end + 1 &&
-		 !event->was_idle && !h->newer)
+	else if (timer->state == CANCELLED && last_cancel == timer->end + 1 && !event->was_idle &&
+		 !h->newer)
 		h->steps[timer->end].kind = STEP_LEAVE;
 
 	timer->state = PENDING;
@@ -94,8 +92,7 @@ static void start(struct history *h, struct history_timer *timer,
 	};
 }
 
-static void cancel(struct history *h, struct history_timer *timer,
-		   const struct event *event)
+static void cancel(struct history *h, struct history_timer *timer, const struct event *event)
 {
 	if (timer->state == PENDING) {
 		end_arming(h, timer, STEP_CANCEL);
@@ -107,8 +104,7 @@ static void cancel(struct history *h, struct history_timer *timer,
 	}
 }
 
-static void fire(struct history *h, struct history_timer *timer,
-		 const struct event *event)
+static void fire(struct history *h, struct history_timer *timer, const struct event *event)
 {
 	struct step *arm, *end;
 

@@ -55,8 +55,7 @@ static bool parse_option(struct import *import, int option, const char *arg)
 		return false;
 	case 'c':
 		if (text_parse_u64(arg, &cpu) || cpu >= TRACE_CPUS) {
-			warnx("--cpu '%s': expected a number from 0 to %d", arg,
-			      TRACE_CPUS - 1);
+			warnx("--cpu '%s': expected a number from 0 to %d", arg, TRACE_CPUS - 1);
 			return false;
 		}
 		import->options.cpu = (int)cpu;
@@ -67,8 +66,7 @@ static bool parse_option(struct import *import, int option, const char *arg)
 			if (!strcasecmp(arg, trace_clock_name(c)))
 				return true;
 		}
-		warnx("--clock '%s': expected monotonic, realtime, boottime or tai",
-		      arg);
+		warnx("--clock '%s': expected monotonic, realtime, boottime or tai", arg);
 		return false;
 	case 'm':
 		import->options.merge = true;
@@ -85,15 +83,13 @@ static bool parse_option(struct import *import, int option, const char *arg)
 /* Returns -1 to go on, or the exit status. */
 static int parse_arguments(struct import *import, int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "timers", required_argument, NULL, 't' },
-		{ "cpu", required_argument, NULL, 'c' },
-		{ "clock", required_argument, NULL, 'k' },
-		{ "merge", no_argument, NULL, 'm' },
-		{ "output", required_argument, NULL, 'o' },
-		{ "help", no_argument, NULL, 'h' },
-		{ 0 }
-	};
+	static const struct option options[] = { { "timers", required_argument, NULL, 't' },
+						 { "cpu", required_argument, NULL, 'c' },
+						 { "clock", required_argument, NULL, 'k' },
+						 { "merge", no_argument, NULL, 'm' },
+						 { "output", required_argument, NULL, 'o' },
+						 { "help", no_argument, NULL, 'h' },
+						 { 0 } };
 	int option;
 
 	optind = 0;
@@ -149,8 +145,7 @@ static bool choose_kind(struct import *import)
 	if (import->kind == KINDS) {
 		bool wheel = histories[WHEEL].count && !import->options.clock;
 
-		import->kind = wheel && !histories[HRTIMER].count ? WHEEL :
-								    HRTIMER;
+		import->kind = wheel && !histories[HRTIMER].count ? WHEEL : HRTIMER;
 		if (wheel && import->kind == HRTIMER)
 			warnx("the trace has wheel timers too; '--timers wheel' imports those");
 	}
@@ -166,16 +161,14 @@ static void report(const struct import *import, const struct convert_totals *t)
 {
 	const struct history *history = &import->histories[import->kind];
 
-	warnx("imported %s events: operations %" PRIu64 ", firings %" PRIu64
-	      ", queues %" PRIu64 ", largest queue %" PRIu64,
-	      kind_names[import->kind], t->operations, t->fired, t->queues,
-	      t->peak);
+	warnx("imported %s events: operations %" PRIu64 ", firings %" PRIu64 ", queues %" PRIu64
+	      ", largest queue %" PRIu64,
+	      kind_names[import->kind], t->operations, t->fired, t->queues, t->peak);
 	if (history->armed_before)
 		warnx("timers armed before the recording, left out until armed again: %" PRIu64,
 		      history->armed_before);
 	if (t->set_aside)
-		warnx("timers set aside to keep the kernel's firing order: %" PRIu64,
-		      t->set_aside);
+		warnx("timers set aside to keep the kernel's firing order: %" PRIu64, t->set_aside);
 	if (import->losses)
 		warnx("warning: events were lost (first noted on line %" PRIu64
 		      "), so some timers are missing; record with a larger buffer",
@@ -196,8 +189,7 @@ static bool write_trace(const struct import *import)
 		warn("%s", name);
 		return false;
 	}
-	ok = !convert(&import->histories[import->kind], &import->options, out,
-		      &totals);
+	ok = !convert(&import->histories[import->kind], &import->options, out, &totals);
 	ok &= !fflush(out) && !ferror(out);
 	if (out != stdout)
 		ok &= !fclose(out);
@@ -213,14 +205,12 @@ static bool write_trace(const struct import *import)
 
 int cmd_import(int argc, char **argv)
 {
-	struct import import = { .kind = KINDS,
-				 .options.cpu = CONVERT_ALL_CPUS };
+	struct import import = { .kind = KINDS, .options.cpu = CONVERT_ALL_CPUS };
 	int status = parse_arguments(&import, argc, argv);
 
 	if (status >= 0)
 		return status;
-	status = !(read_trace(&import) && choose_kind(&import) &&
-		   write_trace(&import));
+	status = !(read_trace(&import) && choose_kind(&import) && write_trace(&import));
 	for (enum kind kind = 0; kind < KINDS; kind++)
 		history_free(&import.histories[kind]);
 	return status;

@@ -81,13 +81,11 @@ static bool parse_option(struct record *record, int option, char *arg)
 /* Returns -1 to go on, or the exit status. */
 static int parse_arguments(struct record *record, int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "duration", required_argument, NULL, 'd' },
-		{ "buffer", required_argument, NULL, 'b' },
-		{ "output", required_argument, NULL, 'o' },
-		{ "help", no_argument, NULL, 'h' },
-		{ 0 }
-	};
+	static const struct option options[] = { { "duration", required_argument, NULL, 'd' },
+						 { "buffer", required_argument, NULL, 'b' },
+						 { "output", required_argument, NULL, 'o' },
+						 { "help", no_argument, NULL, 'h' },
+						 { 0 } };
 	int option;
 
 	optind = 0;
@@ -143,12 +141,19 @@ static int run_perf(char *const *argv, int out)
 static int capture(struct record *record)
 {
 	/* Patterns, because the events' names differ between kernels. */
-	char *perf[] = { "perf", "record", "--all-cpus", "--no-buildid",
-			 "--no-buildid-cache", "--event=timer:hrtimer_*",
-			 "--event=timer:timer_*", "--mmap-pages", record->buffer,
-			 "--output", record->data, "--" };
-	char *sleep[] = { "sleep", record->duration ? record->duration : "10",
-			  NULL };
+	char *perf[] = { "perf",
+			 "record",
+			 "--all-cpus",
+			 "--no-buildid",
+			 "--no-buildid-cache",
+			 "--event=timer:hrtimer_*",
+			 "--event=timer:timer_*",
+			 "--mmap-pages",
+			 record->buffer,
+			 "--output",
+			 record->data,
+			 "--" };
+	char *sleep[] = { "sleep", record->duration ? record->duration : "10", NULL };
 	char **command = *record->command ? record->command : sleep;
 	size_t fixed = sizeof(perf) / sizeof(*perf), words = 0;
 	char **argv;
@@ -177,8 +182,7 @@ static int open_scratch(void)
 	char *path;
 	int fd;
 
-	if (asprintf(&path, "%s/pqbench-XXXXXX",
-		     folder && *folder ? folder : "/tmp") < 0)
+	if (asprintf(&path, "%s/pqbench-XXXXXX", folder && *folder ? folder : "/tmp") < 0)
 		err(EXIT_FAILURE, "record");
 	fd = mkostemp(path, O_CLOEXEC);
 	if (fd < 0)
@@ -191,8 +195,7 @@ static int open_scratch(void)
 int cmd_record(int argc, char **argv)
 {
 	struct record record = { .buffer = "4M" };
-	char *script[] = { "perf", "script", "--show-lost-events", "--input",
-			   record.data, NULL };
+	char *script[] = { "perf", "script", "--show-lost-events", "--input", record.data, NULL };
 	int status = parse_arguments(&record, argc, argv);
 	int out = STDOUT_FILENO, data;
 	struct stat written;
@@ -205,8 +208,7 @@ int cmd_record(int argc, char **argv)
 	if (out < 0)
 		err(EXIT_FAILURE, "%s", record.output);
 	data = open_scratch();
-	snprintf(record.data, sizeof(record.data), "/proc/%d/fd/%d", getpid(),
-		 data);
+	snprintf(record.data, sizeof(record.data), "/proc/%d/fd/%d", getpid(), data);
 
 	status = capture(&record);
 	if (status < 0)

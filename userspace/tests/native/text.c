@@ -148,8 +148,8 @@ TEST(whole_range_of_numbers)
 
 TEST(other_spellings_of_numbers_are_refused)
 {
-	static const char *const words[] = { "+1", "0x10", "1e3", "1.0", "1,000",
-					     "1_000", "10ms", "-", "", " 1" };
+	static const char *const words[] = { "+1",    "0x10", "1e3", "1.0", "1,000",
+					     "1_000", "10ms", "-",   "",    " 1" };
 	uint64_t value = 42;
 
 	for (size_t i = 0; i < sizeof(words) / sizeof(*words); i++)
@@ -167,8 +167,11 @@ TEST(faults_name_line_and_cause)
 	EXPECT("arm 1 2 000 000", "t:1: unexpected '000' after 'arm ID KEY'");
 	EXPECT("pop 1", "t:1: unexpected '1' after 'pop'");
 	EXPECT("arm 1\r2\n", "t:1: byte 6 (0x0d) is a carriage return inside the line");
-	EXPECT("arm 1\xc2\xa0" "000", "t:1: byte 6 (0xc2) is a no-break space; use a plain one");
-	EXPECT("expire 1\0" "2",
+	EXPECT("arm 1\xc2\xa0"
+	       "000",
+	       "t:1: byte 6 (0xc2) is a no-break space; use a plain one");
+	EXPECT("expire 1\0"
+	       "2",
 	       "t:1: byte 9 (0x00) is a NUL; is this a text file, in one encoding?");
 	EXPECT("\xff\xfep\0o\0p\0\xe9\0",
 	       "t:1: byte 4 (0xc3) is not ASCII, which only a comment may be");
@@ -189,7 +192,8 @@ TEST(longest_line_is_the_same_in_every_form)
 
 			CHECK_STREQ(read_file(ascii, size), result);
 			CHECK_STREQ(read_pieces(ascii + 3, size - 3, 1001), result);
-			CHECK_STREQ(read_file(wide, widen(wide, ascii + 3, 2, false, true)), result);
+			CHECK_STREQ(read_file(wide, widen(wide, ascii + 3, 2, false, true)),
+				    result);
 		}
 	}
 }

@@ -54,8 +54,8 @@ static void use_wheel(long delay)
 
 int main(void)
 {
-	static const char *const names[] = { "Web Content", "a [7] 1.5: b", "hrtimer_start:",
-					     "#1 timer=5" };
+	static const char *const names[] = { "Web Content", "a [7] 1.5: b",
+					     "hrtimer_start:", "#1 timer=5" };
 	static const clockid_t clocks[] = { CLOCK_MONOTONIC, CLOCK_REALTIME, CLOCK_BOOTTIME,
 					    CLOCK_MONOTONIC };
 	cpu_set_t cpus;

@@ -43,12 +43,12 @@ check_order() {
 	(($(wc -l <kernel) >= 8)) || fail "$trace: too few firings of $timers to tell"
 
 	pqbench import --timers "$timers" "$trace" >queues.ops
-	pqbench replay queues.ops --print "${@:3}" >replay
+	pqbench replay queues.ops --print "${@:3}" >fired
 	sort -s -n -k 1,1 -k 2,2 kernel >wanted
-	same_firings wanted replay
+	same_firings wanted fired
 
 	pqbench import --timers "$timers" --merge "$trace" >merged.ops
-	pqbench replay merged.ops --print "${@:3}" >replay
+	pqbench replay merged.ops --print "${@:3}" >fired
 	sort -s -n -k 2,2 kernel >wanted
-	same_firings wanted replay
+	same_firings wanted fired
 }
