@@ -128,7 +128,7 @@ static noinline int grow_and_insert(struct pq_engine *e, u64 key, u64 value, gfp
 	int err = make_room(e, 1, gfp);
 
 	if (likely(!err))
-		pq_call(e, insert, key, value);
+		pq_call_insert(e, key, value);
 	return err;
 }
 
@@ -146,7 +146,7 @@ int pq_engine_insert(struct pq_engine *e, u64 key, u64 value, gfp_t gfp)
 {
 	if (unlikely(e->size == e->room))
 		return grow_and_insert(e, key, value, gfp);
-	pq_call(e, insert, key, value);
+	pq_call_insert(e, key, value);
 	return 0;
 }
 EXPORT_SYMBOL_GPL(pq_engine_insert);
@@ -163,7 +163,7 @@ bool pq_engine_peek(const struct pq_engine *e, struct pq_item *item)
 {
 	if (!e->size)
 		return false;
-	*item = pq_call(e, peek);
+	*item = pq_call_peek(e);
 	return true;
 }
 EXPORT_SYMBOL_GPL(pq_engine_peek);
@@ -180,7 +180,7 @@ bool pq_engine_pop(struct pq_engine *e, struct pq_item *item)
 {
 	if (unlikely(!e->size))
 		return false;
-	*item = pq_call(e, pop);
+	*item = pq_call_pop(e);
 	removed(e);
 	return true;
 }
@@ -203,8 +203,8 @@ bool pq_engine_replace(struct pq_engine *e, u64 key, u64 value, struct pq_item *
 	if (e->ops->replace) {
 		*item = e->ops->replace(e, key, value);
 	} else {
-		*item = pq_call(e, pop);
-		pq_call(e, insert, key, value);
+		*item = pq_call_pop(e);
+		pq_call_insert(e, key, value);
 	}
 	return true;
 }
@@ -272,7 +272,7 @@ int pq_engine_add(struct pq_engine *e, struct pq_node *node, u64 key, gfp_t gfp)
 	int err = make_room(e, 1, gfp);
 
 	if (likely(!err))
-		pq_call(e, add, node, key);
+		pq_call_add(e, node, key);
 	return err;
 }
 EXPORT_SYMBOL_GPL(pq_engine_add);
@@ -287,7 +287,7 @@ EXPORT_SYMBOL_GPL(pq_engine_add);
  */
 struct pq_node *pq_engine_first(const struct pq_engine *e, u64 *key)
 {
-	return e->size ? pq_call(e, first, key) : NULL;
+	return e->size ? pq_call_first(e, key) : NULL;
 }
 EXPORT_SYMBOL_GPL(pq_engine_first);
 
@@ -305,7 +305,7 @@ struct pq_node *pq_engine_take(struct pq_engine *e, u64 *key)
 
 	if (unlikely(!e->size))
 		return NULL;
-	node = pq_call(e, take, key);
+	node = pq_call_take(e, key);
 	removed(e);
 	return node;
 }
@@ -320,7 +320,7 @@ EXPORT_SYMBOL_GPL(pq_engine_take);
  */
 void pq_engine_del(struct pq_engine *e, struct pq_node *node)
 {
-	pq_call(e, del, node);
+	pq_call_del(e, node);
 	removed(e);
 }
 EXPORT_SYMBOL_GPL(pq_engine_del);
@@ -335,6 +335,6 @@ EXPORT_SYMBOL_GPL(pq_engine_del);
  */
 void pq_engine_move(struct pq_engine *e, struct pq_node *node, u64 key)
 {
-	pq_call(e, move, node, key);
+	pq_call_move(e, node, key);
 }
 EXPORT_SYMBOL_GPL(pq_engine_move);

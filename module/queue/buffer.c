@@ -77,9 +77,9 @@ static unsigned int move_items(struct pq *q, struct pq_buffer *b)
 
 		if (e->nodes) {
 			pq_buffer_node(item)->pos = 0;
-			pq_call(e, add, pq_buffer_node(item), item->key);
+			pq_call_add(e, pq_buffer_node(item), item->key);
 		} else {
-			pq_call(e, insert, item->key, item->value);
+			pq_call_insert(e, item->key, item->value);
 		}
 		e->moves++;
 	} while (left && pq_budget(q));

@@ -31,7 +31,7 @@ static __always_inline bool cancel(struct pq *q, u64 handle, u64 *value)
 
 	if (!slot)
 		return false;
-	pq_call(q->engine, del, &slot->node);
+	pq_call_del(q->engine, &slot->node);
 	old = pq_free_slot(q, slot);
 	if (value)
 		*value = old;
@@ -47,7 +47,7 @@ static __always_inline bool update(struct pq *q, u64 handle, u64 key)
 	if (!slot)
 		return false;
 	pq_announce(q, key);
-	pq_call(q->engine, move, &slot->node, key);
+	pq_call_move(q->engine, &slot->node, key);
 	q->stats.updates++;
 	return true;
 }

@@ -43,9 +43,9 @@ static __always_inline void insert_locked(struct pq *q, u64 key, u64 value, u64 
 		struct pq_slot *slot = pq_table_get(q->table);
 
 		fill_slot(slot, value, handle);
-		pq_call(e, add, &slot->node, key);
+		pq_call_add(e, &slot->node, key);
 	} else {
-		pq_call(e, insert, key, value);
+		pq_call_insert(e, key, value);
 	}
 	pq_added(q, 1);
 	trace_pq_insert(q->id, key, false);

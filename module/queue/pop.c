@@ -20,9 +20,9 @@ bool pq_peek(struct pq *q, struct pq_item *item)
 	pq_lock(q);
 	found = pq_settle(q);
 	if (found && q->table)
-		item->value = pq_slot_of(pq_call(e, first, &item->key))->value;
+		item->value = pq_slot_of(pq_call_first(e, &item->key))->value;
 	else if (found)
-		*item = pq_call(e, peek);
+		*item = pq_call_peek(e);
 	pq_unlock(q);
 	return found;
 }
@@ -33,9 +33,9 @@ static __always_inline void take_first(struct pq *q, struct pq_item *item)
 	struct pq_engine *e = q->engine;
 
 	if (q->table)
-		item->value = pq_free_slot(q, pq_slot_of(pq_call(e, take, &item->key)));
+		item->value = pq_free_slot(q, pq_slot_of(pq_call_take(e, &item->key)));
 	else
-		*item = pq_call(e, pop);
+		*item = pq_call_pop(e);
 }
 
 static __always_inline void popped(struct pq *q, const struct pq_item *items, size_t n)

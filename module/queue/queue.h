@@ -167,8 +167,8 @@ static __always_inline u64 pq_first_key(const struct pq *q)
 	u64 key;
 
 	if (!e->nodes)
-		return pq_call(e, peek).key;
-	pq_call(e, first, &key);
+		return pq_call_peek(e).key;
+	pq_call_first(e, &key);
 	return key;
 }
 

@@ -154,10 +154,10 @@ bool pq_timer_start(struct pq_timer *timer, ktime_t expires)
 			pq_timer_arm(tq, key);
 
 		if (state == PQ_TIMER_QUEUED) {
-			pq_call(e, move, &timer->node, key);
+			pq_call_move(e, &timer->node, key);
 			q->stats.updates++;
 		} else {
-			pq_call(e, add, &timer->node, key);
+			pq_call_add(e, &timer->node, key);
 			pq_added(q, 1);
 			trace_pq_insert(q->id, key, false);
 			pq_buffer_missed(q, key);
@@ -193,7 +193,7 @@ bool pq_timer_remove(struct pq_timer *timer, unsigned long state)
 	} while (old == PQ_TIMER_IDLE && state != old && !leave_idle(q, timer, state));
 
 	if (old == PQ_TIMER_QUEUED) {
-		pq_call(q->engine, del, &timer->node);
+		pq_call_del(q->engine, &timer->node);
 		q->stats.cancels++;
 		/* Pairs with the cmpxchg() of a buffered start. */
 		smp_store_release(&timer->state, state);

@@ -69,7 +69,7 @@ static void run_first(struct pq_timer_queue *tq)
 	pq_timer_fn function;
 	u64 key;
 
-	timer = pq_timer_of(pq_call(q->engine, take, &key));
+	timer = pq_timer_of(pq_call_take(q->engine, &key));
 	function = timer->function;
 	tq->running = timer;
 	/* Pairs with the cmpxchg() of a buffered start. */
