@@ -13,7 +13,7 @@ test_fuzz_traces() {
 	need clang
 	make -s -C "$top" build/tests/fuzz/traces
 	mkdir corpus
-	for fixture in "$top"/userspace/tests/tools/traces/*.txt; do
+	for fixture in "$top"/userspace/tests/tools/traces/fixtures/*.txt; do
 		split -C 2000 "$fixture" "corpus/${fixture##*/}"
 	done
 	for encoding in UTF-8 UTF-16 UTF-16BE UTF-32; do

@@ -5,9 +5,9 @@
 
 # shellcheck source=userspace/tests/check.sh
 . "$(dirname "$0")/../check.sh"
-traces=$top/userspace/tests/tools/traces
+traces=$top/userspace/tests/tools/traces/fixtures
 # shellcheck source=userspace/tests/tools/traces/order.sh
-. "$traces/order.sh"
+. "$traces/../order.sh"
 
 # events: turns lines of "CPU EVENT ADDRESS FIELDS..." into tracefs text
 events() {
