@@ -25,9 +25,9 @@ def call(queue: int, number: int, argument: bytes) -> int:
     return fcntl.ioctl(queue, request, bytearray(argument))
 
 
-def remind(queue: int, delay_ms: int, value: int) -> int:
+def remind(queue: int, deadline_ns: int, value: int) -> int:
     """Insert an item and return its handle. Without handles, os.write() would do."""
-    item = (ctypes.c_uint64 * 2)(time.monotonic_ns() + delay_ms * 10**6, value)
+    item = (ctypes.c_uint64 * 2)(deadline_ns, value)
     handle = ctypes.c_uint64()
     call(queue, PQ_IOC_INSERT,
          INSERT.pack(ctypes.addressof(item), ctypes.addressof(handle), 0, 1, 0))
@@ -45,7 +45,8 @@ def main() -> None:
     call(queue, PQ_IOC_CREATE, CREATE.pack(b"", 0, PQ_HANDLES, PQ_CLOCK_MONOTONIC, 0, 0, 0))
 
     texts = ["drink the tea", "boil the water", "add sugar", "pour"]
-    handles = [remind(queue, ms, i) for i, ms in enumerate([450, 150, 350, 300])]
+    now = time.monotonic_ns()
+    handles = [remind(queue, now + ms * 10**6, i) for i, ms in enumerate([450, 150, 350, 300])]
     cancel(queue, handles[2])
 
     left = len(texts) - 1

@@ -18,7 +18,7 @@ test_fuzz_traces() {
 	done
 	for encoding in UTF-8 UTF-16 UTF-16BE UTF-32; do
 		printf '# \360\237\225\221\r\narm 1 18446744073709551615\ncancel 1\nPOP\nexpire 0' |
-			iconv -f UTF-8 -t $encoding >corpus/$encoding
+			iconv -f UTF-8 -t "$encoding" >"corpus/$encoding"
 	done
 	[[ ! ${PQ_FUZZ_SECONDS-} ]] || budget=-max_total_time=$PQ_FUZZ_SECONDS
 	"$top/build/tests/fuzz/traces" "$budget" -seed="${PQ_SEED:-1}" -max_len=4096 \

@@ -19,9 +19,9 @@ events() {
 	done
 }
 
-# imported OPTION...: standard input's operations, on one line
+# Standard input's operations, on one line
 imported() {
-	events | pqbench import "$@" 2>said | paste -s -d ';'
+	events | pqbench import 2>said | paste -s -d ';'
 }
 
 test_replay_fires_as_the_kernels_did() {
@@ -29,7 +29,7 @@ test_replay_fires_as_the_kernels_did() {
 
 	for trace in "$traces"/{6.1,6.12}-{perf,trace-cmd,tracefs}.txt; do
 		for timers in hrtimer wheel; do
-			check_order "$trace" $timers
+			check_order "$trace" "$timers"
 		done
 	done
 }
@@ -40,7 +40,7 @@ test_every_engine_fires_alike() {
 	pqbench import "$traces/6.12-perf.txt" -o t.ops
 	pqbench replay t.ops --print >wanted
 	for engine in dheap2 dheap4 dheap8 dheap16 seqheap trie; do
-		pqbench replay t.ops --print --engine $engine | cmp - wanted
+		pqbench replay t.ops --print --engine "$engine" | cmp - wanted
 	done
 }
 
@@ -49,8 +49,8 @@ test_two_tools_agree_on_one_run() {
 
 	for kernel in 6.1 6.12; do
 		for timers in hrtimer wheel; do
-			pqbench import -t $timers "$traces/$kernel-tracefs.txt" >a.ops
-			pqbench import -t $timers "$traces/$kernel-trace-cmd.txt" | diff a.ops -
+			pqbench import -t "$timers" "$traces/$kernel-tracefs.txt" >a.ops
+			pqbench import -t "$timers" "$traces/$kernel-trace-cmd.txt" | diff a.ops -
 		done
 	done
 }
