@@ -19,7 +19,8 @@ def sweep(kit: Kit, workload: str, engines: str, sizes: Sequence[int], *args: ob
     for size in sizes[:2] if kit.quick else sizes:
         rows += kit.pqbench(workload, "--engine", engines, "--size", size, "--no-count",
                             "--ops", 200_000, "--warmup", min(max(size, 50_000), 1_000_000),
-                            "--repeats", 1 if kit.quick or size > 100_000 else 3, *args, **columns)
+                            "--repeats", 1 if kit.quick or size > 100_000 else 3, *args,
+                            guest=None, **columns)
     return rows
 
 
@@ -61,7 +62,8 @@ def report(kit: Kit) -> None:
          *ratio(busy, "dheap4-plain", "dheap8-plain")],
         ["Aligned d = 4 over traditional, w = 0", "grows with the size",
          *ratio(alone, TRADITIONAL, "dheap4-plain")],
-        ["Prefetch and lazy pop, d = 4, w = 0", "not tried", *ratio(alone, "dheap4-plain", "dheap4")],
+        ["Prefetch and lazy pop, d = 4, w = 0", "not tried",
+         *ratio(alone, "dheap4-plain", "dheap4")],
         ["Keys apart from values, d = 8", "not tried", *ratio(apart, "dheap8", "dheap8-apart")],
         ["Huge pages, d = 4, w = 0", "not tried", *ratio(pages, "small", "huge", by="pages")],
         ["Floyd over repeated adds, d = 2", "above 1, then below",

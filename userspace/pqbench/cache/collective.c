@@ -10,6 +10,7 @@
  */
 #include "collective.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 struct place {
@@ -69,9 +70,13 @@ static uint64_t subtree(const struct heap_model *m, uint64_t item)
 }
 
 /*
- * A pop reads the children of each item on one path from the root to the bottom.
+ * A pop reads the children of each item on one path from the root.
  * Where the bottom level is full, the paper takes all paths to be equally likely.
  * Here a subtree draws them in proportion to its items, which covers any size.
+ *
+ * The paper also has every pop reach the bottom, which overstates a binary heap's
+ * misses by a tenth. With uniform increments, the chance that a new key lies
+ * beyond the first share q of the queued ones is the square root of 1 - q.
  */
 static void add_heap(struct cache *cache, const struct heap_model *m)
 {
@@ -86,6 +91,7 @@ static void add_heap(struct cache *cache, const struct heap_model *m)
 		if (parent == level * m->fanout + 1)
 			level = parent;
 		visits = (double)subtree(m, parent) / (m->items - level);
+		visits *= sqrt(1 - (double)level / m->items);
 		for (uint64_t l = address / m->line_size; l * m->line_size < address + group; l++) {
 			if (l != line) {
 				add_line(cache, line, rate);

@@ -10,20 +10,20 @@
 #include "engine/dheap.h"
 
 /* "plain" is LaMarca and Ladner's aligned heap: no prefetching, and no lazy pop. */
-#define VARIANTS(X)                             \
-	X(2, plain)                             \
-	X(4, plain)                             \
-	X(8, plain)                             \
-	X(16, plain)                            \
-	X(2, unaligned, .unaligned = true)      \
-	X(4, unaligned, .unaligned = true)      \
-	X(8, unaligned, .unaligned = true)      \
-	X(16, unaligned, .unaligned = true)     \
+#define VARIANTS(X)                                                \
+	X(2, plain)                                                \
+	X(4, plain)                                                \
+	X(8, plain)                                                \
+	X(16, plain)                                               \
+	X(2, unaligned, .unaligned = true)                         \
+	X(4, unaligned, .unaligned = true)                         \
+	X(8, unaligned, .unaligned = true)                         \
+	X(16, unaligned, .unaligned = true)                        \
 	X(8, apart, .apart = true, .lazy = true, .prefetch = true) \
-	X(16, apart, .apart = true, .lazy = true) \
-	X(2, floyd, .build = DHEAP_BUILD_FLOYD) \
-	X(4, floyd, .build = DHEAP_BUILD_FLOYD) \
-	X(2, adds, .build = DHEAP_BUILD_ADDS)   \
+	X(16, apart, .apart = true, .lazy = true)                  \
+	X(2, floyd, .build = DHEAP_BUILD_FLOYD)                    \
+	X(4, floyd, .build = DHEAP_BUILD_FLOYD)                    \
+	X(2, adds, .build = DHEAP_BUILD_ADDS)                      \
 	X(4, adds, .build = DHEAP_BUILD_ADDS)
 
 #define DEFINE(n, kind, ...)                                 \

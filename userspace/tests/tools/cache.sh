@@ -26,6 +26,7 @@ test_model_gives_the_papers_example() {
 }
 
 # The paper's equation 6, for a full 4-heap of t levels whose first r fit the cache of S items.
+# There every pop reaches the bottom, and here 3% stop short.
 test_model_agrees_with_the_closed_form() {
 	local closed
 
@@ -37,7 +38,7 @@ test_model_agrees_with_the_closed_form() {
 		print t - hits
 	}')
 	pqbench model --item-size 8 --size $(((4 ** 11 - 1) / 3)) --format csv >out
-	holds "($(cell predicted_misses) / $closed - 1) ^ 2 < 0.01 ^ 2"
+	holds "($(cell predicted_misses) / $closed - 1) ^ 2 < 0.04 ^ 2"
 }
 
 test_model_follows_its_parameters() {
