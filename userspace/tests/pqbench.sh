@@ -32,8 +32,8 @@ checksum() {
 	local sums sum
 
 	quick "$@" --no-count >rows
-	column checksum <rows >sums
-	read -ra sums <sums
+	column checksum <rows >line
+	read -ra sums <line
 	[[ ${sums[0]} =~ ^[0-9a-f]{16}$ ]] || fail "pqbench $*: no checksum"
 	for sum in "${sums[@]}"; do
 		[[ $sum == "${sums[0]}" ]] || fail "pqbench $*: checksums ${sums[*]}"
