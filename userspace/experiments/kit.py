@@ -105,10 +105,15 @@ class Kit:
         extra = {name: str(value) for name, value in columns.items()}
         return [{**row, **extra} for row in csv.DictReader(io.StringIO(text))]
 
-    def sized(self, sizes: Sequence[int]) -> list[str]:
-        """The options for a run at `sizes`, or for a short one at the smaller of them."""
-        chosen = ",".join(str(size) for size in sizes if not self.quick or size <= 2**15)
-        return ["--size", chosen, *(["--repeats", "3", "--ops", "2^15"] if self.quick else [])]
+    def sized(self, sizes: Sequence[int]) -> list[list[str]]:
+        """The options of the runs that cover `sizes`; of a quick run, only the small ones.
+
+        Small queues take many short turns, so that a noisy neighbour hits all engines alike.
+        """
+        small = ",".join(str(size) for size in sizes if size <= 2**15)
+        large = ",".join(str(size) for size in sizes if size > 2**15)
+        runs = [["--size", small, "--ops", "2^16", "--repeats", "3" if self.quick else "25"]]
+        return runs + [["--size", large]] if large and not self.quick else runs
 
     def save(self, name: str, rows: Sequence[Mapping[str, object]]) -> None:
         """Writes NAME.csv."""

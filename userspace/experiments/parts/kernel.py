@@ -32,8 +32,9 @@ GOALS = (
 def run(kit: Kit) -> None:
     rows: list[Row] = []
     for name, workload, engines, layer, sizes in RUNS:
-        rows += kit.pqbench(workload, "--backend", "kernel", "--engine", engines, "--layer", layer,
-                            "--no-count", *kit.sized(sizes), guest=kernel_guest(), run=name)
+        for options in kit.sized(sizes):
+            rows += kit.pqbench(workload, "--backend", "kernel", "--engine", engines, "--no-count",
+                                "--layer", layer, *options, guest=kernel_guest(), run=name)
     kit.save("kernel", rows)
 
 

@@ -21,8 +21,9 @@ GOALS = (
 def run(kit: Kit) -> None:
     rows: list[Row] = []
     for workload in TITLES:
-        rows += kit.pqbench(workload, "--engine", "stdpq,dheap4,seqheap,trie", "--no-count",
-                            *kit.sized(PLOTTED), run=workload)
+        for options in kit.sized(PLOTTED):
+            rows += kit.pqbench(workload, "--engine", "stdpq,dheap4,seqheap,trie", "--no-count",
+                                *options, run=workload)
     kit.save("native", rows)
 
 

@@ -14,7 +14,7 @@ def run(kit: Kit) -> None:
         for workload in WORKLOADS:
             rows += kit.pqbench(workload, "--backend", "kernel", "--engine", "rbtree,trie",
                                 "--keys", keys, "--size", "2^15" if kit.quick else "2^20",
-                                "--repeats", 3 if workload == "hold" else 1, guest=kernel_guest())
+                                "--repeats", 1, guest=kernel_guest())
     kit.save("skewed", rows)
 
 
