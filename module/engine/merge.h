@@ -6,7 +6,6 @@
 #ifndef _PQ_ENGINE_MERGE_H
 #define _PQ_ENGINE_MERGE_H
 
-#include <linux/log2.h>
 #include <linux/pq.h>
 
 /* Sorted items, from @cur up to but without @end. */
@@ -50,13 +49,6 @@ static __always_inline struct pq_item *pq_take(u64 a, u64 b, struct pq_item **ye
 
 size_t pq_merge(struct pq_span *in, unsigned int ways, struct pq_item *out, size_t n);
 size_t pq_merge_exchange(struct pq_span low, struct pq_span high, struct pq_item *scratch);
-
-/* The items of scratch space that sorting @n takes: a copy, and a 32-bit tag for each. */
-static inline size_t pq_merge_sort_scratch(unsigned int n)
-{
-	return n + 1 + roundup_pow_of_two(n) / 4;
-}
-
 unsigned int pq_merge_sort(struct pq_item *items, struct pq_item *scratch, unsigned int n);
 
 #ifdef CONFIG_X86_64

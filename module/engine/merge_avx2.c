@@ -19,7 +19,6 @@
 #include <asm/cpufeature.h>
 #include <asm/fpu/api.h>
 #include <asm/simd.h>
-#include <linux/align.h>
 #include <linux/bitops.h>
 #include <linux/log2.h>
 #include <linux/minmax.h>
@@ -163,27 +162,32 @@ static void make_tags(const struct pq_item *items, struct pq_item *copy, size_t 
 		tags[i] = U32_MAX;
 }
 
-/* Returns false if that took over @n insertion steps. @items is then only partly sorted. */
-static bool follow_tags(struct pq_item *items, const struct pq_item *copy, size_t n,
-			const struct row *row, size_t rows)
+/* Lists the indexes in the first @n tags, by rank. */
+static void read_tags(const struct row *row, size_t rows, u16 *index, size_t n)
 {
-	struct pq_item *out = items, *hole;
-	long budget = n;
 	size_t lane, r;
+
+	for (lane = 0; n; lane++, n -= r)
+		for (r = 0; r < min(rows, n); r++)
+			*index++ = row[r].lane[lane] % (1 << INDEX_BITS);
+}
+
+/* Returns false if that took over @n insertion steps. @items is then only partly sorted. */
+static bool gather(struct pq_item *items, const struct pq_item *copy, const u16 *index, size_t n)
+{
+	long budget = n;
 	u64 most = 0;
+	size_t i;
 
-	for (lane = 0; n; lane++, n -= r) {
-		for (r = 0; r < min(rows, n); r++) {
-			struct pq_item item = copy[row[r].lane[lane] % (1 << INDEX_BITS)];
+	for (i = 0; i < n; i++) {
+		struct pq_item item = copy[index[i]], *hole = items + i;
 
-			hole = out++;
-			if (likely(item.key >= most))
-				most = item.key;
-			else if (budget >= 0)
-				for (; hole != items && item.key < hole[-1].key; hole--, budget--)
-					*hole = hole[-1];
-			*hole = item;
-		}
+		if (likely(item.key >= most))
+			most = item.key;
+		else if (budget >= 0)
+			for (; hole != items && item.key < hole[-1].key; hole--, budget--)
+				*hole = hole[-1];
+		*hole = item;
 	}
 	return budget >= 0;
 }
@@ -197,14 +201,20 @@ bool pq_merge_avx2_usable(unsigned int n)
 /*
  * Returns whether the items are sorted. If their keys were too clustered for
  * that, it has at least kept equal ones in order.
+ *
+ * While the items are in @scratch, their own array holds the tags in its first
+ * half, and the indexes in its last eighth. The returning items reach each index
+ * only after it has been read.
  */
 bool pq_merge_avx2_sort(struct pq_item *items, struct pq_item *scratch, unsigned int n)
 {
 	size_t count = roundup_pow_of_two(n);
-	struct row *row = (struct row *)(scratch + ALIGN(n, 2));
+	struct row *row = (struct row *)items;
+	u16 *index = (u16 *)(items + n) - n;
 
 	make_tags(items, scratch, n, (u32 *)row, count);
 	sort_tags(row, count / LANES);
-	return follow_tags(items, scratch, n, row, count / LANES);
+	read_tags(row, count / LANES, index, n);
+	return gather(items, scratch, index, n);
 }
 #endif /* CONFIG_X86_64 */

@@ -85,7 +85,10 @@ static unsigned int scalar_sort(struct pq_item *items, struct pq_item *scratch, 
 	return merges + 1;
 }
 
-/* Sorts @n > 0 items. Returns the number of passes, each of which copies them all. */
+/*
+ * Sorts @n > 0 items, with a @scratch of as many. Returns the number of passes,
+ * each of which copies them all.
+ */
 unsigned int pq_merge_sort(struct pq_item *items, struct pq_item *scratch, unsigned int n)
 {
 	unsigned int passes = 0;

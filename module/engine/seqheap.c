@@ -50,7 +50,6 @@ static struct pq_engine *seq_create(const struct pq_tuning *tuning, bool nodes, 
 
 	/* The scratch space also serves to exchange the insertion heap with a buffer. */
 	scratch = m + max_t(size_t, front, min_t(size_t, m, page));
-	scratch = max(scratch, pq_merge_sort_scratch(m));
 	e = pq_engine_alloc(sizeof(*s) + (m + scratch + front) * sizeof(*s->space), block, gfp);
 	if (!e)
 		return ERR_PTR(-ENOMEM);

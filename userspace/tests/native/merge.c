@@ -43,9 +43,9 @@ static void sort_every_length(void)
 	for (unsigned int n = 1; n <= 800; n++) {
 		for (int round = 0; round < (n < 70 ? KEYGEN_SHAPES : 2); round++) {
 			struct keygen keys = { (n + round) % KEYGEN_SHAPES };
-			struct pq_item *items = draw(&keys, n), *scratch, want[800];
+			struct pq_item *items = draw(&keys, n), *scratch = draw(&keys, n);
+			struct pq_item want[800];
 
-			scratch = draw(&keys, pq_merge_sort_scratch(n));
 			memcpy(want, items, n * sizeof(*items));
 			sort(want, n);
 			pq_merge_sort(items, scratch, n);
@@ -86,7 +86,7 @@ TEST(vector_sort_gives_up_only_on_clustered_keys)
 	for (unsigned int n = 128; n <= 768; n += 32) {
 		struct keygen keys = { KEYGEN_RANDOM };
 		struct pq_item *items = draw(&keys, n);
-		struct pq_item *scratch = draw(&keys, pq_merge_sort_scratch(n));
+		struct pq_item *scratch = draw(&keys, n);
 
 		CHECK_EQ(pq_merge_sort(items, scratch, n), 3);
 		for (unsigned int i = 0; i < n; i++)
