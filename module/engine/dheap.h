@@ -59,7 +59,8 @@ enum dheap_build {
  * struct dheap_shape - the constants of one kind of heap
  * @d: The fan-out: 2, 4, 8 or 16.
  * @apart: A block has all its keys first and then their tags, instead of pairs.
- * @prefetch: Fetch the grandchildren while choosing among the children.
+ * @prefetch: Fetch the grandchildren while choosing among the children, and in a
+ *	large heap their children too.
  * @lazy: A pop leaves the root vacant.
  * @unaligned: Move everything up by a slot, so that groups lie across lines as
  *	in a textbook's heap. For measuring what alignment gains; not with @lazy.
@@ -257,6 +258,27 @@ static __always_inline void dheap_prefetch(struct dheap_ctx c, const u64 *at)
 		prefetch((const char *)at + i);
 }
 
+/*
+ * Fetches the d * d groups that start at @first, if they exist. A walk uses just
+ * one, but beyond the second cache the wait costs more than the traffic.
+ */
+static __always_inline void dheap_prefetch_far(struct dheap_ctx c, u64 first, size_t end)
+{
+	const size_t d = c.shape->d;
+	size_t i;
+
+	if (d > 4 || first < DHEAP_NEAR * DHEAP_SLOTS || first + d * d * d > end)
+		return;
+	/* A stretch of 2 * d * d slots starts at a multiple of that, so it lies in one block. */
+#pragma GCC unroll 2
+	for (i = 0; i < d * d * d; i += 2 * d * d) {
+		const u64 *at = dheap_at(c, first + i);
+
+		dheap_prefetch(c, at);
+		dheap_prefetch(c, at + d * d * dheap_stride(c));
+	}
+}
+
 /* Stores @x in the empty @slot, or as far above it as it belongs. */
 static __always_inline void dheap_sift_up(struct dheap_ctx c, size_t slot, u64 *at,
 					  struct dheap_entry x)
@@ -299,8 +321,10 @@ static __always_inline void dheap_sift_down(struct dheap_ctx c, size_t slot, u64
 
 		if (next < end) {
 			below = dheap_at(c, next);
-			if (c.shape->prefetch && next >= DHEAP_HOT_SLOTS)
+			if (c.shape->prefetch && next >= DHEAP_HOT_SLOTS) {
 				dheap_prefetch(c, below);
+				dheap_prefetch_far(c, dheap_child(c, next), end);
+			}
 		}
 		if (c.shape->unaligned && !((first + d) % DHEAP_SLOTS)) {
 			i = pq_dheap_least_split(c.h, first);
