@@ -8,6 +8,7 @@
 #include <linux/cpumask.h>
 #include <linux/errno.h>
 #include <linux/overflow.h>
+#include <linux/string.h>
 
 #include "buffer.h"
 
@@ -66,24 +67,29 @@ static void close_buffer(struct pq *q, struct pq_buffer *b)
 	b->credit = b->count;
 }
 
-/* Moves items from the end of a closed buffer to the engine, and returns how many. */
-static unsigned int move_items(struct pq *q, struct pq_buffer *b)
+/* These move some of a closed buffer's items to the engine, and return how many. */
+static unsigned int move_nodes(struct pq *q, struct pq_buffer *b)
 {
-	struct pq_engine *e = q->engine;
 	unsigned int left = b->count;
 
 	do {
 		const struct pq_item *item = &b->items[--left];
 
-		if (e->nodes) {
-			pq_buffer_node(item)->pos = 0;
-			pq_call_add(e, pq_buffer_node(item), item->key);
-		} else {
-			pq_call_insert(e, item->key, item->value);
-		}
-		e->moves++;
+		pq_buffer_node(item)->pos = 0;
+		pq_call_add(q->engine, pq_buffer_node(item), item->key);
+		q->engine->moves++;
 	} while (left && pq_budget(q));
 	return b->count - left;
+}
+
+/* In one batch, the misses on lines that other CPUs wrote can overlap. */
+static unsigned int move_items(struct pq *q, struct pq_buffer *b)
+{
+	unsigned int moved = pq_engine_insert_some(q->engine, b->items, b->count, pq_budget(q));
+
+	memmove(b->items, b->items + moved, (b->count - moved) * sizeof(*b->items));
+	q->engine->moves += b->count;
+	return moved;
 }
 
 /* One step of emptying @b, which it leaves closed. The hold must have budget left. */
@@ -97,7 +103,7 @@ void pq_buffer_flush(struct pq *q, struct pq_buffer *b)
 	if (!b->count)
 		return;
 
-	moved = move_items(q, b);
+	moved = q->engine->nodes ? move_nodes(q, b) : move_items(q, b);
 	WRITE_ONCE(b->count, b->count - moved);
 	b->credit -= moved;
 	q->credit -= moved;
