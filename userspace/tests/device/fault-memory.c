@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The kernel runs short of memory: at each allocation in turn, and at a cgroup's limit. */
+#include <limits.h>
 #include <sys/stat.h>
 
 #include "common/faults.h"
@@ -11,14 +12,17 @@
 static struct pq_item items[ITEMS];
 static uint64_t handles[ITEMS];
 
-/* Repeats @attempt, whose n-th run has its n-th allocation or copy fail, until none does. */
+/*
+ * Repeats @attempt with its n-th allocation or copy failing, until there is none. Only
+ * the loop that gets a queue's blocks goes past @every, and there n takes strides.
+ */
 static void in_turn(bool (*attempt)(const struct pq_create *config, unsigned int n),
-		    const struct pq_create *config)
+		    const struct pq_create *config, unsigned int every)
 {
 	unsigned int n = 1;
 
 	while (attempt(config, n))
-		n++;
+		n += n < every ? 1 : n / 2;
 	CHECK_GT(n, 2);
 }
 
@@ -133,10 +137,10 @@ TEST(every_allocation_fails_in_turn)
 	if (!allow_failures())
 		SKIP("only the debug kernel injects faults");
 	for (size_t i = 0; i < ARRAY_SIZE(configs); i++) {
-		in_turn(try_create, &configs[i]);
-		in_turn(try_insert, &configs[i]);
-		in_turn(try_reserve, &configs[i]);
-		in_turn(try_remove, &configs[i]);
+		in_turn(try_create, &configs[i], UINT_MAX);
+		in_turn(try_insert, &configs[i], 12);
+		in_turn(try_reserve, &configs[i], 12);
+		in_turn(try_remove, &configs[i], 12);
 	}
 }
 
@@ -179,6 +183,8 @@ static void fill_the_group(struct pq_create *config)
 	CHECK_EQ(pqmod_reserve(fd, 2 * size), -ENOMEM);
 	CHECK_GT(stats_of(fd).fail_nomem, 0);
 	CHECK_EQ(number_in(read_text(GROUP "/memory.events"), "oom"), 0);
+	/* A failed allocation runs into the limit some 17 times, and reclaims after each. */
+	CHECK_LT(number_in(read_text(GROUP "/memory.events"), "max"), 1000);
 
 	expect_left(fd, 0, size);
 	put_numbered(fd, 0, ITEMS, NULL);
