@@ -44,10 +44,15 @@ static noinline int grow(struct pq_engine *e, size_t need, size_t want, gfp_t gf
 		want = PQ_MAX_ITEMS;
 
 	pq_chain_alloc(&chain, e->pool.block_size, pq_room_lack(e, want), gfp);
-	if (pq_room_grow(e, want, &chain) || pq_room_grow(e, need, &chain))
-		return 0;
-	trim_all(e, gfp);
-	return -ENOMEM;
+	/* Make do with what came, to within half, or every insert would go through reclaim. */
+	while (!pq_room_grow(e, want, &chain)) {
+		if (want == need) {
+			trim_all(e, gfp);
+			return -ENOMEM;
+		}
+		want = need + (want - need) / 2;
+	}
+	return 0;
 }
 
 static __always_inline int make_room(struct pq_engine *e, size_t n, gfp_t gfp)

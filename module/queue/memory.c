@@ -109,6 +109,22 @@ void pq_shrink(struct pq *q)
 		pq_give_back(q);
 }
 
+/*
+ * There was no memory for @want items. Makes room for as many as the blocks at
+ * hand allow, to within half, or every insert would go through reclaim again.
+ */
+static void make_do(struct pq *q, size_t want, gfp_t gfp)
+{
+	struct pq_chain none = {};
+
+	while (!pq_free_room(q) && want > pq_used(q) + 1) {
+		want -= (want - pq_used(q)) / 2;
+		stock(q, want, &none, &none);
+	}
+	if (!pq_free_room(q) && pq_used(q) < q->max_items)
+		pq_grow(q, pq_used(q) + 1, gfp);
+}
+
 /* Makes room for one more item, and for @n if it can. May breathe. */
 int pq_make_room(struct pq *q, size_t n, gfp_t gfp)
 {
@@ -122,9 +138,10 @@ int pq_make_room(struct pq *q, size_t n, gfp_t gfp)
 		if (!err && used < q->max_items && (!q->credit || e->size >= e->reserved)) {
 			size_t want = pq_room_target(used + min_t(size_t, n, q->max_items));
 
-			err = pq_grow(q, min_t(size_t, want, q->max_items), gfp);
-			if (err && !pq_free_room(q) && pq_used(q) < q->max_items)
-				pq_grow(q, pq_used(q) + 1, gfp);
+			want = min_t(size_t, want, q->max_items);
+			err = pq_grow(q, want, gfp);
+			if (err)
+				make_do(q, want, gfp);
 		} else if (q->credit) {
 			pq_drain(q);
 		} else if (used >= q->max_items) {

@@ -64,6 +64,48 @@ QUEUE_TEST(failed_inserts_lose_nothing, LOCKSTEP_ALL | LOCKSTEP_SLEEPING)
 	lockstep_finish(&s);
 }
 
+/* Memory runs out part way through a step of growth. Returns the allocations tried after that. */
+static unsigned long tries_until_full(int (*insert)(void *queue, u64 key), void *queue)
+{
+	unsigned long before;
+	u32 more = 0;
+
+	for (int i = 0; i < 20000; i++)
+		CHECK_EQ(insert(queue, check_rand()), 0);
+	shim_fail_nth(12);
+	while (shim_fail_pending())
+		CHECK_EQ(insert(queue, check_rand()), 0);
+	shim_fail_all(true);
+	before = shim_alloc_count();
+	while (!insert(queue, check_rand()))
+		more++;
+	shim_fail_all(false);
+	CHECK_GE(more, 200);
+	return shim_alloc_count() - before;
+}
+
+static int insert_locked(void *q, u64 key)
+{
+	return pq_insert(q, key, 0, GFP_KERNEL);
+}
+
+static int insert_bare(void *e, u64 key)
+{
+	return pq_engine_insert(e, key, 0, GFP_KERNEL);
+}
+
+/* In a full cgroup, each try is a round of reclaim. */
+QUEUE_TEST(the_last_memory_is_used_in_few_tries, LOCKSTEP_PLAIN)
+{
+	struct pq_engine *e = pq_engine_create(config->engine, 0, NULL, GFP_KERNEL);
+	struct pq *q = pq_create(config, GFP_KERNEL);
+
+	CHECK_LE(tries_until_full(insert_locked, q), 20);
+	CHECK_LE(tries_until_full(insert_bare, e), 20);
+	pq_destroy(q, NULL, NULL);
+	pq_engine_destroy(e, NULL, NULL);
+}
+
 QUEUE_TEST(reserved_room_needs_no_allocation, LOCKSTEP_ALL)
 {
 	unsigned long allocations;
