@@ -19,6 +19,9 @@
 static_assert(REPACK_MOVES + FOLD_MOVES + BURST_MOVES(TRIE_LEAF_MAX) +
 	      SEARCH_MOVES(TRIE_LEAF_MAX) + TRIE_FRONT < TRIE_OP_MOVES);
 
+/* A batch below TRIE_SHORT takes another leaf, which has a page less than the sort allows. */
+static_assert(TRIE_SHORT <= TRIE_PAGE);
+
 /* Entries in t->batch. */
 struct haul {
 	struct pq_item *end;
