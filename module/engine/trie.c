@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The trie's operations, with their fast paths. trie.h describes the structure. */
-#include <linux/cache.h>
 #include <linux/err.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
@@ -121,7 +120,6 @@ static __always_inline void insert_entry(struct trie *t, u64 key, u64 value, boo
 	slot = &fork->slot[owner];
 	if (unlikely(!trie_has_room(*slot)))
 		return insert_slowly(t, key, value);
-	prefetchw((void *)*slot + L1_CACHE_BYTES);
 	trie_put(slot, key, value, nodes);
 }
 
