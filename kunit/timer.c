@@ -88,7 +88,10 @@ static void timers_fire_once_and_never_early(struct kunit *test)
 		ktime_t soon = pq_timer_queue_now(rig->tq) + (pq_test_random(test) & 0xffffff);
 		struct pq_timer *timer = &rig->probes[i].timer;
 
-		KUNIT_ASSERT_TRUE(test, i % 3 ? pq_timer_start(timer, soon) : pq_timer_cancel(timer));
+		if (i % 3)
+			KUNIT_ASSERT_TRUE(test, pq_timer_start(timer, soon));
+		else
+			KUNIT_ASSERT_TRUE(test, pq_timer_cancel(timer));
 	}
 	await(test, rig);
 	for (int i = 0; i < TIMERS; i++) {
@@ -170,6 +173,7 @@ static void a_callback_frees_its_timer(struct kunit *test)
 	struct rig *rig = make_rig(test, PQ_ENGINE_AUTO, CLOCK_MONOTONIC, 0, NULL);
 	ktime_t when = pq_timer_queue_now(rig->tq) + 10 * NSEC_PER_MSEC;
 	struct pq_stats stats;
+	int err;
 
 	rig->awaited = TIMERS;
 	for (int i = 0; i < TIMERS; i++) {
@@ -177,7 +181,8 @@ static void a_callback_frees_its_timer(struct kunit *test)
 
 		KUNIT_ASSERT_NOT_NULL(test, probe);
 		probe->rig = rig;
-		KUNIT_ASSERT_EQ(test, pq_timer_init(&probe->timer, rig->tq, free_self, GFP_KERNEL), 0);
+		err = pq_timer_init(&probe->timer, rig->tq, free_self, GFP_KERNEL);
+		KUNIT_ASSERT_EQ(test, err, 0);
 		pq_timer_start(&probe->timer, when);
 	}
 	await(test, rig);

@@ -5,7 +5,9 @@
 
 CROSS := i386 arm64 s390x
 SUITES := native threads tools kunit-uml device-6.12
-DEBUG_SUITES := $(CROSS:%=cross-%) compat device-6.1 device-rt device-debug
+DEBUG_SUITES := $(CROSS:%=cross-%) compat device-6.1 device-rt
+# These come last, so that CI can build the debug kernel while the others run.
+DEBUG_KERNEL_SUITES := device-debug
 
 # $(call tests,KIND,SUFFIX): the files of userspace/tests/KIND, or those that T names
 tests = $(wildcard $(foreach t,$(or $T,*),userspace/tests/$1/$t$2))
@@ -33,7 +35,7 @@ test: ## set up, then run the native, KUnit and device tests
 
 test-debug: ## the debug, 6.1 and rt kernels, other architectures and compilers
 	@scripts/packages need build guest qemu kernel test clang i386 cross
-	+@scripts/run-suites $(DEBUG_SUITES:%=test-%)
+	+@scripts/run-suites $(addprefix test-,$(DEBUG_SUITES) $(DEBUG_KERNEL_SUITES))
 
 test-native: $(call programs,native) ## the engines and the queue under ASan and UBSan
 	@$(run-tests) $^

@@ -16,4 +16,4 @@ test-planted: planted-module ## prove that each kind of kernel bug fails a debug
 test-planted-leak: planted-module
 	@userspace/tests/planted/planted.sh leak
 
-DEBUG_SUITES += planted-leak
+DEBUG_KERNEL_SUITES += planted-leak
