@@ -31,7 +31,8 @@ def run_figures(kit: Kit, n: int) -> None:
     points += [("size", size, size // 32, 1000) for size in (1 << 7, 1 << 10, 1 << 15, n)]
     rows: list[Row] = []
     for figure, size, r, grain in points:
-        rows += think(kit, ["dheap4"], 1, size, r, grain=grain, figure=figure)
+        serial = ["dheap4", "parheap"] if figure == "grain" else ["dheap4"]
+        rows += think(kit, serial, 1, size, r, grain=grain, figure=figure)
         rows += think(kit, RIVALS, threads, size, r, grain=grain, figure=figure)
     kit.save("parallel-figures", rows)
 
@@ -123,18 +124,27 @@ def projected(rows: Sequence[Row], design: str, cpus: int, column: str = "projec
     return float(row[column])
 
 
+def speed_up(rows: Sequence[Row], design: str, cpus: int, barriers: bool = False) -> float:
+    """Over one CPU that does the same run's work, so that a drift in speed cancels out."""
+    alone, locked, pipeline, path, ns = (
+        projected(rows, design, cpus, f"{what}_ns")
+        for what in ("alone", "locked", "pipeline", "path", "projected"))
+    if barriers:
+        ns = alone / cpus + locked + max(path, pipeline / cpus)
+    return (alone + locked + pipeline) / ns
+
+
 def report_projections(kit: Kit) -> None:
     rows = kit.load("parallel-project")
     designs = ("parheap, grain 100", "parheap, grain 4000", "buffers", "no buffers")
     lines: dict[str, Points] = {
-        design: [(cpus, projected(rows, design, 1) / ns) for cpus, ns in points]
-        for design, points in curves(rows, "design", "cpus", "projected_ns").items()
-        if design in designs}
+        design: [(cpus, speed_up(rows, design, cpus)) for cpus in map(int, CPUS.split(","))]
+        for design in designs}
     kit.plot("parallel-project", "Projected, not measured", lines, "CPUs",
              "projected speed-up over one CPU", dashed=designs)
-    shown = (1, 4, 16, 64, 256)
-    kit.table("parallel-project", ["projected ns per item, by CPUs", *map(str, shown)],
-              [[design, *(f"{projected(rows, design, cpus):.1f}" for cpus in shown)]
+    shown = (4, 8, 16, 64, 256)
+    kit.table("parallel-project", ["projected speed-up, by CPUs", *map(str, shown)],
+              [[design, *(f"{speed_up(rows, design, cpus):.1f}" for cpus in shown)]
                for design in designs], show=True)
     kit.table("parallel-work", ["for one item", "moves alone", "locked", "pipeline", "locks"], [
         [f"{design.split(',')[0]} on {cpus}",
@@ -160,15 +170,13 @@ def report_checks(kit: Kit) -> None:
     serial = select(kit.load("parallel-figures"), figure="grain", threads=1)
     table = []
     for grain, papers in PAPER.items():
-        design = f"parheap, grain {grain}"
-        alone, locked, pipeline, path = (projected(rows, design, 6, f"{where}_ns")
-                                         for where in ("alone", "locked", "pipeline", "path"))
-        barriers = alone / 6 + locked + max(path, pipeline / 6)
-        bases = {"the serial heap": time_of(serial, grain=grain),
-                 "one CPU": projected(rows, design, 1)}
-        table += [[f"grain {grain}, over {name}", f"{base / projected(rows, design, 6):.1f}",
-                   f"{base / barriers:.1f}", f"{paper:g}"]
-                  for (name, base), paper in zip(bases.items(), papers)]
+        gains = [speed_up(rows, f"parheap, grain {grain}", 6, on) for on in (False, True)]
+        head_start = (time_of(serial, grain=grain, engine="dheap4") /
+                      time_of(serial, grain=grain, engine="parheap"))
+        table += [[f"grain {grain}, over {name}", *(f"{factor * gain:.1f}" for gain in gains),
+                   f"{paper:g}"]
+                  for name, factor, paper in zip(("the serial heap", "one CPU"), (head_start, 1),
+                                                 papers)]
     kit.table("parallel-paper", ["speed-up on six CPUs", "model", "with barriers", "the paper"],
               table, show=True)
 
