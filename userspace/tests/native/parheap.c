@@ -266,6 +266,24 @@ TEST(partial_batch_is_a_prefix)
 	check_prefix_goes_in(q, PQ_IDLE_ROOM);
 }
 
+/* A desk has no room to spare, whichever sort a length gets. */
+TEST(whole_nodes_are_sorted_within_a_desk)
+{
+	static const u32 batches[] = { 16, 127, 128, 500, 1024, 1025 };
+	static struct pq_item items[1025];
+
+	for (const u32 *r = batches; r < batches + ARRAY_SIZE(batches); r++) {
+		struct pq *q = new_queue(*r, 0);
+
+		for (u32 i = 0; i < *r; i++)
+			items[i] = (struct pq_item){ check_rand(), i };
+		CHECK_EQ(pq_insert_batch(q, items, *r, NULL, GFP_KERNEL), *r);
+		CHECK_EQ(pq_pop_batch(q, U64_MAX, items, *r), *r);
+		CHECK(par_sorted(items, *r));
+		pq_destroy(q, NULL, NULL);
+	}
+}
+
 TEST(callers_beyond_the_desks_get_none)
 {
 	const struct pq_item *prepared[PAR_MAX_DESKS];
