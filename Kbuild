@@ -11,9 +11,7 @@ obj-$(or $(CONFIG_PQMOD),m) += pqmod.o
 pqmod-y := module/main.o $(call objects-in,module/engine module/queue module/dev)
 
 pqbench-y := $(call objects-in,module/bench module/bench/kernel)
-ifneq ($(wildcard $(here)/module/bench/kernel/*.c),)
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
-endif
 
 # Only for the test kernels.
 pq_kunit-y := $(call objects-in,kunit) kunit/storm/storm.o

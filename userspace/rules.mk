@@ -121,9 +121,7 @@ build/examples/%: build/opt/userspace/examples/%.o build/lib/libpqmod.a
 .PHONY: tools examples
 
 tools: ## only pqbench, pqctl and libpqmod; needs no kernel headers
-tools: $(if $(wildcard userspace/pqbench/main.c),build/bin/pqbench)
-tools: $(if $(wildcard userspace/pqctl/main.c userspace/pqctl/pqctl.c),build/bin/pqctl)
-tools: $(if $(lib-sources),build/lib/libpqmod.a build/lib/libpqmod.so)
+tools: build/bin/pqbench build/bin/pqctl build/lib/libpqmod.a build/lib/libpqmod.so
 
 examples: $(examples) ## the example programs, in build/examples
 
