@@ -30,6 +30,17 @@ test_misses_are_marked() {
 	grep -Eq '^hold: seqheap over stdpq +0.50$' shown
 }
 
+test_manual_shows_what_its_csv_says() {
+	local table
+
+	need python3 gnuplot
+	cp "$top"/Documentation/results/*.csv .
+	"$run" --report --out . >shown
+	for table in "$top"/Documentation/results/*.inc; do
+		diff "$table" "${table##*/}"
+	done
+}
+
 test_mistakes() {
 	need python3
 	exits 2 'nonesuch: no such part' "$run" nonesuch
