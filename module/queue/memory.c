@@ -125,6 +125,18 @@ static void make_do(struct pq *q, size_t want, gfp_t gfp)
 		pq_grow(q, pq_used(q) + 1, gfp);
 }
 
+/* Counts an insert that finds no room, and returns its error. May breathe. */
+static int refuse(struct pq *q, int err)
+{
+	if (pq_used(q) >= q->max_items) {
+		q->stats.fail_full++;
+		return -ENOSPC;
+	}
+	q->stats.fail_nomem++;
+	pq_give_back(q);
+	return err;
+}
+
 /* Makes room for one more item, and for @n if it can. May breathe. */
 int pq_make_room(struct pq *q, size_t n, gfp_t gfp)
 {
@@ -144,13 +156,8 @@ int pq_make_room(struct pq *q, size_t n, gfp_t gfp)
 				make_do(q, want, gfp);
 		} else if (q->credit) {
 			pq_drain(q);
-		} else if (used >= q->max_items) {
-			q->stats.fail_full++;
-			return -ENOSPC;
 		} else {
-			q->stats.fail_nomem++;
-			pq_give_back(q);
-			return err;
+			return refuse(q, err);
 		}
 	}
 	return 0;
