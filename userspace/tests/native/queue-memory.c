@@ -11,7 +11,8 @@
 static u64 bytes_without_buffers(struct lockstep *s)
 {
 	flush_work(&s->q->reaper);
-	return lockstep_stats(s).bytes - (s->q->buffers ? nr_cpu_ids * sizeof(struct pq_buffer) : 0);
+	return lockstep_stats(s).bytes -
+	       (s->q->buffers ? nr_cpu_ids * sizeof(struct pq_buffer) : 0);
 }
 
 QUEUE_TEST(creation_survives_each_failure, LOCKSTEP_ALL | LOCKSTEP_SLEEPING)

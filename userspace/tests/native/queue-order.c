@@ -59,10 +59,8 @@ QUEUE_TEST(stable_without_handles, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
 TEST(bad_configs_are_refused)
 {
 	static const struct pq_config bad[] = {
-		{ .engine = 1000 },
-		{ .flags = 0x8 },
-		{ .flags = 1U << 31 },
-		{ .max_items = PQ_MAX_ITEMS + 1 },
+		{ .engine = 1000 },	     { .flags = 0x8 },
+		{ .flags = 1U << 31 },	     { .max_items = PQ_MAX_ITEMS + 1 },
 		{ .tuning.reserved[2] = 1 },
 	};
 

@@ -253,7 +253,8 @@ QUEUE_TEST(shutdown_is_final_and_frees_room, LOCKSTEP_NODES | LOCKSTEP_AUTO)
 	for (int i = COUNT - 1; i >= 0; i--) {
 		struct pq_timer *timer = &probes[i].timer;
 
-		CHECK_EQ(i % 3 ? pq_timer_shutdown(timer) : pq_timer_shutdown_sync(timer), !(i % 2));
+		CHECK_EQ(i % 3 ? pq_timer_shutdown(timer) : pq_timer_shutdown_sync(timer),
+			 !(i % 2));
 		CHECK(!pq_timer_start(timer, START));
 		CHECK(!pq_timer_shutdown(timer));
 		CHECK(!pq_timer_cancel_sync(timer));

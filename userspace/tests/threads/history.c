@@ -61,7 +61,8 @@ static void insert(struct worker *w, u32 n)
 	u64 issued[BATCH] = {};
 
 	for (u32 i = 0; i < n; i++) {
-		lives[first + i].key = atomic64_read(&last_popped) + check_rand_r(&w->random) % 9999;
+		lives[first + i].key =
+			atomic64_read(&last_popped) + check_rand_r(&w->random) % 9999;
 		items[i] = (struct pq_item){ lives[first + i].key, first + i };
 	}
 	CHECK_EQ(pq_insert_batch(q, items, n, handles ? issued : NULL, GFP_KERNEL), n);

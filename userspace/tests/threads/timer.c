@@ -73,7 +73,8 @@ static void *meddle(void *arg)
 
 		if (r % 8 < 5)
 			start(id, (r >> 32) % 1000000);
-		else if (r % 8 < 7 ? pq_timer_cancel(&timers[id]) : pq_timer_cancel_sync(&timers[id]))
+		else if (r % 8 < 7 ? pq_timer_cancel(&timers[id]) :
+				     pq_timer_cancel_sync(&timers[id]))
 			atomic_dec(&balance[id]);
 		if (i % 64 == 0)
 			sched_yield();

@@ -24,8 +24,8 @@ void lockstep_add_cases(void (*fn)(const void *config), const char *name, unsign
 		    !pq_engine_name(engines[e]))
 			continue;
 		for (size_t f = 0; f < ARRAY_SIZE(flags); f++) {
-			if (!(which & 1 << f) ||
-			    (engines[e] == PQ_ENGINE_PARHEAP && (f || !(which & LOCKSTEP_SLEEPING))))
+			if (!(which & 1 << f) || (engines[e] == PQ_ENGINE_PARHEAP &&
+						  (f || !(which & LOCKSTEP_SLEEPING))))
 				continue;
 			configs[e][f].engine = engines[e];
 			configs[e][f].flags = flags[f];
@@ -188,8 +188,8 @@ static bool has_up_to(struct lockstep *s, u64 limit)
 void lockstep_pop_batch(struct lockstep *s, u64 limit, u32 n)
 {
 	struct pq_item *items = calloc(n + 1, sizeof(*items));
-	size_t done = n == 1 ? pq_pop_until(s->q, limit, items) :
-			       pq_pop_batch(s->q, limit, items, n);
+	size_t done =
+		n == 1 ? pq_pop_until(s->q, limit, items) : pq_pop_batch(s->q, limit, items, n);
 
 	CHECK_LE(done, n);
 	for (size_t i = 0; i < done; i++) {
