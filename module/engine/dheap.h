@@ -555,7 +555,7 @@ static __always_inline void dheap_floyd(struct dheap_ctx c, const struct pq_item
 
 /*
  * Floyd's method sifts every ancestor of the batch, which a short batch does not
- * repay. Its passes are sequential, so it stays ahead beyond the cache.
+ * repay. A long one does, even beyond the cache, but for millions with d = 2.
  */
 static __always_inline bool dheap_wants_floyd(struct dheap_ctx c, size_t n)
 {
