@@ -21,3 +21,6 @@ obj-m += $(if $(CONFIG_KUNIT),pq_kunit.o,pq_storm.o)
 endif
 
 include $(here)/module/compat/probes.mk
+
+# scripts/lint compiles this even where pq_storm.ko is not built.
+$(obj)/kunit/storm/main.o: $(have)

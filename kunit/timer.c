@@ -124,7 +124,7 @@ static void start_in_the_past(struct pq_timer *timer)
 	WRITE_ONCE(rig->inside, true);
 	pq_timer_start(timer, KTIME_MIN);
 	count(rig);
-	udelay(50);
+	udelay(9);
 	WRITE_ONCE(rig->inside, false);
 }
 

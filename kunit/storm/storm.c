@@ -78,7 +78,7 @@ static void insert(struct pq_storm *storm)
 	u64 value = draw(storm), handle;
 
 	if (pq_insert_handle(storm->q, later(storm), value, &handle, GFP_ATOMIC)) {
-		expect(storm, false, "an insert failed");
+		expect(storm, false, "an item was refused");
 		return;
 	}
 	atomic_inc(&storm->size);

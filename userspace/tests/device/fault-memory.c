@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The kernel runs short of memory: at each allocation in turn, and at a cgroup's limit. */
+#include <inttypes.h>
 #include <limits.h>
 #include <sys/stat.h>
 
@@ -160,7 +161,7 @@ static int queue_in_group(struct pq_create *config, uint64_t room)
 	CHECK_EQ(write_text("0", GROUP "/cgroup.procs"), 0);
 	fd = make_queue(config);
 	CHECK_EQ(write_text("0", "/sys/fs/cgroup/cgroup.procs"), 0);
-	snprintf(limit, sizeof(limit), "%llu", (unsigned long long)(charged() + room));
+	snprintf(limit, sizeof(limit), "%" PRIu64, charged() + room);
 	CHECK_EQ(write_text(limit, GROUP "/memory.max"), 0);
 	return fd;
 }

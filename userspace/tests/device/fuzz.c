@@ -321,7 +321,8 @@ static void do_edit(struct target *t)
 	}
 	arg.entries = address_of(entries);
 	arg.done = one_in(2) ? address_of(any_output(self->results, arg.count, 1)) : 0;
-	spoil(&arg.count, 8);
+	arg.count ^= one_in(30) ? 1U << below(32) : 0;
+	arg.flags = one_in(30) ? 1U << below(32) : 0;
 	done = control(t->fd, cancel ? PQ_IOC_CANCEL : PQ_IOC_UPDATE, &arg, arg.count);
 	account(t, cancel ? -done : 0);
 }

@@ -11,7 +11,7 @@ search() {
 	spin ${2:+"-D$2"} -a "$top/userspace/tests/models/$1.pml"
 	# Only a whole search is long enough to repay the optimiser.
 	gcc -w -O$(($# == 1)) -DSAFETY -DNOFAIR -o pan pan.c
-	./pan -n -m1000000 -w22 >report; grep -hE 'pan:1|states, stored|elapsed t' report | cut -c1-40 | xargs -d'\n' echo $* >>/tmp/safety-spin
+	./pan -n -m1000000 -w22 >report
 }
 
 holds() {
