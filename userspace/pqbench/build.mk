@@ -29,3 +29,6 @@ $(foreach f,$(FLAVOURS),$(eval build/$f/tests/native/bench: $(call harness,$f)))
 
 SHIM_SOURCES += userspace/pqbench/scaling/split.c
 pqbench-sources += $(wildcard userspace/pqbench/scaling/*.c)
+
+# Unless the compiler folds their constants, the d-heap's templates take it minutes.
+build/opt/userspace/pqbench/cache/variants.o: CFLAGS_opt += -O2
