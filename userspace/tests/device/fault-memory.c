@@ -179,7 +179,8 @@ static void fill_the_group(struct pq_create *config)
 	} while (done > 0);
 
 	CHECK_EQ(done, -ENOMEM);
-	CHECK_GT(size, 4096);
+	/* KASAN doubles every block, and the trie sets 400 KiB aside. */
+	CHECK_GT(size, 1024);
 	CHECK_GT(charged(), before + MIB / 4);
 	CHECK_EQ(pqmod_reserve(fd, 2 * size), -ENOMEM);
 	CHECK_GT(stats_of(fd).fail_nomem, 0);
