@@ -3,11 +3,15 @@
 # Tests of "make install", DKMS and the packages. They install only into scratch
 # folders and guests.
 
-.PHONY: test-install test-install-slow
+.PHONY: test-install test-packages test-install-slow
 
-test-install: tools ## make install, make deb and DKMS, in scratch folders and a guest
+test-install: tools ## make install and make uninstall, in scratch folders
+	@scripts/packages need build install
+	+@$(run-tests) userspace/tests/install/files.sh
+
+test-packages: tools ## make deb and DKMS, in scratch folders and a guest
 	@scripts/packages need build deb install
-	+@$(run-tests) $(addprefix userspace/tests/install/,files.sh dkms.sh packages.sh)
+	+@$(run-tests) $(addprefix userspace/tests/install/,dkms.sh packages.sh)
 
 test-install-slow: tools ## the packages installed, used and purged, and a build inside a kernel tree
 	@scripts/packages need build deb install kernel

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-.PHONY: planted-module test-planted test-planted-leak
+.PHONY: planted-module test-planted
 
 planted-module:
 	@mkdir -p build/kernel/planted
@@ -10,10 +10,3 @@ planted-module:
 
 test-planted: planted-module ## prove that each kind of kernel bug fails a debug run
 	@$(run-tests) userspace/tests/planted/planted.sh
-
-# Each bug costs a boot, so test-debug plants only the one whose detection takes
-# steps of ours: the others are a line in the log.
-test-planted-leak: planted-module
-	@userspace/tests/planted/planted.sh leak
-
-DEBUG_KERNEL_SUITES += planted-leak
