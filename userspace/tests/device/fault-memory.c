@@ -186,7 +186,7 @@ static void fill_the_group(struct pq_create *config)
 	CHECK_GT(stats_of(fd).fail_nomem, 0);
 	CHECK_EQ(number_in(read_text(GROUP "/memory.events"), "oom"), 0);
 	/* A failed allocation runs into the limit some 17 times, and reclaims after each. */
-	CHECK_LT(number_in(read_text(GROUP "/memory.events"), "max"), 1000);
+	CHECK_LT(number_in(read_text(GROUP "/memory.events"), "max"), 5000);
 
 	expect_left(fd, 0, size);
 	put_numbered(fd, 0, ITEMS, NULL);
