@@ -150,6 +150,5 @@ void shim_arena_clear(bool huge_pages)
 	madvise(base, capacity, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 	used = 0;
 	memset(shared, 0, sizeof(shared));
-	for_each_heap(heap)
-		memset(heap->free, 0, sizeof(heap->free));
+	for_each_heap(heap) memset(heap->free, 0, sizeof(heap->free));
 }

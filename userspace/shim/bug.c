@@ -48,6 +48,7 @@ static void __attribute__((destructor)) verdict(void)
 	if (!warned && !leaked)
 		return;
 	fflush(NULL);
-	printk("# at exit: %lu kernel warnings, %zu bytes of kernel memory leaked\n", warned, leaked);
+	printk("# at exit: %lu kernel warnings, %zu bytes of kernel memory leaked\n", warned,
+	       leaked);
 	_exit(1);
 }

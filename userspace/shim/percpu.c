@@ -30,7 +30,7 @@ struct area {
 unsigned int nr_cpu_ids = 4;
 
 static DEFINE_SPINLOCK(lock);
-static LIST_HEAD(areas);	/* in address order */
+static LIST_HEAD(areas); /* in address order */
 static char *units;
 
 void shim_set_nr_cpus(unsigned int n)

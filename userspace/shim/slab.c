@@ -44,9 +44,7 @@ struct shim_heap *shim_take_heap(void)
 {
 	struct shim_heap *heap;
 
-	for_each_heap(heap)
-		if (!xchg(&heap->taken, true))
-			break;
+	for_each_heap(heap) if (!xchg(&heap->taken, true)) break;
 	if (!heap) {
 		heap = aligned_alloc(__alignof__(*heap), sizeof(*heap));
 		BUG_ON(!heap);
@@ -71,8 +69,7 @@ size_t shim_live_bytes(void)
 	struct shim_heap *heap;
 	size_t sum = 0;
 
-	for_each_heap(heap)
-		sum += READ_ONCE(heap->bytes);
+	for_each_heap(heap) sum += READ_ONCE(heap->bytes);
 	return sum;
 }
 
@@ -81,8 +78,7 @@ unsigned long shim_alloc_count(void)
 	struct shim_heap *heap;
 	unsigned long sum = 0;
 
-	for_each_heap(heap)
-		sum += READ_ONCE(heap->allocs);
+	for_each_heap(heap) sum += READ_ONCE(heap->allocs);
 	return sum;
 }
 
@@ -168,7 +164,10 @@ void *kmalloc(size_t size, gfp_t gfp)
 		WARN_ON(!(gfp & __GFP_NOWARN));
 		return NULL;
 	}
-	return allocate(full == 96 ? CLASS_96 : full == 192 ? CLASS_192 : ilog2(full), size, full, gfp);
+	return allocate(full == 96  ? CLASS_96 :
+			full == 192 ? CLASS_192 :
+				      ilog2(full),
+			size, full, gfp);
 }
 
 void *kvmalloc(size_t size, gfp_t gfp)

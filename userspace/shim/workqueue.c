@@ -16,8 +16,8 @@ struct workqueue_struct {
 
 struct worker {
 	struct list_head entry;
-	struct work_struct *work;	/* running; it may have been freed */
-	bool cancelling;		/* @work may not be queued again */
+	struct work_struct *work; /* running; it may have been freed */
+	bool cancelling; /* @work may not be queued again */
 };
 
 static struct workqueue_struct system_queue;

@@ -85,8 +85,8 @@ static inline uint64_t check_below(uint64_t n)
 }
 
 /* Adds a case that calls @fn(@arg), from main() or a constructor: one per engine, say. */
-__attribute__((format(printf, 3, 4)))
-static inline void check_add(void (*fn)(const void *arg), const void *arg, const char *name, ...)
+__attribute__((format(printf, 3, 4))) static inline void
+check_add(void (*fn)(const void *arg), const void *arg, const char *name, ...)
 {
 	struct check_case *c = calloc(1, sizeof(*c)), **last = &check_state.cases;
 	va_list args;
@@ -103,18 +103,17 @@ static inline void check_add(void (*fn)(const void *arg), const void *arg, const
 	*last = c;
 }
 
-#define TEST(name)								\
-	static void test_##name(void);						\
-	static void check_call_##name(const void *arg)				\
-	{									\
-		(void)arg;							\
-		test_##name();							\
-	}									\
-	__attribute__((constructor(1000 + __COUNTER__)))			\
-	static void check_add_##name(void)					\
-	{									\
-		check_add(check_call_##name, NULL, #name);			\
-	}									\
+#define TEST(name)                                                                          \
+	static void test_##name(void);                                                      \
+	static void check_call_##name(const void *arg)                                      \
+	{                                                                                   \
+		(void)arg;                                                                  \
+		test_##name();                                                              \
+	}                                                                                   \
+	__attribute__((constructor(1000 + __COUNTER__))) static void check_add_##name(void) \
+	{                                                                                   \
+		check_add(check_call_##name, NULL, #name);                                  \
+	}                                                                                   \
 	static void test_##name(void)
 
 static inline void check_say_failed(void)
@@ -125,8 +124,8 @@ static inline void check_say_failed(void)
 		_exit(1);
 }
 
-__attribute__((format(printf, 3, 4), noreturn))
-static inline void check_fail(const char *file, int line, const char *fmt, ...)
+__attribute__((format(printf, 3, 4), noreturn)) static inline void
+check_fail(const char *file, int line, const char *fmt, ...)
 {
 	va_list args;
 
@@ -150,19 +149,19 @@ static inline void check_fail(const char *file, int line, const char *fmt, ...)
 #define CHECK(cond) CHECK_MSG(cond, "failed: %s", #cond)
 
 /* Compares integers by their values, whatever their types. */
-#define check_compare(a, op, b, text)							\
-	do {										\
-		__auto_type check_a = (a) + 0;						\
-		__auto_type check_b = (b) + 0;						\
-		bool check_neg_a = check_a < 1 && check_a != 0;				\
-		bool check_neg_b = check_b < 1 && check_b != 0;				\
-		unsigned long long check_x = check_a, check_y = check_b;		\
-											\
-		if (!(check_neg_a == check_neg_b ? check_x op check_y :			\
-						   check_neg_b op check_neg_a))		\
-			FAIL("failed: %s, with %s%llu and %s%llu", text,		\
-			     check_neg_a ? "-" : "", check_neg_a ? -check_x : check_x,	\
-			     check_neg_b ? "-" : "", check_neg_b ? -check_y : check_y);	\
+#define check_compare(a, op, b, text)                                                            \
+	do {                                                                                     \
+		__auto_type check_a = (a) + 0;                                                   \
+		__auto_type check_b = (b) + 0;                                                   \
+		bool check_neg_a = check_a < 1 && check_a != 0;                                  \
+		bool check_neg_b = check_b < 1 && check_b != 0;                                  \
+		unsigned long long check_x = check_a, check_y = check_b;                         \
+                                                                                                 \
+		if (!(check_neg_a == check_neg_b ? check_x op check_y :                          \
+						   check_neg_b op check_neg_a))                  \
+			FAIL("failed: %s, with %s%llu and %s%llu", text, check_neg_a ? "-" : "", \
+			     check_neg_a ? -check_x : check_x, check_neg_b ? "-" : "",           \
+			     check_neg_b ? -check_y : check_y);                                  \
 	} while (0)
 
 #define CHECK_EQ(a, b) check_compare(a, ==, b, #a " == " #b)
@@ -172,18 +171,18 @@ static inline void check_fail(const char *file, int line, const char *fmt, ...)
 #define CHECK_GT(a, b) check_compare(a, >, b, #a " > " #b)
 #define CHECK_GE(a, b) check_compare(a, >=, b, #a " >= " #b)
 
-#define CHECK_STREQ(a, b)								\
-	do {										\
-		const char *check_a = (a), *check_b = (b);				\
-											\
-		CHECK_MSG(!strcmp(check_a, check_b), "%s is \"%s\", not \"%s\"", #a,	\
-			  check_a, check_b);						\
+#define CHECK_STREQ(a, b)                                                                     \
+	do {                                                                                  \
+		const char *check_a = (a), *check_b = (b);                                    \
+                                                                                              \
+		CHECK_MSG(!strcmp(check_a, check_b), "%s is \"%s\", not \"%s\"", #a, check_a, \
+			  check_b);                                                           \
 	} while (0)
 
-#define SKIP(...)									\
-	do {										\
+#define SKIP(...)                                                                        \
+	do {                                                                             \
 		snprintf(check_state.skipped, sizeof(check_state.skipped), __VA_ARGS__); \
-		longjmp(check_state.escape, CHECK_SKIPPED);				\
+		longjmp(check_state.escape, CHECK_SKIPPED);                              \
 	} while (0)
 
 static inline void check_call(const struct check_case *c)
@@ -194,7 +193,8 @@ static inline void check_call(const struct check_case *c)
 	if (shim_take_warnings)
 		CHECK_MSG(!shim_take_warnings(), "the kernel code warned");
 	if (shim_live_bytes)
-		CHECK_MSG(shim_live_bytes() <= bytes, "leaked %zu bytes", shim_live_bytes() - bytes);
+		CHECK_MSG(shim_live_bytes() <= bytes, "leaked %zu bytes",
+			  shim_live_bytes() - bytes);
 }
 
 static inline enum check_result check_run(const struct check_case *c)
@@ -275,10 +275,10 @@ static inline int check_main(int argc, char **argv)
 	return 1;
 }
 
-#define CHECK_MAIN()				\
-	int main(int argc, char **argv)		\
-	{					\
-		return check_main(argc, argv);	\
+#define CHECK_MAIN()                           \
+	int main(int argc, char **argv)        \
+	{                                      \
+		return check_main(argc, argv); \
 	}
 
 #endif

@@ -78,6 +78,7 @@ check_main() {
 	check_scratch=$(mktemp -d) || exit 1
 	chmod 755 "$check_scratch"
 	trap 'rm -rf "$check_scratch"' EXIT
+	# shellcheck disable=SC2048 # a case's name is one word
 	for name in ${*:-$(sed -n 's/^test_\([a-z0-9_]*\)() .*/\1/p' "$0")}; do
 		# Not in a condition, where bash would ignore "set -e".
 		check_case "$name"

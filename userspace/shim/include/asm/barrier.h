@@ -26,6 +26,10 @@ extern int shim_fence;
 
 #define smp_load_acquire(p) __atomic_load_n(p, __ATOMIC_ACQUIRE)
 #define smp_store_release(p, value) __atomic_store_n(p, value, __ATOMIC_RELEASE)
-#define smp_store_mb(x, value) ({ WRITE_ONCE(x, value); smp_mb(); })
+#define smp_store_mb(x, value)        \
+	({                            \
+		WRITE_ONCE(x, value); \
+		smp_mb();             \
+	})
 
 #endif

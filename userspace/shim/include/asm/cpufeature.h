@@ -11,7 +11,7 @@
 
 extern unsigned int shim_cpu_features;
 
-#define boot_cpu_has(feature) (shim_cpu_features >> (feature) & 1)
+#define boot_cpu_has(feature) (shim_cpu_features >> (feature)&1)
 #define static_cpu_has boot_cpu_has
 #define cpu_feature_enabled boot_cpu_has
 

@@ -5,7 +5,7 @@
 #include <linux/wait.h>
 
 struct completion {
-	unsigned int done;	/* under wait.lock */
+	unsigned int done; /* under wait.lock */
 	wait_queue_head_t wait;
 };
 
@@ -16,6 +16,10 @@ bool try_wait_for_completion(struct completion *c);
 
 #define reinit_completion(c) ((void)((c)->done = 0))
 #define wait_for_completion(c) wait_event((c)->wait, try_wait_for_completion(c))
-#define wait_for_completion_killable(c) ({ wait_for_completion(c); 0; })
+#define wait_for_completion_killable(c) \
+	({                              \
+		wait_for_completion(c); \
+		0;                      \
+	})
 
 #endif

@@ -6,7 +6,8 @@
 #include <linux/sched.h>
 
 /* The thread must be ended with kthread_stop(), even if @fn has returned. */
-__printf(3, 4) struct task_struct *kthread_run(int (*fn)(void *), void *data, const char *name, ...);
+__printf(3, 4) struct task_struct *kthread_run(int (*fn)(void *), void *data, const char *name,
+					       ...);
 bool kthread_should_stop(void);
 int kthread_stop(struct task_struct *task);
 

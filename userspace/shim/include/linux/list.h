@@ -8,7 +8,10 @@ struct list_head {
 	struct list_head *next, *prev;
 };
 
-#define LIST_HEAD_INIT(name) { &(name), &(name) }
+#define LIST_HEAD_INIT(name)     \
+	{                        \
+		&(name), &(name) \
+	}
 #define LIST_HEAD(name) struct list_head name = LIST_HEAD_INIT(name)
 
 static inline void shim_list_link(struct list_head *a, struct list_head *b)
@@ -98,14 +101,14 @@ static inline void list_splice_tail_init(struct list_head *list, struct list_hea
 /* These never form an entry from the head, which UBSan would find misaligned. */
 #define shim_list_at(link, head, pos, member) \
 	((link) == (head) ? NULL : list_entry(link, typeof(*(pos)), member))
-#define list_for_each_entry(pos, head, member)				\
-	for (pos = shim_list_at((head)->next, head, pos, member); pos;	\
+#define list_for_each_entry(pos, head, member)                         \
+	for (pos = shim_list_at((head)->next, head, pos, member); pos; \
 	     pos = shim_list_at(pos->member.next, head, pos, member))
-#define list_for_each_entry_reverse(pos, head, member)			\
-	for (pos = shim_list_at((head)->prev, head, pos, member); pos;	\
+#define list_for_each_entry_reverse(pos, head, member)                 \
+	for (pos = shim_list_at((head)->prev, head, pos, member); pos; \
 	     pos = shim_list_at(pos->member.prev, head, pos, member))
-#define list_for_each_entry_safe(pos, n, head, member)					\
-	for (pos = shim_list_at((head)->next, head, pos, member);			\
+#define list_for_each_entry_safe(pos, n, head, member)            \
+	for (pos = shim_list_at((head)->next, head, pos, member); \
 	     pos && (n = shim_list_at(pos->member.next, head, pos, member), 1); pos = n)
 
 #endif

@@ -4,7 +4,12 @@
 
 #include <linux/compiler.h>
 
-#define shim_pick(op, a, b, x, y) ({ __auto_type x = (a); __auto_type y = (b); x op y ? x : y; })
+#define shim_pick(op, a, b, x, y)    \
+	({                           \
+		__auto_type x = (a); \
+		__auto_type y = (b); \
+		x op y ? x : y;      \
+	})
 #define min(a, b) shim_pick(<, a, b, __UNIQUE_ID(x_), __UNIQUE_ID(y_))
 #define max(a, b) shim_pick(>, a, b, __UNIQUE_ID(x_), __UNIQUE_ID(y_))
 #define min3(a, b, c) min(min(a, b), c)
@@ -14,6 +19,11 @@
 #define clamp(v, lo, hi) min(max(v, lo), hi)
 #define clamp_t(type, v, lo, hi) clamp((type)(v), (type)(lo), (type)(hi))
 #define clamp_val(v, lo, hi) clamp_t(typeof(v), v, lo, hi)
-#define swap(a, b) do { typeof(a) swap_ = (a); (a) = (b); (b) = swap_; } while (0)
+#define swap(a, b)                     \
+	do {                           \
+		typeof(a) swap_ = (a); \
+		(a) = (b);             \
+		(b) = swap_;           \
+	} while (0)
 
 #endif

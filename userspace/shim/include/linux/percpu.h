@@ -15,7 +15,7 @@ void free_percpu(void *p);
 	((typeof(type) *)__alloc_percpu_gfp(sizeof(type), __alignof__(type), gfp))
 #define alloc_percpu(type) alloc_percpu_gfp(type, GFP_KERNEL)
 
-#define per_cpu_ptr(p, cpu) ((typeof(p))((uintptr_t)(p) + (cpu) * SHIM_PERCPU_UNIT))
+#define per_cpu_ptr(p, cpu) ((typeof(p))((uintptr_t)(p) + (cpu)*SHIM_PERCPU_UNIT))
 #define raw_cpu_ptr(p) per_cpu_ptr(p, raw_smp_processor_id())
 #define this_cpu_ptr raw_cpu_ptr
 

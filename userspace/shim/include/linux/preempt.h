@@ -7,7 +7,7 @@
 /* What the kernel would know about the CPU that runs this thread. */
 struct shim_context {
 	int cpu;
-	int atomic;	/* spinlocks held, and sections without preemption */
+	int atomic; /* spinlocks held, and sections without preemption */
 	int softirq;
 	int hardirq;
 } __aligned(16);
@@ -33,8 +33,9 @@ static inline u32 shim_thread_id(void)
 #define migrate_disable() barrier()
 #define migrate_enable() barrier()
 
-#define might_sleep_if(cond) \
-	((void)shim_warn_on((cond) && !preemptible(), __FILE__, __LINE__, "may sleep in atomic context"))
+#define might_sleep_if(cond)                                              \
+	((void)shim_warn_on((cond) && !preemptible(), __FILE__, __LINE__, \
+			    "may sleep in atomic context"))
 #define might_sleep() might_sleep_if(true)
 
 #endif

@@ -14,7 +14,7 @@
 #define TASK_IDLE TASK_UNINTERRUPTIBLE
 
 struct task_struct {
-	int state;	/* a futex */
+	int state; /* a futex */
 };
 
 struct task_struct *shim_current(void);
@@ -24,7 +24,11 @@ int wake_up_process(struct task_struct *task);
 #define current shim_current()
 #define __set_current_state(s) WRITE_ONCE(current->state, s)
 #define set_current_state(s) smp_store_mb(current->state, s)
-#define cond_resched() ({ might_sleep(); 0; })
+#define cond_resched()         \
+	({                     \
+		might_sleep(); \
+		0;             \
+	})
 #define need_resched() false
 #define signal_pending(task) false
 #define fatal_signal_pending(task) false

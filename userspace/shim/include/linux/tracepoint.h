@@ -5,9 +5,14 @@
 #include <linux/compiler.h>
 
 #define TP_PROTO(...) __VA_ARGS__
-#define SHIM_EVENT(name, ...)						\
-	static inline void trace_##name(__VA_ARGS__) {}			\
-	static inline bool trace_##name##_enabled(void) { return false; } \
+#define SHIM_EVENT(name, ...)                           \
+	static inline void trace_##name(__VA_ARGS__)    \
+	{                                               \
+	}                                               \
+	static inline bool trace_##name##_enabled(void) \
+	{                                               \
+		return false;                           \
+	}                                               \
 	struct shim_semicolon
 #define TRACE_EVENT(name, proto, ...) SHIM_EVENT(name, proto)
 #define DEFINE_EVENT(class, name, proto, ...) SHIM_EVENT(name, proto)

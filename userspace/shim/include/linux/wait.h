@@ -33,18 +33,22 @@ void wake_up_all(wait_queue_head_t *wq);
 #define waitqueue_active(wq) (!list_empty(&(wq)->head))
 #define wq_has_sleeper(wq) (smp_mb(), waitqueue_active(wq))
 
-#define wait_event(wq, cond)							\
-	({									\
-		might_sleep();							\
-		if (!(cond)) {							\
-			DEFINE_WAIT(wait_);					\
+#define wait_event(wq, cond)                                                       \
+	({                                                                         \
+		might_sleep();                                                     \
+		if (!(cond)) {                                                     \
+			DEFINE_WAIT(wait_);                                        \
 			while (prepare_to_wait(&(wq), &wait_, TASK_IDLE), !(cond)) \
-				schedule();					\
-			finish_wait(&(wq), &wait_);				\
-		}								\
+				schedule();                                        \
+			finish_wait(&(wq), &wait_);                                \
+		}                                                                  \
 	})
 #define wait_event_idle wait_event
-#define wait_event_interruptible(wq, cond) ({ wait_event(wq, cond); 0; })
+#define wait_event_interruptible(wq, cond) \
+	({                                 \
+		wait_event(wq, cond);      \
+		0;                         \
+	})
 #define wait_event_killable wait_event_interruptible
 
 #endif

@@ -16,7 +16,7 @@ typedef void (*work_func_t)(struct work_struct *work);
 
 struct work_struct {
 	work_func_t func;
-	struct list_head entry;		/* not empty while pending */
+	struct list_head entry; /* not empty while pending */
 	struct workqueue_struct *wq;
 	int cpu;
 };
