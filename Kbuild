@@ -8,7 +8,7 @@ ccflags-y += -I$(here)/module/include -I$(here)/module -include $(here)/module/c
 objects-in = $(patsubst $(here)/%.c,%.o,$(wildcard $(foreach d,$1,$(here)/$d/*.c)))
 
 obj-$(or $(CONFIG_PQMOD),m) += pqmod.o
-pqmod-y := module/main.o $(call objects-in,module/engine module/queue module/dev)
+pqmod-y := module/main.o $(call objects-in,module/engine module/engine/* module/queue module/timer module/dev)
 
 pqbench-y := $(call objects-in,module/bench module/bench/kernel)
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o

@@ -32,7 +32,7 @@ endif
 SHIM_SOURCES := module/% userspace/shim/% userspace/tests/native/% userspace/tests/threads/%
 FLAGS_userspace/lib/ := -fPIC
 
-core-sources := $(wildcard module/engine/*.c module/queue/*.c)
+core-sources := $(wildcard module/engine/*.c module/engine/*/*.c module/queue/*.c module/timer/*.c)
 shim-sources := $(wildcard userspace/shim/*.c)
 lib-sources := $(wildcard userspace/lib/*.c)
 text-sources := $(wildcard userspace/text/*.c)
@@ -70,7 +70,7 @@ compile = $(call step,CC) $(CCACHE) $2 $(warnings) $(call source-flags,$<) $(CFL
 	-MMD -MP -c -o $@ $<
 link = $(call step,LD) $(or $3,$(call cc,$1)) $(CFLAGS_$1) $(LDFLAGS_$1) -pthread -o $@ \
 	$(filter %.o,$^) $(filter %.a,$^) $2
-archive = $(call step,AR) rm -f $@ && $(AR) rcs $@ $^
+archive = $(call step,AR) rm -f $@ && $(AR) qcs $@ $^
 
 include $(wildcard userspace/tests.mk userspace/*/build.mk userspace/tests/*/build.mk)
 makefiles := $(MAKEFILE_LIST)

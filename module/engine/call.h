@@ -5,7 +5,7 @@
 
 #include <linux/indirect_call_wrapper.h>
 
-#include "trie.h"
+#include "trie/trie.h"
 
 static __always_inline void pq_call_insert(struct pq_engine *e, u64 key, u64 value)
 {

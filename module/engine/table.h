@@ -3,11 +3,11 @@
 #ifndef _PQ_ENGINE_TABLE_H
 #define _PQ_ENGINE_TABLE_H
 
-#include "dheap.h"
+#include "dheap/dheap.h"
 #include "engine.h"
-#include "parheap.h"
-#include "seqheap.h"
-#include "trie.h"
+#include "parheap/parheap.h"
+#include "seqheap/seqheap.h"
+#include "trie/trie.h"
 
 #define PQ_DEFAULT_ENGINE PQ_ENGINE_TRIE
 

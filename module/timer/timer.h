@@ -15,15 +15,15 @@
  * buffers every way out of IDLE is a cmpxchg(). The address stays after a flush
  * has put the node in the engine.
  */
-#ifndef _PQ_QUEUE_TIMER_H
-#define _PQ_QUEUE_TIMER_H
+#ifndef _PQ_TIMER_TIMER_H
+#define _PQ_TIMER_TIMER_H
 
 #include <linux/atomic.h>
 #include <linux/completion.h>
 #include <linux/hrtimer.h>
 #include <linux/pq_timer.h>
 
-#include "buffer.h"
+#include "queue/buffer.h"
 
 #define PQ_TIMER_IDLE	0
 #define PQ_TIMER_DEAD	1
@@ -66,4 +66,4 @@ static inline struct pq_timer *pq_timer_of(struct pq_node *node)
 void pq_timer_arm(struct pq_timer_queue *tq, u64 key);
 bool pq_timer_remove(struct pq_timer *timer, unsigned long state);
 
-#endif /* _PQ_QUEUE_TIMER_H */
+#endif /* _PQ_TIMER_TIMER_H */

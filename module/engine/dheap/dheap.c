@@ -5,7 +5,7 @@
 #include <linux/math.h>
 #include <linux/sched.h>
 
-#include "dheap_ops.h"
+#include "ops.h"
 
 static_assert(sizeof(struct dheap) <= DHEAP_BLOCK);
 static_assert(DHEAP_FAR * DHEAP_TABLE * DHEAP_TABLE > PQ_MAX_ITEMS / DHEAP_SLOTS);

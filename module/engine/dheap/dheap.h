@@ -40,8 +40,8 @@
 #include <linux/container_of.h>
 #include <linux/limits.h>
 
-#include "dheap_dir.h"
-#include "engine.h"
+#include "dir.h"
+#include "engine/engine.h"
 
 #define DHEAP_SLOTS	(DHEAP_BLOCK / sizeof(struct pq_item))
 

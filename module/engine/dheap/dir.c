@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/math.h>
 
-#include "dheap_dir.h"
+#include "dir.h"
 
 #define PER_FAR (DHEAP_TABLE * DHEAP_TABLE)
 

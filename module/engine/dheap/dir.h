@@ -12,7 +12,7 @@
 
 #include <linux/compiler.h>
 
-#include "pool.h"
+#include "engine/pool.h"
 
 #define DHEAP_BLOCK	4096UL
 #define DHEAP_TABLE	(DHEAP_BLOCK / sizeof(void *))

@@ -3,7 +3,7 @@
 #ifndef _PQ_ENGINE_DHEAP_OPS_H
 #define _PQ_ENGINE_DHEAP_OPS_H
 
-#include "dheap_sift.h"
+#include "sift.h"
 
 static __always_inline void dheap_append(struct dheap_ctx c, struct dheap_entry x)
 {

@@ -22,9 +22,9 @@
 
 #include <linux/atomic.h>
 
-#include "engine.h"
-#include "parheap_pipe.h"
-#include "parheap_runs.h"
+#include "engine/engine.h"
+#include "pipe.h"
+#include "runs.h"
 
 #define PAR_DEFAULT_BATCH	1024
 #define PAR_MAX_BATCH		65536

@@ -10,7 +10,7 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "parheap_pipe.h"
+#include "pipe.h"
 
 static bool ready(struct par_pipe *pipe, struct par_flight *f)
 {

@@ -24,7 +24,7 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
-#include "parheap_tree.h"
+#include "tree.h"
 
 /* The deepest tree has 28 levels, and so work for 14 threads. */
 #define PAR_MAX_UPDATES	16

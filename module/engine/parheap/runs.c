@@ -2,7 +2,7 @@
 #include <linux/minmax.h>
 #include <linux/string.h>
 
-#include "parheap_runs.h"
+#include "runs.h"
 
 /* A single item is sorted into a last run shorter than this, to save tiny merges. */
 #define SHORT_RUN 16

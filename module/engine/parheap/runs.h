@@ -11,7 +11,7 @@
 #ifndef _PQ_ENGINE_PARHEAP_RUNS_H
 #define _PQ_ENGINE_PARHEAP_RUNS_H
 
-#include "parheap_merge.h"
+#include "span.h"
 
 #define PAR_MAX_RUNS 16
 

@@ -6,7 +6,7 @@
 #include <linux/minmax.h>
 #include <linux/string.h>
 
-#include "parheap_merge.h"
+#include "span.h"
 
 /* When one array is so many times as long as the other, branches predict well. */
 #define LOPSIDED 16

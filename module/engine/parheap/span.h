@@ -3,7 +3,7 @@
 #ifndef _PQ_ENGINE_PARHEAP_MERGE_H
 #define _PQ_ENGINE_PARHEAP_MERGE_H
 
-#include "merge.h"
+#include "engine/merge/merge.h"
 
 static inline size_t par_length(struct pq_span span)
 {

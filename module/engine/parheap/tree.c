@@ -4,7 +4,7 @@
 #include <linux/minmax.h>
 #include <linux/sched.h>
 
-#include "parheap_tree.h"
+#include "tree.h"
 
 size_t pq_par_tree_block_size(u32 r)
 {

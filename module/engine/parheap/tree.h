@@ -14,8 +14,8 @@
 #ifndef _PQ_ENGINE_PARHEAP_TREE_H
 #define _PQ_ENGINE_PARHEAP_TREE_H
 
-#include "parheap_merge.h"
-#include "pool.h"
+#include "span.h"
+#include "engine/pool.h"
 
 /* A block is at least so large, and holds at least so many nodes. */
 #define PAR_MIN_BLOCK		16384

@@ -30,8 +30,8 @@
 #include <linux/bitops.h>
 #include <linux/container_of.h>
 
-#include "engine.h"
-#include "merge.h"
+#include "engine/engine.h"
+#include "engine/merge/merge.h"
 
 /* Enough for PQ_MAX_ITEMS with the smallest m and k. */
 #define PQ_SEQ_LEVELS 14

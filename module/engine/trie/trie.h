@@ -34,7 +34,7 @@
 #include <linux/bits.h>
 #include <linux/kernel.h>
 
-#include "engine.h"
+#include "engine/engine.h"
 
 /* A fork or a page. */
 #define TRIE_BLOCK	1024UL

@@ -8,7 +8,7 @@
 #include <linux/string.h>
 
 #include "bench/bare.h"
-#include "engine/dheap_ops.h"
+#include "engine/dheap/ops.h"
 
 /* "plain" is LaMarca and Ladner's aligned heap: no prefetching, and no lazy pop. */
 #define VARIANTS(X)                                                \

@@ -7,7 +7,7 @@
 
 #include "bench/keys.h"
 #include "bench/queue.h"
-#include "engine/parheap.h"
+#include "engine/parheap/parheap.h"
 #include "split.h"
 
 #define CLOCK_READS 1000

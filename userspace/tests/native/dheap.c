@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What is special to the d-heaps: their layout, their variants, their moves and their checker. */
-#include "engine/dheap_ops.h"
+#include "engine/dheap/ops.h"
 
 #include <linux/array_size.h>
 #include <linux/gfp.h>

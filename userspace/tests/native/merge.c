@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The merges and the sort that the sequence heap is made of, against qsort(). */
-#include "engine/merge.h"
+#include "engine/merge/merge.h"
 
 #include <shim.h>
 

@@ -7,7 +7,7 @@
 #include <shim.h>
 
 #include "common/subject.h"
-#include "engine/parheap.h"
+#include "engine/parheap/parheap.h"
 #include "tests/check.h"
 
 static void start(struct subject *s, u32 r, u32 workers, u32 capacity)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What only the sequence heap does. engine-*.c test it as they do every engine. */
-#include "engine/seqheap.h"
+#include "engine/seqheap/seqheap.h"
 
 #include <linux/array_size.h>
 #include <linux/err.h>

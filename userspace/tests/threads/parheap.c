@@ -4,7 +4,7 @@
 #include <linux/gfp.h>
 #include <shim.h>
 
-#include "engine/parheap.h"
+#include "engine/parheap/parheap.h"
 #include "tests/parallel/rounds.h"
 
 /* More than the shim has CPUs, and so more than there are desks. */

@@ -5,7 +5,7 @@
 
 #include <linux/gfp.h>
 
-#include "engine/trie.h"
+#include "engine/trie/trie.h"
 #include "tests/check.h"
 #include "tests/native/common/subject.h"
 

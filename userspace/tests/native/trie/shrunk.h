@@ -21,13 +21,13 @@
 #define TRIE_OP_MOVES 3000
 
 /* NOLINTBEGIN(bugprone-suspicious-include) */
-#include "engine/trie.c"
-#include "engine/trie_burst.c"
-#include "engine/trie_check.c"
-#include "engine/trie_fork.c"
-#include "engine/trie_front.c"
-#include "engine/trie_leaf.c"
-#include "engine/trie_sort.c"
+#include "engine/trie/trie.c"
+#include "engine/trie/burst.c"
+#include "engine/trie/check.c"
+#include "engine/trie/fork.c"
+#include "engine/trie/front.c"
+#include "engine/trie/leaf.c"
+#include "engine/trie/sort.c"
 /* NOLINTEND(bugprone-suspicious-include) */
 
 #endif
