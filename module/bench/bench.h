@@ -84,7 +84,7 @@ int bench_on_threads(struct bench *b, void (*fn)(struct bench_thread *t));
 u64 bench_share(const struct bench_thread *t, u64 total);
 
 /* Lets other tasks run, and returns whether @t should go on. */
-bool bench_breathe(struct bench_thread *t);
+bool bench_cond_resched(struct bench_thread *t);
 
 /* Makes @count steps of @phase, in the job's batches. */
 void bench_phase(struct bench_thread *t, enum bench_phase phase, u64 count);

@@ -230,7 +230,7 @@ static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 		}
 		return;
 	}
-	while (rounds-- && bench_breathe(t)) {
+	while (rounds-- && bench_cond_resched(t)) {
 		for (i = 0; i < n; i++) {
 			changes[i].handle = bench_random_timer(t);
 			changes[i].key = bench_key(&t->keys, 0);
@@ -266,7 +266,7 @@ void bench_phase(struct bench_thread *t, enum bench_phase phase, u64 count)
 	u32 rounds = max(STRETCH / batch / (1 + t->swing), MIN_ROUNDS);
 	u32 stretch = teeth ? BENCH_TOOTH - 1 : rounds * batch;
 
-	while (count && bench_breathe(t)) {
+	while (count && bench_cond_resched(t)) {
 		u32 some = min_t(u64, count, stretch);
 
 		if (some >= batch)

@@ -40,7 +40,7 @@ static void insert_after(struct bench_thread *t, u64 base, u32 count)
 		if (since < STRETCH)
 			continue;
 		since = 0;
-		if (!bench_breathe(t))
+		if (!bench_cond_resched(t))
 			return;
 	}
 }
@@ -53,7 +53,7 @@ static void consume(struct bench_thread *t, struct produce *produce)
 		n = min(most - done, batch);
 		bench_pop_items(t, t->items, n);
 		done += n;
-		if (done % STRETCH < n && !bench_breathe(t))
+		if (done % STRETCH < n && !bench_cond_resched(t))
 			break;
 	}
 	produce->consumed = done;

@@ -15,7 +15,7 @@ static long expire(struct bench_thread *t, const struct bench_step *step, struct
 		t->tally.checksum = (t->tally.checksum * 33 + item.key) * 33 + item.value;
 		if (fired)
 			fired[count] = item;
-		if (!(++count % 4096) && !bench_breathe(t))
+		if (!(++count % 4096) && !bench_cond_resched(t))
 			break;
 		if (one)
 			break;
@@ -49,7 +49,7 @@ long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struc
 			return -EINVAL;
 
 	start = ktime_get_ns();
-	for (i = 0; i < n && (i % 4096 || bench_breathe(t)); i++) {
+	for (i = 0; i < n && (i % 4096 || bench_cond_resched(t)); i++) {
 		if (steps[i].kind == BENCH_ARM) {
 			bench_arm(t, steps[i].id, steps[i].key);
 			continue;

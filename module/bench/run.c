@@ -108,7 +108,7 @@ u64 bench_share(const struct bench_thread *t, u64 total)
 	return div_u64(total + t->threads - 1 - t->index, t->threads);
 }
 
-bool bench_breathe(struct bench_thread *t)
+bool bench_cond_resched(struct bench_thread *t)
 {
 	cond_resched();
 	if (fatal_signal_pending(current))

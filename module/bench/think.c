@@ -59,7 +59,7 @@ static size_t ponder(struct bench_thread *t, size_t n, struct pq_item *made, u32
 			made[count].key = bench_key(keys, t->items[i].key);
 			made[count++].value = keys->drawn;
 		}
-		if (unlikely(grain > BENCH_MAX_GRAIN / 64) && !bench_breathe(t))
+		if (unlikely(grain > BENCH_MAX_GRAIN / 64) && !bench_cond_resched(t))
 			break;
 	}
 	return count;
@@ -84,7 +84,7 @@ static void think_thread(struct bench_thread *t)
 			if (n)
 				bench_insert_items(t, made, n);
 		}
-		if (!bench_breathe(t))
+		if (!bench_cond_resched(t))
 			return;
 	}
 	bench_phase(t, BENCH_GROW, owed);

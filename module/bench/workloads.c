@@ -91,7 +91,7 @@ static u64 sanders_ops(const struct bench *b)
 static void sanders_cycles(struct bench_thread *t, u64 count)
 {
 	t->swing = t->bench->job.swing;
-	while (count-- && bench_breathe(t)) {
+	while (count-- && bench_cond_resched(t)) {
 		bench_fill(t);
 		if (!t->index)
 			bench_weigh(t->bench);
@@ -136,7 +136,7 @@ static void draw_array(struct bench_thread *t)
 	size_t i;
 
 	for (i = 0; i < t->bench->job.size; i++) {
-		if (!(i % 65536) && !bench_breathe(t))
+		if (!(i % 65536) && !bench_cond_resched(t))
 			return;
 		items[i].key = bench_key(&t->keys, 0);
 		items[i].value = i;
@@ -150,7 +150,7 @@ static void build_array(struct bench_thread *t)
 	/* One by one, a baseline would hold the CPU for seconds. */
 	size_t step = b->queue->insert_batch ? b->job.size : 4096, i;
 
-	for (i = 0; i < b->job.size && bench_breathe(t); i += step)
+	for (i = 0; i < b->job.size && bench_cond_resched(t); i += step)
 		bench_insert_items(t, items + i, min_t(size_t, step, b->job.size - i));
 	bench_weigh(b);
 }
@@ -159,7 +159,7 @@ static void build_warm(struct bench_thread *t)
 {
 	u64 count = div64_u64(t->bench->job.warmup, t->bench->job.size);
 
-	for (draw_array(t); count-- && bench_breathe(t); draw_array(t)) {
+	for (draw_array(t); count-- && bench_cond_resched(t); draw_array(t)) {
 		build_array(t);
 		drain(t);
 	}
@@ -215,7 +215,7 @@ static void rearm_fill(struct bench_thread *t)
 	u32 id, armed = 0;
 
 	for (id = t->index; id < job->size; id += job->threads) {
-		if (!(armed++ % 1024) && !bench_breathe(t))
+		if (!(armed++ % 1024) && !bench_cond_resched(t))
 			return;
 		bench_arm(t, id, bench_key(&t->keys, 0));
 	}
@@ -257,7 +257,7 @@ static int rearm_finish(struct bench *b)
 			b->result.flags |= BENCH_DISORDER;
 		last = item.key;
 		b->result.checksum += item.key * (2 * item.value + 1);
-		if (!(++count % 1024) && !bench_breathe(t))
+		if (!(++count % 1024) && !bench_cond_resched(t))
 			return t->err;
 	}
 	if (count != b->job.size)

@@ -75,7 +75,7 @@ static void add_to_totals(struct pq_stats *totals, struct pq *q, bool live)
 {
 	struct pq_stats stats;
 
-	pq_lifetime_stats(q, &stats);
+	pq_stats_get_lifetime(q, &stats);
 	for (const struct counter *c = counters; c < counters + ARRAY_SIZE(counters); c++) {
 		u64 *total = field(totals, c), value = *field(&stats, c);
 
@@ -215,11 +215,11 @@ void __init pq_debugfs_init(void)
 	if (IS_ERR(root))
 		return;
 	debugfs_create_file("stats", 0400, root, NULL, &totals_fops);
-	pq_observe(&observer);
+	pq_observer_set(&observer);
 }
 
 void pq_debugfs_exit(void)
 {
-	pq_observe(NULL);
+	pq_observer_set(NULL);
 	debugfs_remove(root);
 }

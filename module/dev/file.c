@@ -92,7 +92,7 @@ static const struct file_operations pq_file_operations = {
 	.read_iter = pq_file_read,
 	.write_iter = pq_file_write,
 	.poll = pq_file_poll,
-	.unlocked_ioctl = pq_ioctl,
+	.unlocked_ioctl = pq_ioctl_dispatch,
 	.compat_ioctl = compat_ptr_ioctl,
 };
 

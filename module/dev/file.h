@@ -22,7 +22,7 @@ static inline struct pq_devq *pq_file_queue(const struct file *file)
 	return smp_load_acquire(&state->queue);
 }
 
-long pq_ioctl(struct file *file, unsigned int cmd, unsigned long address);
+long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long address);
 
 int pq_file_init(void);
 void pq_file_exit(void);

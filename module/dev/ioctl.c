@@ -234,7 +234,7 @@ static const struct command {
 	{ PQ_IOC_RESET_STATS,	true,	FMODE_WRITE,			do_reset_stats },
 };
 
-long pq_ioctl(struct file *file, unsigned int cmd, unsigned long address)
+long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long address)
 {
 	void __user *user = (void __user *)address;
 	struct pq_devq *q = pq_file_queue(file);

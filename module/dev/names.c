@@ -33,7 +33,7 @@ static LIST_HEAD(spaces);
 static DEFINE_MUTEX(names_lock);	/* guards the spaces, and each queue's place in one */
 
 static void reap(struct work_struct *work);
-static DECLARE_DEFERRABLE_WORK(reaper, reap);
+static DECLARE_DEFERRABLE_WORK(trim_work, reap);
 
 static struct pq_devq *queue_of(const struct rb_node *node)
 {
@@ -122,7 +122,7 @@ static int add_name(struct pq_devq *q)
 		space->ns = get_ipc_ns(callers_ns());
 		list_add_tail(&space->list, &spaces);
 		if (space->ns)
-			queue_delayed_work(system_long_wq, &reaper, REAP_INTERVAL);
+			queue_delayed_work(system_long_wq, &trim_work, REAP_INTERVAL);
 	}
 	rb_add(&q->node, &space->queues, name_less);
 	q->space = space;
@@ -299,7 +299,7 @@ static bool unlink_one(bool any)
 			watch = true;
 	}
 	if (watch)
-		queue_delayed_work(system_long_wq, &reaper, REAP_INTERVAL);
+		queue_delayed_work(system_long_wq, &trim_work, REAP_INTERVAL);
 	mutex_unlock(&names_lock);
 	return false;
 }
@@ -314,7 +314,7 @@ static void reap(struct work_struct *work)
 /* No descriptor is open, so only persistent queues are left. */
 void pq_names_exit(void)
 {
-	cancel_delayed_work_sync(&reaper);
+	cancel_delayed_work_sync(&trim_work);
 	while (unlink_one(true))
 		cond_resched();
 }

@@ -277,7 +277,7 @@ int pq_engine_add(struct pq_engine *e, struct pq_node *node, u64 key, gfp_t gfp)
 	int err = make_room(e, 1, gfp);
 
 	if (likely(!err))
-		pq_call_add(e, node, key);
+		pq_call_insert_node(e, node, key);
 	return err;
 }
 EXPORT_SYMBOL_GPL(pq_engine_add);
@@ -292,7 +292,7 @@ EXPORT_SYMBOL_GPL(pq_engine_add);
  */
 struct pq_node *pq_engine_first(const struct pq_engine *e, u64 *key)
 {
-	return e->size ? pq_call_first(e, key) : NULL;
+	return e->size ? pq_call_peek_node(e, key) : NULL;
 }
 EXPORT_SYMBOL_GPL(pq_engine_first);
 
@@ -310,7 +310,7 @@ struct pq_node *pq_engine_take(struct pq_engine *e, u64 *key)
 
 	if (unlikely(!e->size))
 		return NULL;
-	node = pq_call_take(e, key);
+	node = pq_call_pop_node(e, key);
 	removed(e);
 	return node;
 }

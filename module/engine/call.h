@@ -22,17 +22,17 @@ static __always_inline struct pq_item pq_call_pop(struct pq_engine *e)
 	return INDIRECT_CALL_1(e->ops->pop, pq_trie_pop, e);
 }
 
-static __always_inline void pq_call_add(struct pq_engine *e, struct pq_node *node, u64 key)
+static __always_inline void pq_call_insert_node(struct pq_engine *e, struct pq_node *node, u64 key)
 {
 	INDIRECT_CALL_1(e->ops->add, pq_trie_add, e, node, key);
 }
 
-static __always_inline struct pq_node *pq_call_first(const struct pq_engine *e, u64 *key)
+static __always_inline struct pq_node *pq_call_peek_node(const struct pq_engine *e, u64 *key)
 {
 	return INDIRECT_CALL_1(e->ops->first, pq_trie_first, e, key);
 }
 
-static __always_inline struct pq_node *pq_call_take(struct pq_engine *e, u64 *key)
+static __always_inline struct pq_node *pq_call_pop_node(struct pq_engine *e, u64 *key)
 {
 	return INDIRECT_CALL_1(e->ops->take, pq_trie_take, e, key);
 }

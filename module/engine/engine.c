@@ -28,7 +28,7 @@ struct pq_engine *pq_engine_alloc(size_t struct_size, size_t block_size, gfp_t g
 	return e;
 }
 
-struct pq_engine *pq_engine_start(const struct pq_engine_ops *ops, bool nodes,
+struct pq_engine *pq_engine_create_from(const struct pq_engine_ops *ops, bool nodes,
 				  const struct pq_tuning *tuning, gfp_t gfp)
 {
 	static const struct pq_tuning defaults;
@@ -89,7 +89,7 @@ struct pq_engine *pq_engine_create(u32 engine, u32 flags, const struct pq_tuning
 	if (!ops || flags & ~PQ_NODES)
 		return ERR_PTR(-EINVAL);
 
-	e = pq_engine_start(ops, flags, tuning, gfp);
+	e = pq_engine_create_from(ops, flags, tuning, gfp);
 	if (!IS_ERR(e))
 		e->id = engine;
 	return e;

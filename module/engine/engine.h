@@ -125,7 +125,7 @@ struct pq_engine_ops {
 struct pq_engine *pq_engine_alloc(size_t struct_size, size_t block_size, gfp_t gfp);
 
 /* pq_engine_create() for an engine that need not be in the table. */
-struct pq_engine *pq_engine_start(const struct pq_engine_ops *ops, bool nodes,
+struct pq_engine *pq_engine_create_from(const struct pq_engine_ops *ops, bool nodes,
 				  const struct pq_tuning *tuning, gfp_t gfp);
 
 /* ->insert_batch() and ->pop_batch(), for every engine. */

@@ -21,7 +21,7 @@
 /* Inserts below the horizon between two looks at the span. */
 #define MISSES_PER_CHECK 32
 
-int pq_buffers_create(struct pq *q, gfp_t gfp)
+int pq_buffer_create(struct pq *q, gfp_t gfp)
 {
 	unsigned int cpu;
 
@@ -33,7 +33,7 @@ int pq_buffers_create(struct pq *q, gfp_t gfp)
 
 		spin_lock_init(&b->lock);
 		b->horizon = U64_MAX;
-		b->appetite = MIN_CREDIT;
+		b->next_credit = MIN_CREDIT;
 		b->cpu = cpu;
 	}
 	return 0;
@@ -52,9 +52,9 @@ static void close_buffer(struct pq *q, struct pq_buffer *b)
 {
 	set_horizon(b, U64_MAX);
 	if (b->count == b->credit)
-		b->appetite = min(2 * b->appetite, PQ_BUFFER_SIZE);
+		b->next_credit = min(2 * b->next_credit, PQ_BUFFER_SIZE);
 	else if (b->count < b->credit / 4)
-		b->appetite = max(b->appetite / 2, MIN_CREDIT);
+		b->next_credit = max(b->next_credit / 2, MIN_CREDIT);
 
 	q->credit -= b->credit - b->count;
 	while (q->table && b->credit > b->count) {
@@ -76,16 +76,16 @@ static unsigned int move_nodes(struct pq *q, struct pq_buffer *b)
 		const struct pq_item *item = &b->items[--left];
 
 		pq_buffer_node(item)->pos = 0;
-		pq_call_add(q->engine, pq_buffer_node(item), item->key);
+		pq_call_insert_node(q->engine, pq_buffer_node(item), item->key);
 		q->engine->moves++;
-	} while (left && pq_budget(q));
+	} while (left && pq_queue_budget(q));
 	return b->count - left;
 }
 
 /* In one batch, the misses on lines that other CPUs wrote can overlap. */
 static unsigned int move_items(struct pq *q, struct pq_buffer *b)
 {
-	unsigned int moved = pq_engine_insert_some(q->engine, b->items, b->count, pq_budget(q));
+	unsigned int moved = pq_engine_insert_some(q->engine, b->items, b->count, pq_queue_budget(q));
 
 	memmove(b->items, b->items + moved, (b->count - moved) * sizeof(*b->items));
 	q->engine->moves += b->count;
@@ -109,17 +109,17 @@ void pq_buffer_flush(struct pq *q, struct pq_buffer *b)
 	q->credit -= moved;
 	q->stats.buffered += moved;
 	q->stats.flushes += !b->count;
-	pq_added(q, moved);
+	pq_queue_note_inserted(q, moved);
 	trace_pq_flush(q->id, b->cpu, moved);
 }
 
 /*
- * Empties every buffer. May breathe, also at the end, when new grants can have
+ * Empties every buffer. May relock, also at the end, when new grants can have
  * been made: callers look again. There are none before, so that it ends.
  */
-void pq_drain(struct pq *q)
+void pq_buffer_drain(struct pq *q)
 {
-	pq_breathe(q);
+	pq_queue_cond_relock(q);
 	q->draining = q->granted;
 	while (q->draining) {
 		struct pq_buffer *b = q->granted;
@@ -136,7 +136,7 @@ void pq_drain(struct pq *q)
 			q->pops_at_drain = q->pops;
 			q->stats.drains++;
 		}
-		pq_breathe(q);
+		pq_queue_cond_relock(q);
 	}
 }
 
@@ -150,12 +150,12 @@ static void widen_span(struct pq *q)
 		q->span = min(q->span, U64_MAX >> shift) << shift | 1;
 }
 
-void pq_drain_if_passed(struct pq *q)
+void pq_buffer_drain_if_passed(struct pq *q)
 {
-	while (q->granted && (!q->engine->size || pq_first_key(q) > q->horizon)) {
+	while (q->granted && (!q->engine->size || pq_queue_first_key(q) > q->horizon)) {
 		if (q->engine->size && !q->draining)
 			widen_span(q);
-		pq_drain(q);
+		pq_buffer_drain(q);
 	}
 }
 
@@ -172,7 +172,7 @@ static void count_miss(struct pq *q)
 /* Gives a closed and empty buffer its credit, unless room is short. */
 static bool give_credit(struct pq *q, struct pq_buffer *b)
 {
-	unsigned int credit = min_t(u32, b->appetite, pq_free_room(q) / 2), i;
+	unsigned int credit = min_t(u32, b->next_credit, pq_queue_free_room(q) / 2), i;
 
 	if (credit < MIN_CREDIT)
 		return false;
@@ -201,15 +201,15 @@ void pq_buffer_offer(struct pq *q, u64 key)
 	u64 horizon;
 
 	while (b->credit && READ_ONCE(b->count) == b->credit) {
-		if (pq_budget(q))
+		if (pq_queue_budget(q))
 			pq_buffer_flush(q, b);
 		else
-			pq_relock(q);
+			pq_queue_relock(q);
 	}
 	if (q->draining || q->engine->size < MIN_SIZE)
 		return;
 
-	if (check_add_overflow(pq_first_key(q), q->span, &horizon))
+	if (check_add_overflow(pq_queue_first_key(q), q->span, &horizon))
 		horizon = U64_MAX;
 	horizon = min(horizon, q->horizon);
 	if (key <= horizon) {
@@ -223,7 +223,7 @@ void pq_buffer_offer(struct pq *q, u64 key)
 }
 
 /* How many items the buffers hold. Inserts may be adding more. */
-size_t pq_buffered(struct pq *q)
+size_t pq_buffer_count(struct pq *q)
 {
 	const struct pq_buffer *b;
 	size_t n = 0;

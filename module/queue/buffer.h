@@ -38,7 +38,7 @@ struct pq_buffer {
 	u64 horizon;		/* U64_MAX while closed */
 
 	struct pq_buffer *next;
-	u16 appetite;		/* the credit to ask for */
+	u16 next_credit;		/* the credit to ask for */
 	u16 cpu;
 	bool listed;
 
@@ -46,12 +46,12 @@ struct pq_buffer {
 	struct pq_item items[PQ_BUFFER_SIZE];
 } ____cacheline_aligned_in_smp;
 
-int pq_buffers_create(struct pq *q, gfp_t gfp);
+int pq_buffer_create(struct pq *q, gfp_t gfp);
 void pq_buffer_offer(struct pq *q, u64 key);
 void pq_buffer_flush(struct pq *q, struct pq_buffer *b);
-void pq_drain(struct pq *q);
-void pq_drain_if_passed(struct pq *q);
-size_t pq_buffered(struct pq *q);
+void pq_buffer_drain(struct pq *q);
+void pq_buffer_drain_if_passed(struct pq *q);
+size_t pq_buffer_count(struct pq *q);
 
 static inline struct pq_node *pq_buffer_node(const struct pq_item *item)
 {
@@ -59,7 +59,7 @@ static inline struct pq_node *pq_buffer_node(const struct pq_item *item)
 }
 
 /* The buffer that @slot is lent to, or NULL. */
-static inline struct pq_buffer *pq_borrower(const struct pq_slot *slot)
+static inline struct pq_buffer *pq_buffer_of_slot(const struct pq_slot *slot)
 {
 	return slot->node.pos & 1 ? (struct pq_buffer *)(uintptr_t)(slot->node.pos - 1) : NULL;
 }
@@ -91,7 +91,7 @@ static __always_inline void pq_buffer_unlock(struct pq_buffer *b, unsigned long 
 }
 
 /* Adds an item to a locked buffer. Its value is the caller's to fill in. */
-static __always_inline struct pq_item *pq_buffer_add(struct pq_buffer *b, u64 key)
+static __always_inline struct pq_item *pq_buffer_insert(struct pq_buffer *b, u64 key)
 {
 	struct pq_item *item = &b->items[b->count];
 
@@ -100,7 +100,7 @@ static __always_inline struct pq_item *pq_buffer_add(struct pq_buffer *b, u64 ke
 	return item;
 }
 
-/* Call after an insert of @key that took the queue's lock. May breathe. */
+/* Call after an insert of @key that took the queue's lock. May relock. */
 static __always_inline void pq_buffer_missed(struct pq *q, u64 key)
 {
 	/* A CPU that pops between its inserts has the lock's cache line anyway. */
@@ -109,11 +109,11 @@ static __always_inline void pq_buffer_missed(struct pq *q, u64 key)
 	q->popper = -1;
 }
 
-/* Makes the engine's first item the queue's, and returns whether there is one. May breathe. */
-static __always_inline bool pq_settle(struct pq *q)
+/* Makes the engine's first item the queue's, and returns whether there is one. May relock. */
+static __always_inline bool pq_buffer_sync(struct pq *q)
 {
 	if (q->granted)
-		pq_drain_if_passed(q);
+		pq_buffer_drain_if_passed(q);
 	return q->engine->size;
 }
 

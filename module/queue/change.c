@@ -9,16 +9,16 @@
 /* How far ahead a batch fetches its slots: enough to hide a miss behind the others' work. */
 #define LOOKAHEAD 8
 
-/* The slot of @handle's item, which is then in the engine, or NULL. May breathe. */
+/* The slot of @handle's item, which is then in the engine, or NULL. May relock. */
 static __always_inline struct pq_slot *find(struct pq *q, u64 handle)
 {
 	struct pq_slot *slot;
 
 	while (likely(slot = pq_table_find(q->table, handle))) {
-		if (likely(!pq_borrower(slot)))
+		if (likely(!pq_buffer_of_slot(slot)))
 			return slot;
-		pq_buffer_flush(q, pq_borrower(slot));
-		pq_breathe(q);
+		pq_buffer_flush(q, pq_buffer_of_slot(slot));
+		pq_queue_cond_relock(q);
 	}
 	q->stats.fail_handle++;
 	return NULL;
@@ -32,11 +32,11 @@ static __always_inline bool cancel(struct pq *q, u64 handle, u64 *value)
 	if (!slot)
 		return false;
 	pq_call_del(q->engine, &slot->node);
-	old = pq_free_slot(q, slot);
+	old = pq_queue_free_slot(q, slot);
 	if (value)
 		*value = old;
 	q->stats.cancels++;
-	pq_removed(q, 1);
+	pq_queue_note_removed(q, 1);
 	return true;
 }
 
@@ -46,7 +46,7 @@ static __always_inline bool update(struct pq *q, u64 handle, u64 key)
 
 	if (!slot)
 		return false;
-	pq_announce(q, key);
+	pq_queue_note_key(q, key);
 	pq_call_move(q->engine, &slot->node, key);
 	q->stats.updates++;
 	return true;
@@ -67,9 +67,9 @@ int pq_cancel(struct pq *q, u64 handle, u64 *value)
 
 	if (unlikely(!(q->flags & PQ_HANDLES)))
 		return -EINVAL;
-	pq_lock(q);
+	pq_queue_lock(q);
 	found = cancel(q, handle, value);
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return found ? 0 : -ENOENT;
 }
 EXPORT_SYMBOL_GPL(pq_cancel);
@@ -89,9 +89,9 @@ int pq_update(struct pq *q, u64 handle, u64 key)
 
 	if (unlikely(!(q->flags & PQ_HANDLES)))
 		return -EINVAL;
-	pq_lock(q);
+	pq_queue_lock(q);
 	found = update(q, handle, key);
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return found ? 0 : -ENOENT;
 }
 EXPORT_SYMBOL_GPL(pq_update);
@@ -104,7 +104,7 @@ static __always_inline ssize_t change_batch(struct pq *q, const u64 *handles,
 
 	if (!(q->flags & PQ_HANDLES))
 		return -EINVAL;
-	pq_lock(q);
+	pq_queue_lock(q);
 	for (i = 0; i < n; i++) {
 		size_t next = min(i + LOOKAHEAD, n - 1);
 		struct pq_slot *slot;
@@ -112,7 +112,7 @@ static __always_inline ssize_t change_batch(struct pq *q, const u64 *handles,
 
 		/* A stale handle makes no move in the engine, but takes time too. */
 		q->engine->moves++;
-		pq_breathe(q);
+		pq_queue_cond_relock(q);
 		slot = pq_table_locate(q->table, changes ? changes[next].handle : handles[next]);
 		if (slot)
 			prefetch(slot);
@@ -125,7 +125,7 @@ static __always_inline ssize_t change_batch(struct pq *q, const u64 *handles,
 			done[i] = found;
 		count += found;
 	}
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return count;
 }
 

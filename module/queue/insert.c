@@ -24,7 +24,7 @@ static __always_inline bool insert_buffered(struct pq *q, u64 key, u64 value, u6
 	b = pq_buffer_lock(q, key, &flags);
 	if (!b)
 		return false;
-	item = pq_buffer_add(b, key);
+	item = pq_buffer_insert(b, key);
 	if (q->table)
 		fill_slot(pq_slot_of(pq_buffer_node(item)), value, handle);
 	else
@@ -38,16 +38,16 @@ static __always_inline void insert_locked(struct pq *q, u64 key, u64 value, u64 
 {
 	struct pq_engine *e = q->engine;
 
-	pq_announce(q, key);
+	pq_queue_note_key(q, key);
 	if (q->table) {
 		struct pq_slot *slot = pq_table_get(q->table);
 
 		fill_slot(slot, value, handle);
-		pq_call_add(e, &slot->node, key);
+		pq_call_insert_node(e, &slot->node, key);
 	} else {
 		pq_call_insert(e, key, value);
 	}
-	pq_added(q, 1);
+	pq_queue_note_inserted(q, 1);
 	trace_pq_insert(q->id, key, false);
 }
 
@@ -58,14 +58,14 @@ static __always_inline int insert(struct pq *q, u64 key, u64 value, u64 *handle,
 	if (insert_buffered(q, key, value, handle))
 		return 0;
 
-	pq_lock(q);
-	if (unlikely(pq_used(q) >= q->room))
-		err = pq_make_room(q, 1, gfp);
+	pq_queue_lock(q);
+	if (unlikely(pq_queue_used(q) >= q->room))
+		err = pq_memory_make_room(q, 1, gfp);
 	if (likely(!err)) {
 		insert_locked(q, key, value, handle);
 		pq_buffer_missed(q, key);
 	}
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return err;
 }
 
@@ -109,14 +109,14 @@ static size_t insert_plain(struct pq *q, const struct pq_item *items, size_t n)
 {
 	struct pq_engine *e = q->engine;
 	bool had_first = q->notify && e->size;
-	u64 first = had_first ? pq_first_key(q) : 0;
+	u64 first = had_first ? pq_queue_first_key(q) : 0;
 	size_t i;
 
-	n = pq_engine_insert_some(e, items, n, pq_budget(q));
-	pq_added(q, n);
-	if (q->notify && (!had_first || pq_first_key(q) < first)) {
+	n = pq_engine_insert_some(e, items, n, pq_queue_budget(q));
+	pq_queue_note_inserted(q, n);
+	if (q->notify && (!had_first || pq_queue_first_key(q) < first)) {
 		q->after |= PQ_AFTER_FIRST;
-		q->first_key = pq_first_key(q);
+		q->first_key = pq_queue_first_key(q);
 	}
 	for (i = 0; trace_pq_insert_enabled() && i < n; i++)
 		trace_pq_insert(q->id, items[i].key, false);
@@ -139,15 +139,15 @@ static size_t insert_prepared(struct pq *q, const struct pq_item *items, size_t 
 
 		if (!part)
 			break;
-		pq_lock(q);
-		need = pq_used(q) + some;
-		if (pq_free_room(q) < some && need <= q->max_items)
-			pq_grow(q, min_t(size_t, pq_room_target(e, need), q->max_items), gfp);
-		fits = pq_free_room(q) >= some;
+		pq_queue_lock(q);
+		need = pq_queue_used(q) + some;
+		if (pq_queue_free_room(q) < some && need <= q->max_items)
+			pq_memory_grow(q, min_t(size_t, pq_room_target(e, need), q->max_items), gfp);
+		fits = pq_queue_free_room(q) >= some;
 		while (fits && i < some)
 			i += insert_plain(q, part + i, some - i);
 		e->ops->unprepare(e, part);
-		pq_unlock(q);
+		pq_queue_unlock(q);
 		done += i;
 	}
 	return done;
@@ -184,11 +184,11 @@ ssize_t pq_insert_batch(struct pq *q, const struct pq_item *items, size_t n, u64
 	if (done == n)
 		return done;
 
-	pq_lock(q);
+	pq_queue_lock(q);
 	while (done < n) {
-		pq_breathe(q);
-		if (pq_used(q) >= q->room)
-			err = pq_make_room(q, n - done, gfp);
+		pq_queue_cond_relock(q);
+		if (pq_queue_used(q) >= q->room)
+			err = pq_memory_make_room(q, n - done, gfp);
 		if (err)
 			break;
 		if (q->table) {
@@ -197,12 +197,12 @@ ssize_t pq_insert_batch(struct pq *q, const struct pq_item *items, size_t n, u64
 			done++;
 		} else {
 			done += insert_plain(q, items + done,
-					     min_t(size_t, n - done, pq_free_room(q)));
+					     min_t(size_t, n - done, pq_queue_free_room(q)));
 		}
 	}
 	if (!err && n <= MAX_BUFFERED_BATCH)
 		pq_buffer_missed(q, items[n - 1].key);
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return done ? (ssize_t)done : err;
 }
 EXPORT_SYMBOL_GPL(pq_insert_batch);

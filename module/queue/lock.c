@@ -2,7 +2,7 @@
 /* What a hold of the queue's lock puts off until the lock is free. */
 #include "queue.h"
 
-void pq_unlock_slow(struct pq *q)
+void pq_queue_unlock_slow(struct pq *q)
 {
 	struct pq_chain spare = q->spare;
 	u64 first_key = q->first_key;
@@ -24,15 +24,15 @@ void pq_unlock_slow(struct pq *q)
 		q->notify(q->data, PQ_EVENT_ROOM, 0);
 	if (after & PQ_AFTER_FREE)
 		pq_chain_free(&spare);
-	if (after & PQ_AFTER_REAP)
-		schedule_work(&q->reaper);
+	if (after & PQ_AFTER_TRIM)
+		schedule_work(&q->trim_work);
 	if (q->sleeps && q->engine->ops->unlocked)
 		q->engine->ops->unlocked(q->engine);
 }
 
-void pq_relock(struct pq *q)
+void pq_queue_relock(struct pq *q)
 	__must_hold(&q->lock)
 {
-	pq_unlock(q);
-	pq_lock(q);
+	pq_queue_unlock(q);
+	pq_queue_lock(q);
 }

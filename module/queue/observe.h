@@ -15,9 +15,9 @@ struct pq_observer {
 };
 
 /* Only while no queue exists. NULL removes the observer. */
-void pq_observe(const struct pq_observer *observer);
+void pq_observer_set(const struct pq_observer *observer);
 
 /* Like pq_get_stats(), as if there had been no reset. */
-void pq_lifetime_stats(struct pq *q, struct pq_stats *stats);
+void pq_stats_get_lifetime(struct pq *q, struct pq_stats *stats);
 
 #endif /* _PQ_QUEUE_OBSERVE_H */

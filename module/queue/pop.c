@@ -17,13 +17,13 @@ bool pq_peek(struct pq *q, struct pq_item *item)
 	struct pq_engine *e = q->engine;
 	bool found;
 
-	pq_lock(q);
-	found = pq_settle(q);
+	pq_queue_lock(q);
+	found = pq_buffer_sync(q);
 	if (found && q->table)
-		item->value = pq_slot_of(pq_call_first(e, &item->key))->value;
+		item->value = pq_slot_of(pq_call_peek_node(e, &item->key))->value;
 	else if (found)
 		*item = pq_call_peek(e);
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return found;
 }
 EXPORT_SYMBOL_GPL(pq_peek);
@@ -33,7 +33,7 @@ static __always_inline void take_first(struct pq *q, struct pq_item *item)
 	struct pq_engine *e = q->engine;
 
 	if (q->table)
-		item->value = pq_free_slot(q, pq_slot_of(pq_call_take(e, &item->key)));
+		item->value = pq_queue_free_slot(q, pq_slot_of(pq_call_pop_node(e, &item->key)));
 	else
 		*item = pq_call_pop(e);
 }
@@ -46,20 +46,20 @@ static __always_inline void popped(struct pq *q, const struct pq_item *items, si
 		trace_pq_pop(q->id, items[i].key);
 	q->pops += n;
 	q->popper = raw_smp_processor_id();
-	pq_removed(q, n);
+	pq_queue_note_removed(q, n);
 }
 
 static __always_inline bool pop(struct pq *q, u64 limit, struct pq_item *item)
 {
 	bool found;
 
-	pq_lock(q);
-	found = pq_settle(q) && (limit == U64_MAX || pq_first_key(q) <= limit);
+	pq_queue_lock(q);
+	found = pq_buffer_sync(q) && (limit == U64_MAX || pq_queue_first_key(q) <= limit);
 	if (found) {
 		take_first(q, item);
 		popped(q, item, 1);
 	}
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return found;
 }
 
@@ -98,9 +98,9 @@ static size_t take_some(struct pq *q, u64 limit, struct pq_item *items, size_t n
 	size_t done = 0;
 
 	if (!q->table)
-		return pq_engine_pop_some(q->engine, limit, items, n, pq_budget(q));
-	while (done < n && q->engine->size && pq_budget(q) &&
-	       (limit == U64_MAX || pq_first_key(q) <= limit))
+		return pq_engine_pop_some(q->engine, limit, items, n, pq_queue_budget(q));
+	while (done < n && q->engine->size && pq_queue_budget(q) &&
+	       (limit == U64_MAX || pq_queue_first_key(q) <= limit))
 		take_first(q, &items[done++]);
 	return done;
 }
@@ -122,10 +122,10 @@ size_t pq_pop_batch(struct pq *q, u64 limit, struct pq_item *items, size_t n)
 {
 	size_t done = 0, some;
 
-	pq_lock(q);
+	pq_queue_lock(q);
 	while (done < n) {
-		pq_breathe(q);
-		if (!pq_settle(q))
+		pq_queue_cond_relock(q);
+		if (!pq_buffer_sync(q))
 			break;
 		some = take_some(q, min(limit, q->horizon), items + done, n - done);
 		if (!some)
@@ -133,7 +133,7 @@ size_t pq_pop_batch(struct pq *q, u64 limit, struct pq_item *items, size_t n)
 		popped(q, items + done, some);
 		done += some;
 	}
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return done;
 }
 EXPORT_SYMBOL_GPL(pq_pop_batch);

@@ -13,7 +13,7 @@
 static const struct pq_observer *observer;
 static atomic64_t last_id;
 
-void pq_observe(const struct pq_observer *new)
+void pq_observer_set(const struct pq_observer *new)
 {
 	observer = new;
 }
@@ -32,12 +32,12 @@ static int add_parts(struct pq *q, gfp_t gfp)
 		if (!q->table)
 			return -ENOMEM;
 	}
-	if (wants_buffers(q) && pq_buffers_create(q, gfp))
+	if (wants_buffers(q) && pq_buffer_create(q, gfp))
 		return -ENOMEM;
 
-	pq_lock(q);
-	err = pq_grow(q, q->engine->idle_room, gfp);
-	pq_unlock(q);
+	pq_queue_lock(q);
+	err = pq_memory_grow(q, q->engine->idle_room, gfp);
+	pq_queue_unlock(q);
 	q->locks = 0;
 	return err;
 }
@@ -52,7 +52,7 @@ static void free_queue(struct pq *q, pq_item_fn fn, void *data)
 }
 
 /* pq_create(), with private @flags in addition to the configured ones. */
-struct pq *pq_start(const struct pq_config *config, u32 flags, gfp_t gfp)
+struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 {
 	struct pq_engine *e;
 	struct pq *q;
@@ -84,7 +84,7 @@ struct pq *pq_start(const struct pq_config *config, u32 flags, gfp_t gfp)
 	q->popper = -1;
 	spin_lock_init(&q->lock);
 	mutex_init(&q->mutex);
-	INIT_WORK(&q->reaper, pq_reap);
+	INIT_WORK(&q->trim_work, pq_memory_trim_work);
 
 	err = add_parts(q, gfp);
 	if (err) {
@@ -112,7 +112,7 @@ struct pq *pq_create(const struct pq_config *config, gfp_t gfp)
 {
 	static const struct pq_config plain;
 
-	return pq_start(config ?: &plain, 0, gfp);
+	return pq_queue_create(config ?: &plain, 0, gfp);
 }
 EXPORT_SYMBOL_GPL(pq_create);
 
@@ -147,10 +147,10 @@ void pq_destroy(struct pq *q, pq_item_fn fn, void *data)
 	if (observer)
 		observer->destroying(q, q->cookie);
 
-	pq_lock(q);
-	pq_drain(q);
-	pq_unlock(q);
-	cancel_work_sync(&q->reaper);
+	pq_queue_lock(q);
+	pq_buffer_drain(q);
+	pq_queue_unlock(q);
+	cancel_work_sync(&q->trim_work);
 
 	if (fn && q->table)
 		free_queue(q, hand_over_slot, &to);

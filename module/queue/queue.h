@@ -6,8 +6,8 @@
  * freed or notified under either.
  *
  * A hold of the queue's lock starts an engine operation only while it has made
- * fewer than PQ_STEP_MOVES moves. Longer work calls pq_breathe(), so whatever is
- * marked "may breathe" can drop the lock, and returns with it held.
+ * fewer than PQ_STEP_MOVES moves. Longer work calls pq_queue_cond_relock(), so whatever is
+ * marked "may relock" can drop the lock, and returns with it held.
  */
 #ifndef _PQ_QUEUE_QUEUE_H
 #define _PQ_QUEUE_QUEUE_H
@@ -24,14 +24,14 @@
 #include "engine/room.h"
 #include "handle.h"
 
-/* For pq_start(): the caller brings the nodes, so there is no table. */
+/* For pq_queue_create(): the caller brings the nodes, so there is no table. */
 #define PQ_OWN_NODES BIT(31)
 
-/* What pq_unlock() has left to do. */
+/* What pq_queue_unlock() has left to do. */
 #define PQ_AFTER_FIRST	BIT(0)
 #define PQ_AFTER_ROOM	BIT(1)
 #define PQ_AFTER_FREE	BIT(2)
-#define PQ_AFTER_REAP	BIT(3)
+#define PQ_AFTER_TRIM	BIT(3)
 
 struct pq_buffer;
 
@@ -79,17 +79,17 @@ struct pq {
 	struct pq_stats at_reset;
 
 	struct mutex mutex;		/* the lock, if the engine sleeps */
-	struct work_struct reaper;
+	struct work_struct trim_work;
 	void *cookie;			/* the observer's */
 };
 
-struct pq *pq_start(const struct pq_config *config, u32 flags, gfp_t gfp);
+struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp);
 
 /* lock.c */
-void pq_unlock_slow(struct pq *q);
-void pq_relock(struct pq *q);
+void pq_queue_unlock_slow(struct pq *q);
+void pq_queue_relock(struct pq *q);
 
-static __always_inline void pq_lock(struct pq *q)
+static __always_inline void pq_queue_lock(struct pq *q)
 	__acquires(&q->lock)
 {
 	unsigned long flags;
@@ -105,15 +105,15 @@ static __always_inline void pq_lock(struct pq *q)
 }
 
 /* The moves made in this hold of the lock. */
-static __always_inline unsigned long pq_moves(const struct pq *q)
+static __always_inline unsigned long pq_queue_moves(const struct pq *q)
 {
 	return q->engine->moves - (unsigned long)q->moves;
 }
 
-static __always_inline void pq_unlock(struct pq *q)
+static __always_inline void pq_queue_unlock(struct pq *q)
 	__releases(&q->lock)
 {
-	unsigned long moves = pq_moves(q);
+	unsigned long moves = pq_queue_moves(q);
 
 	q->moves += moves;
 	if (unlikely(moves > q->stats.max_moves))
@@ -127,73 +127,73 @@ static __always_inline void pq_unlock(struct pq *q)
 	}
 
 	if (unlikely(q->after | q->sleeps)) {
-		pq_unlock_slow(q);
+		pq_queue_unlock_slow(q);
 		__release(&q->lock);
 	} else {
 		spin_unlock_irqrestore(&q->lock, q->irq_flags);
 	}
 }
 
-/* How many moves this hold may still make before it has to breathe. */
-static __always_inline unsigned long pq_budget(const struct pq *q)
+/* How many moves this hold may still make before it has to relock. */
+static __always_inline unsigned long pq_queue_budget(const struct pq *q)
 {
 	if (unlikely(q->sleeps))
 		return PQ_NO_BUDGET;
-	return PQ_STEP_MOVES - min_t(unsigned long, pq_moves(q), PQ_STEP_MOVES);
+	return PQ_STEP_MOVES - min_t(unsigned long, pq_queue_moves(q), PQ_STEP_MOVES);
 }
 
 /* Lets others have the lock, if this hold has done its share. */
-static __always_inline void pq_breathe(struct pq *q)
+static __always_inline void pq_queue_cond_relock(struct pq *q)
 {
-	if (unlikely(!pq_budget(q)))
-		pq_relock(q);
+	if (unlikely(!pq_queue_budget(q)))
+		pq_queue_relock(q);
 }
 
 /* The items in the engine, and those that the buffers hold or may take. */
-static __always_inline u32 pq_used(const struct pq *q)
+static __always_inline u32 pq_queue_used(const struct pq *q)
 {
 	return q->engine->size + q->credit;
 }
 
-static __always_inline u32 pq_free_room(const struct pq *q)
+static __always_inline u32 pq_queue_free_room(const struct pq *q)
 {
-	return q->room - min(q->room, pq_used(q));
+	return q->room - min(q->room, pq_queue_used(q));
 }
 
 /* The engine's smallest key. It must not be empty. */
-static __always_inline u64 pq_first_key(const struct pq *q)
+static __always_inline u64 pq_queue_first_key(const struct pq *q)
 {
 	const struct pq_engine *e = q->engine;
 	u64 key;
 
 	if (!e->nodes)
 		return pq_call_peek(e).key;
-	pq_call_first(e, &key);
+	pq_call_peek_node(e, &key);
 	return key;
 }
 
 /* stats.c */
-void pq_note_peak(struct pq *q, size_t removed);
+void pq_stats_note_peak(struct pq *q, size_t removed);
 
 /* memory.c */
-void pq_update_room(struct pq *q);
-int pq_grow(struct pq *q, size_t n, gfp_t gfp);
-int pq_make_room(struct pq *q, size_t n, gfp_t gfp);
-void pq_give_back(struct pq *q);
-void pq_shrink(struct pq *q);
-void pq_reap(struct work_struct *work);
+void pq_memory_update_room(struct pq *q);
+int pq_memory_grow(struct pq *q, size_t n, gfp_t gfp);
+int pq_memory_make_room(struct pq *q, size_t n, gfp_t gfp);
+void pq_memory_trim(struct pq *q);
+void pq_memory_shrink(struct pq *q);
+void pq_memory_trim_work(struct work_struct *work);
 
 /* Call before @key enters the engine, or an item moves to it. */
-static __always_inline void pq_announce(struct pq *q, u64 key)
+static __always_inline void pq_queue_note_key(struct pq *q, u64 key)
 {
-	if (q->notify && (!q->engine->size || key < pq_first_key(q))) {
+	if (q->notify && (!q->engine->size || key < pq_queue_first_key(q))) {
 		q->after |= PQ_AFTER_FIRST;
 		q->first_key = key;
 	}
 }
 
 /* Call after @n new items have entered the engine. */
-static __always_inline void pq_added(struct pq *q, size_t n)
+static __always_inline void pq_queue_note_inserted(struct pq *q, size_t n)
 {
 	q->inserts += n;
 	if (q->engine->size > q->peak) {
@@ -202,24 +202,24 @@ static __always_inline void pq_added(struct pq *q, size_t n)
 	}
 }
 
-/* Call after @n items have left the engine. May breathe. */
-static __always_inline void pq_removed(struct pq *q, size_t n)
+/* Call after @n items have left the engine. May relock. */
+static __always_inline void pq_queue_note_removed(struct pq *q, size_t n)
 {
 	if (unlikely(q->rising))
-		pq_note_peak(q, n);
-	if (unlikely(pq_used(q) + n >= q->max_items))
+		pq_stats_note_peak(q, n);
+	if (unlikely(pq_queue_used(q) + n >= q->max_items))
 		q->after |= PQ_AFTER_ROOM;
-	if (unlikely(pq_used(q) < q->engine->low || !q->engine->size))
-		pq_shrink(q);
+	if (unlikely(pq_queue_used(q) < q->engine->low || !q->engine->size))
+		pq_memory_shrink(q);
 }
 
 /* Returns the value of the item that has left @slot. */
-static __always_inline u64 pq_free_slot(struct pq *q, struct pq_slot *slot)
+static __always_inline u64 pq_queue_free_slot(struct pq *q, struct pq_slot *slot)
 {
 	u64 value = slot->value;
 
 	if (unlikely(!pq_table_put(q->table, slot)))
-		pq_update_room(q);
+		pq_memory_update_room(q);
 	return value;
 }
 

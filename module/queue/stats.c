@@ -13,7 +13,7 @@
 static void lock_to_look(struct pq *q)
 	__acquires(&q->lock)
 {
-	pq_lock(q);
+	pq_queue_lock(q);
 	q->locks--;
 }
 
@@ -31,8 +31,8 @@ size_t pq_size(struct pq *q)
 	if (q->sleeps)
 		return READ_ONCE(q->shown_size);
 	lock_to_look(q);
-	size = q->engine->size + pq_buffered(q);
-	pq_unlock(q);
+	size = q->engine->size + pq_buffer_count(q);
+	pq_queue_unlock(q);
 	return size;
 }
 EXPORT_SYMBOL_GPL(pq_size);
@@ -51,16 +51,16 @@ bool pq_full(struct pq *q)
 	if (q->sleeps)
 		return pq_size(q) >= q->max_items;
 	lock_to_look(q);
-	full = pq_used(q) >= q->max_items && q->engine->size + pq_buffered(q) >= q->max_items;
-	pq_unlock(q);
+	full = pq_queue_used(q) >= q->max_items && q->engine->size + pq_buffer_count(q) >= q->max_items;
+	pq_queue_unlock(q);
 	return full;
 }
 EXPORT_SYMBOL_GPL(pq_full);
 
 /* Reading every buffer is too dear for each removal, so only the first after a rise does. */
-void pq_note_peak(struct pq *q, size_t removed)
+void pq_stats_note_peak(struct pq *q, size_t removed)
 {
-	q->peak = max_t(u64, q->peak, q->engine->size + removed + pq_buffered(q));
+	q->peak = max_t(u64, q->peak, q->engine->size + removed + pq_buffer_count(q));
 	q->rising = false;
 }
 
@@ -77,7 +77,7 @@ static u64 bytes(const struct pq *q)
 
 static void read_stats(struct pq *q, struct pq_stats *stats)
 {
-	size_t buffered = pq_buffered(q), size = q->engine->size + buffered;
+	size_t buffered = pq_buffer_count(q), size = q->engine->size + buffered;
 
 	q->peak = max_t(u64, q->peak, size);
 	*stats = q->stats;
@@ -117,7 +117,7 @@ void pq_get_stats(struct pq *q, struct pq_stats *stats)
 	stats->fail_nomem -= base->fail_nomem;
 	stats->fail_full -= base->fail_full;
 	stats->fail_handle -= base->fail_handle;
-	pq_unlock(q);
+	pq_queue_unlock(q);
 }
 EXPORT_SYMBOL_GPL(pq_get_stats);
 
@@ -128,11 +128,11 @@ static void read_lifetime(struct pq *q, struct pq_stats *stats)
 	stats->max_moves = max(stats->max_moves, q->at_reset.max_moves);
 }
 
-void pq_lifetime_stats(struct pq *q, struct pq_stats *stats)
+void pq_stats_get_lifetime(struct pq *q, struct pq_stats *stats)
 {
 	lock_to_look(q);
 	read_lifetime(q, stats);
-	pq_unlock(q);
+	pq_queue_unlock(q);
 }
 
 /**
@@ -150,6 +150,6 @@ void pq_reset_stats(struct pq *q)
 	q->at_reset = now;
 	q->peak = now.size;
 	q->stats.max_moves = 0;
-	pq_unlock(q);
+	pq_queue_unlock(q);
 }
 EXPORT_SYMBOL_GPL(pq_reset_stats);

@@ -47,13 +47,13 @@ void pq_timer_arm(struct pq_timer_queue *tq, u64 key)
 	hrtimer_start_range_ns(&tq->hrtimer, when, latest - when, HRTIMER_MODE_ABS_SOFT);
 }
 
-/* The waiters keep the timer alive. Without any, it may have been freed. May breathe. */
+/* The waiters keep the timer alive. Without any, it may have been freed. May relock. */
 static void callback_returned(struct pq_timer_queue *tq)
 {
 	struct pq_timer_waiter *waiter = tq->waiters, *next;
 	struct pq_timer *timer = tq->running;
 
-	/* Whoever comes during a breath must not wait, but cancel for itself. */
+	/* Whoever gets the lock meanwhile must not wait, but cancel for itself. */
 	tq->running = NULL;
 	if (likely(!waiter))
 		return;
@@ -74,21 +74,21 @@ static void run_first(struct pq_timer_queue *tq)
 	pq_timer_fn function;
 	u64 key;
 
-	timer = pq_timer_of(pq_call_take(q->engine, &key));
+	timer = pq_timer_of(pq_call_pop_node(q->engine, &key));
 	function = timer->function;
 	tq->running = timer;
 	/* Pairs with the cmpxchg() of a buffered start. */
 	smp_store_release(&timer->state, PQ_TIMER_IDLE);
 	trace_pq_pop(q->id, key);
 	q->pops++;
-	pq_removed(q, 1);
+	pq_queue_note_removed(q, 1);
 
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	function(timer);
-	pq_lock(q);
+	pq_queue_lock(q);
 
 	callback_returned(tq);
-	pq_breathe(q);
+	pq_queue_cond_relock(q);
 }
 
 static enum hrtimer_restart run_burst(struct hrtimer *hrtimer)
@@ -99,13 +99,13 @@ static enum hrtimer_restart run_burst(struct hrtimer *hrtimer)
 	struct pq *q = tq->q;
 	bool due;
 
-	pq_lock(q);
+	pq_queue_lock(q);
 	tq->armed = 0;
 	if (!atomic64_read(&tq->floor))
 		atomic64_set(&tq->floor, start + 1);
 
 	for (;;) {
-		due = pq_settle(q) && pq_first_key(q) < atomic64_read(&tq->floor);
+		due = pq_buffer_sync(q) && pq_queue_first_key(q) < atomic64_read(&tq->floor);
 		if (!due || tq->stopping || !left-- || now - start >= BURST_NS)
 			break;
 		run_first(tq);
@@ -116,10 +116,10 @@ static enum hrtimer_restart run_burst(struct hrtimer *hrtimer)
 		atomic64_set(&tq->floor, 0);
 	tq->rest_until = now + max_t(u64, (u64)(now - start) / REST_DIVISOR, MIN_REST_NS);
 	if (!tq->stopping && q->engine->size)
-		pq_timer_arm(tq, pq_first_key(q));
+		pq_timer_arm(tq, pq_queue_first_key(q));
 	else if (!tq->stopping)
 		tq->armed = U64_MAX;
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return HRTIMER_NORESTART;
 }
 
@@ -146,7 +146,7 @@ struct pq_timer_queue *pq_timer_queue_create(const struct pq_timer_config *confi
 	    config->flags & ~PQ_TIMER_UNSTABLE || config->slack_ns > KTIME_MAX)
 		return ERR_PTR(-EINVAL);
 
-	q = pq_start(&queue, PQ_OWN_NODES, gfp);
+	q = pq_queue_create(&queue, PQ_OWN_NODES, gfp);
 	if (IS_ERR(q))
 		return ERR_CAST(q);
 	tq = kzalloc(sizeof(*tq), gfp);
@@ -189,10 +189,10 @@ void pq_timer_queue_destroy(struct pq_timer_queue *tq, pq_timer_fn fn)
 	if (!tq)
 		return;
 
-	pq_lock(tq->q);
+	pq_queue_lock(tq->q);
 	tq->stopping = true;
 	tq->armed = 0;
-	pq_unlock(tq->q);
+	pq_queue_unlock(tq->q);
 	hrtimer_cancel(&tq->hrtimer);
 
 	pq_destroy(tq->q, fn ? hand_over_timer : NULL, &fn);

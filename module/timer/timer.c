@@ -27,27 +27,27 @@ int pq_timer_init(struct pq_timer *timer, struct pq_timer_queue *tq, pq_timer_fn
 
 	*timer = (struct pq_timer){ .state = PQ_TIMER_DEAD, .queue = tq, .function = fn };
 
-	pq_lock(q);
+	pq_queue_lock(q);
 	while (!err && tq->timers >= q->engine->reserved) {
 		size_t n = min_t(size_t, pq_room_target(q->engine, tq->timers + 1), q->max_items);
 
-		err = n > tq->timers ? pq_grow(q, n, gfp) : -ENOSPC;
+		err = n > tq->timers ? pq_memory_grow(q, n, gfp) : -ENOSPC;
 		if (!err)
 			q->engine->reserved = max_t(u32, q->engine->reserved, n);
 	}
 	if (err) {
 		q->stats.fail_nomem += err == -ENOMEM;
-		pq_give_back(q);
+		pq_memory_trim(q);
 	} else {
 		tq->timers++;
 		timer->state = PQ_TIMER_IDLE;
 	}
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return err;
 }
 EXPORT_SYMBOL_GPL(pq_timer_init);
 
-/* May breathe. */
+/* May relock. */
 static void release_room(struct pq_timer_queue *tq)
 {
 	struct pq *q = tq->q;
@@ -56,7 +56,7 @@ static void release_room(struct pq_timer_queue *tq)
 	/* Two steps of growth, so that a steady coming and going neither grows nor trims. */
 	if (q->engine->reserved > pq_room_target(q->engine, enough) || !tq->timers) {
 		q->engine->reserved = enough;
-		pq_give_back(q);
+		pq_memory_trim(q);
 	}
 }
 
@@ -68,7 +68,7 @@ static bool leave_idle(struct pq *q, struct pq_timer *timer, unsigned long state
 	return true;
 }
 
-/* Returns the timer's state, once it is not in a buffer. May breathe. */
+/* Returns the timer's state, once it is not in a buffer. May relock. */
 static __always_inline unsigned long unbuffer(struct pq *q, struct pq_timer *timer)
 {
 	while (!pq_node_queued(&timer->node)) {
@@ -77,7 +77,7 @@ static __always_inline unsigned long unbuffer(struct pq *q, struct pq_timer *tim
 		if (likely(state <= PQ_TIMER_DEAD))
 			return state;
 		pq_buffer_flush(q, (struct pq_buffer *)state);
-		pq_breathe(q);
+		pq_queue_cond_relock(q);
 	}
 	return PQ_TIMER_QUEUED;
 }
@@ -96,14 +96,14 @@ static bool start_buffered(struct pq *q, struct pq_timer *timer, ktime_t expires
 	claimed = leave_idle(q, timer, (unsigned long)b);
 	if (claimed) {
 		WRITE_ONCE(timer->expires, expires);
-		pq_buffer_add(b, key)->value = (uintptr_t)&timer->node;
+		pq_buffer_insert(b, key)->value = (uintptr_t)&timer->node;
 		trace_pq_insert(q->id, key, true);
 	}
 	pq_buffer_unlock(b, flags);
 	return claimed;
 }
 
-/* Returns the timer's old state. If that is idle, it is the caller's to add. May breathe. */
+/* Returns the timer's old state. If that is idle, it is the caller's to add. May relock. */
 static __always_inline unsigned long claim(struct pq *q, struct pq_timer *timer)
 {
 	for (;;) {
@@ -112,8 +112,8 @@ static __always_inline unsigned long claim(struct pq *q, struct pq_timer *timer)
 		if (state != PQ_TIMER_IDLE)
 			return state;
 		/* Every timer has its room, so a buffer's credit must be taking this one's. */
-		if (unlikely(!pq_free_room(q)))
-			pq_drain(q);
+		if (unlikely(!pq_queue_free_room(q)))
+			pq_buffer_drain(q);
 		else if (leave_idle(q, timer, PQ_TIMER_QUEUED))
 			return state;
 	}
@@ -145,7 +145,7 @@ bool pq_timer_start(struct pq_timer *timer, ktime_t expires)
 	if (q->buffers && start_buffered(q, timer, expires, key_for(tq, expires)))
 		return false;
 
-	pq_lock(q);
+	pq_queue_lock(q);
 	state = claim(q, timer);
 	if (likely(state != PQ_TIMER_DEAD)) {
 		key = key_for(tq, expires);
@@ -157,13 +157,13 @@ bool pq_timer_start(struct pq_timer *timer, ktime_t expires)
 			pq_call_move(e, &timer->node, key);
 			q->stats.updates++;
 		} else {
-			pq_call_add(e, &timer->node, key);
-			pq_added(q, 1);
+			pq_call_insert_node(e, &timer->node, key);
+			pq_queue_note_inserted(q, 1);
 			trace_pq_insert(q->id, key, false);
 			pq_buffer_missed(q, key);
 		}
 	}
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return state == PQ_TIMER_QUEUED;
 }
 EXPORT_SYMBOL_GPL(pq_timer_start);
@@ -197,7 +197,7 @@ bool pq_timer_remove(struct pq_timer *timer, unsigned long state)
 		q->stats.cancels++;
 		/* Pairs with the cmpxchg() of a buffered start. */
 		smp_store_release(&timer->state, state);
-		pq_removed(q, 1);
+		pq_queue_note_removed(q, 1);
 	}
 	if (state == PQ_TIMER_DEAD && old != state)
 		release_room(tq);
@@ -209,9 +209,9 @@ static bool stop(struct pq_timer *timer, unsigned long state)
 	struct pq *q = timer->queue->q;
 	bool pending;
 
-	pq_lock(q);
+	pq_queue_lock(q);
 	pending = pq_timer_remove(timer, state);
-	pq_unlock(q);
+	pq_queue_unlock(q);
 	return pending;
 }
 
@@ -229,14 +229,14 @@ static bool stop_sync(struct pq_timer *timer, unsigned long state)
 	might_sleep();
 	init_completion(&waiter.done);
 
-	pq_lock(tq->q);
+	pq_queue_lock(tq->q);
 	if (state == PQ_TIMER_DEAD) {
 		pending = pq_timer_remove(timer, state);
 		running = tq->running == timer;
 	} else {
 		bool queued = unbuffer(tq->q, timer) == PQ_TIMER_QUEUED;
 
-		/* Once the timer is out of its buffer, nothing breathes before it is removed. */
+		/* Once the timer is out of its buffer, nothing relocks before it is removed. */
 		running = tq->running == timer;
 		if (queued && !running)
 			pending = pq_timer_remove(timer, state);
@@ -245,7 +245,7 @@ static bool stop_sync(struct pq_timer *timer, unsigned long state)
 		waiter.next = tq->waiters;
 		tq->waiters = &waiter;
 	}
-	pq_unlock(tq->q);
+	pq_queue_unlock(tq->q);
 
 	if (running)
 		wait_for_completion(&waiter.done);

@@ -62,7 +62,7 @@ static inline struct pq_timer *pq_timer_of(struct pq_node *node)
 	return container_of(node, struct pq_timer, node);
 }
 
-/* Under the queue's lock. The second may breathe, and leaves an idle timer in @state. */
+/* Under the queue's lock. The second may relock, and leaves an idle timer in @state. */
 void pq_timer_arm(struct pq_timer_queue *tq, u64 key);
 bool pq_timer_remove(struct pq_timer *timer, unsigned long state);
 

@@ -30,7 +30,7 @@
  *   like any other.
  * - The arrays have the blocks that hold entries or padding, and no others.
  *
- * The functions here and in dheap_sift.h and dheap_ops.h are templates.
+ * The functions here and in sift.h and ops.h are templates.
  * DEFINE_DHEAP() makes an engine of them.
  */
 #ifndef _PQ_ENGINE_DHEAP_H

@@ -68,7 +68,7 @@ static inline struct parheap *parheap_of(const struct pq_engine *e)
 
 extern const struct pq_engine_ops pq_parheap_ops;
 
-/* parheap_desk.c */
+/* scratch.c */
 int pq_par_desks_create(struct parheap *h, gfp_t gfp);
 void pq_par_desks_destroy(struct parheap *h);
 const struct pq_item *pq_par_prepare(struct pq_engine *e, const struct pq_item *items, size_t *n);

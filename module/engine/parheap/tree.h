@@ -9,7 +9,7 @@
  * new last node, and trades with each ancestor of that, from the root down.
  * A step on level l touches levels l and l + 1, or level l and the target.
  *
- * Nothing here knows of threads: parheap_pipe.h says when a step may run.
+ * Nothing here knows of threads: pipe.h says when a step may run.
  */
 #ifndef _PQ_ENGINE_PARHEAP_TREE_H
 #define _PQ_ENGINE_PARHEAP_TREE_H

@@ -7,7 +7,7 @@
  * back: this is how small runs are merged. A short run that is alone on its
  * level goes down, which tidies a queue that has shrunk.
  *
- * seqheap_bounds.c depends on these rules.
+ * bounds.c depends on these rules.
  */
 #include <linux/bits.h>
 #include <linux/bug.h>

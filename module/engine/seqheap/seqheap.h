@@ -82,14 +82,14 @@ struct pq_seqheap {
 	/* The insertion heap: m entries. Items and nodes each use it their own way. */
 	struct pq_item *fresh;
 	union {
-		struct {			/* see seqheap_items.c */
+		struct {			/* see items.c */
 			struct pq_span front;
 			u64 limit;
 			u64 aside_min;
 			u32 heap_size;
 			u32 aside;
 		};
-		struct {			/* see seqheap_nodes.c */
+		struct {			/* see nodes.c */
 			struct pq_item *first;
 			struct pq_seq_group *best;
 			u16 *winners;
@@ -138,7 +138,7 @@ static inline struct pq_node *pq_seq_node(const struct pq_item *entry)
 /* In ->winners: no entry. */
 #define PQ_SEQ_NOBODY		U16_MAX
 
-/* seqheap_run.c */
+/* run.c */
 void pq_seq_turn_page(struct pq_seqheap *s, struct pq_span *run);
 struct pq_span pq_seq_out_room(struct pq_seqheap *s, struct pq_seq_group *g);
 void pq_seq_out_wrote(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n);
@@ -149,27 +149,27 @@ void pq_seq_run_destroy(struct pq_seqheap *s, struct pq_span run, pq_item_fn fn,
 bool pq_seq_run_delete(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_span *run,
 		       struct pq_node *node);
 
-/* seqheap_tree.c */
+/* tree.c */
 void pq_seq_tree_build(struct pq_seqheap *s, struct pq_seq_group *g);
 void pq_seq_tree_add(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_span run, bool oldest);
 unsigned int pq_seq_tree_pop(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_item *out,
 			     unsigned int n);
 
-/* seqheap_groups.c */
+/* groups.c */
 void pq_seq_extend(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n);
 void pq_seq_shrunk(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n);
 void pq_seq_sort_fresh(struct pq_seqheap *s, unsigned int n);
 void pq_seq_flush(struct pq_seqheap *s, unsigned int n);
 void pq_seq_step(struct pq_seqheap *s);
 
-/* seqheap_bounds.c */
+/* bounds.c */
 int pq_seq_plan(struct pq_seqheap *s);
 size_t pq_seq_blocks(const struct pq_engine *e, size_t n);
 
 /* A group is tidied once its runs average 1 / PQ_SEQ_SPARSE of the shortest that it takes. */
 #define PQ_SEQ_SPARSE 4
 
-/* seqheap_items.c */
+/* items.c */
 void pq_seq_items_init(struct pq_seqheap *s);
 void pq_seq_insert(struct pq_engine *e, u64 key, u64 value);
 struct pq_item pq_seq_peek(const struct pq_engine *e);
@@ -179,7 +179,7 @@ size_t pq_seq_insert_batch(struct pq_engine *e, const struct pq_item *items, siz
 size_t pq_seq_pop_batch(struct pq_engine *e, u64 limit, struct pq_item *items, size_t n,
 			unsigned long budget);
 
-/* seqheap_nodes.c */
+/* nodes.c */
 void pq_seq_nodes_init(struct pq_seqheap *s);
 void pq_seq_add(struct pq_engine *e, struct pq_node *node, u64 key);
 struct pq_node *pq_seq_first(const struct pq_engine *e, u64 *key);
@@ -187,7 +187,7 @@ struct pq_node *pq_seq_take(struct pq_engine *e, u64 *key);
 void pq_seq_del(struct pq_engine *e, struct pq_node *node);
 void pq_seq_move(struct pq_engine *e, struct pq_node *node, u64 key);
 
-/* seqheap_check.c */
+/* check.c */
 const char *pq_seq_check(struct pq_engine *e);
 
 /* The entry that comes first in a group that is not empty. */

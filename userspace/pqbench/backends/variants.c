@@ -49,7 +49,7 @@ static void *create(const struct bench_job *job)
 	/* bench_bare's loop takes no lock. */
 	if (job->layer != BENCH_BARE)
 		return ERR_PTR(-EOPNOTSUPP);
-	return bench_bare_adopt(pq_engine_start(find(job->queue), false, NULL, GFP_KERNEL), job);
+	return bench_bare_adopt(pq_engine_create_from(find(job->queue), false, NULL, GFP_KERNEL), job);
 }
 
 const struct bench_queue *dheap_variant(const struct bench_job *job)

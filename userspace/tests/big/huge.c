@@ -59,7 +59,7 @@ static u32 pop(struct run *r)
 
 ENGINE_TEST(fill_hold_and_drain, BOUNDED)
 {
-	struct run r = { .e = pq_engine_start(kind->ops, kind->nodes, NULL, GFP_KERNEL) };
+	struct run r = { .e = pq_engine_create_from(kind->ops, kind->nodes, NULL, GFP_KERNEL) };
 
 	CHECK(!IS_ERR(r.e));
 	if (kind->nodes) {

@@ -137,7 +137,7 @@ settle:	if
 				b = 0;
 				draining = granted;
 				horizon = (granted -> horizon : NONE);
-				queue_lock = 0	/* pq_breathe() */
+				queue_lock = 0	/* pq_queue_cond_relock() */
 			}
 			acquire(queue_lock)
 		:: else -> break

@@ -14,7 +14,7 @@ ENGINE_TEST(creation_fails_cleanly, SUBJECT_BOTH | SUBJECT_SHRUNK)
 		struct pq_engine *e;
 
 		shim_fail_nth(nth);
-		e = pq_engine_start(kind->ops, kind->nodes, &kind->tuning, GFP_KERNEL);
+		e = pq_engine_create_from(kind->ops, kind->nodes, &kind->tuning, GFP_KERNEL);
 		if (!IS_ERR(e)) {
 			CHECK_GT(nth, 1);
 			pq_engine_destroy(e, NULL, NULL);
@@ -168,7 +168,7 @@ ENGINE_TEST(drained_engine_is_small, SUBJECT_BOTH | SUBJECT_ATOMIC)
 
 ENGINE_TEST(destroy_needs_no_callback, SUBJECT_ITEMS | SUBJECT_SHRUNK)
 {
-	struct pq_engine *e = pq_engine_start(kind->ops, false, &kind->tuning, GFP_KERNEL);
+	struct pq_engine *e = pq_engine_create_from(kind->ops, false, &kind->tuning, GFP_KERNEL);
 
 	CHECK(!IS_ERR(e));
 	for (int i = 0; i < 5000; i++)

@@ -10,7 +10,7 @@
 
 static u64 bytes_without_buffers(struct lockstep *s)
 {
-	flush_work(&s->q->reaper);
+	flush_work(&s->q->trim_work);
 	return lockstep_stats(s).bytes -
 	       (s->q->buffers ? nr_cpu_ids * sizeof(struct pq_buffer) : 0);
 }

@@ -186,7 +186,7 @@ QUEUE_TEST(counters_count_and_reset, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 	CHECK(!memcmp(&stats, &(struct pq_stats){ .bytes = stats.bytes }, sizeof(stats)));
 	lockstep_insert(&s, 1);
 	CHECK_EQ(lockstep_stats(&s).locks, 1);
-	pq_lifetime_stats(s.q, &stats);
+	pq_stats_get_lifetime(s.q, &stats);
 	CHECK_EQ(stats.inserts, 1001);
 	CHECK_EQ(stats.peak, 1000);
 	lockstep_finish(&s);
@@ -213,13 +213,13 @@ TEST(the_observer_sees_both_ends)
 	static const struct pq_observer observer = { created, destroying };
 	struct pq *q;
 
-	pq_observe(&observer);
+	pq_observer_set(&observer);
 	q = pq_create(&(struct pq_config){ .name = "watched" }, GFP_KERNEL);
 	CHECK_EQ(observed, 1);
 	CHECK_EQ(pq_insert(q, 1, 1, GFP_KERNEL), 0);
 	pq_destroy(q, NULL, NULL);
 	CHECK_EQ(observed, 0);
-	pq_observe(NULL);
+	pq_observer_set(NULL);
 }
 
 CHECK_MAIN()

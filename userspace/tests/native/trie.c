@@ -5,7 +5,7 @@
 TEST(bound_meets_the_contract)
 {
 	for (int nodes = 0; nodes <= 1; nodes++) {
-		struct pq_engine *e = pq_engine_start(&pq_trie_ops, nodes, NULL, GFP_KERNEL);
+		struct pq_engine *e = pq_engine_create_from(&pq_trie_ops, nodes, NULL, GFP_KERNEL);
 		size_t before = 0;
 
 		for (size_t n = 0; n <= PQ_MAX_ITEMS; n += 1 + n / 64) {

@@ -64,7 +64,7 @@ void subject_add_cases(void (*fn)(const void *kind), const char *name, unsigned 
 void subject_start(struct subject *s, const struct subject_kind *kind, u32 capacity)
 {
 	*s = (struct subject){
-		.e = pq_engine_start(kind->ops, kind->nodes, &kind->tuning, GFP_KERNEL),
+		.e = pq_engine_create_from(kind->ops, kind->nodes, &kind->tuning, GFP_KERNEL),
 		.node = calloc(capacity, sizeof(*s->node)),
 	};
 	CHECK_MSG(!IS_ERR(s->e), "cannot make the engine: error %ld", PTR_ERR(s->e));
