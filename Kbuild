@@ -10,6 +10,18 @@ objects-in = $(patsubst $(here)/%.c,%.o,$(wildcard $(foreach d,$1,$(here)/$d/*.c
 obj-$(or $(CONFIG_PQMOD),m) += pqmod.o
 pqmod-y := module/main.o $(call objects-in,module/engine module/engine/* module/queue module/timer module/dev)
 
+# The invariant checkers are for KUnit's suites, and for debug kernels.
+ifneq ($(CONFIG_PQMOD_DEBUG)$(and $(PQ_TESTS),$(CONFIG_KUNIT)),)
+ccflags-y += -DCONFIG_PQMOD_DEBUG=1
+else
+pqmod-y := $(filter-out %/check.o,$(pqmod-y))
+endif
+
+sch_pqnetem-y := $(call objects-in,module/net)
+ifneq ($(and $(CONFIG_NET_SCHED),$(sch_pqnetem-y)),)
+obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_NET_SCH_PQNETEM)) += sch_pqnetem.o
+endif
+
 pqbench-y := $(call objects-in,module/bench module/bench/kernel)
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
 

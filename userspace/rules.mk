@@ -46,7 +46,7 @@ soname := libpqmod.so.1
 warnings := -Wall -Wextra -Wno-unused-parameter -Wundef $(if $(WERROR),-Werror)
 c-flags := -std=gnu11 -D_GNU_SOURCE= -Wmissing-prototypes -Wstrict-prototypes -Wno-sign-compare \
 	-Wno-missing-field-initializers -Wno-type-limits -Wno-pointer-sign
-shim-flags := -Iuserspace/shim/include -Imodule/include -fno-strict-aliasing
+shim-flags := -Iuserspace/shim/include -Imodule/include -DCONFIG_PQMOD_DEBUG -fno-strict-aliasing
 program-flags := -Imodule/include/uapi -Iuserspace/lib
 
 # $(call source-flags,SOURCE): what SOURCE needs in every flavour

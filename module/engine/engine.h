@@ -64,7 +64,7 @@ struct pq_engine {
  * @blocks: How many blocks, those in use included, are enough from now on,
  *	whatever happens, while the engine holds at most @n items. @n is at least
  *	the size. Must not fall as @n rises, and is called in every growth step.
- * @check: Returns NULL, or names an invariant that is broken. For tests.
+ * @check: Returns NULL, or names an invariant that is broken. See PQ_CHECKER().
  * @insert: There is room for one more.
  * @peek: Not empty. Makes no move.
  * @pop: Not empty. Returns the item that @peek showed.
@@ -117,6 +117,13 @@ struct pq_engine_ops {
 	void (*del)(struct pq_engine *e, struct pq_node *node);
 	void (*move)(struct pq_engine *e, struct pq_node *node, u64 key);
 };
+
+/* For ->check. The checkers, each engine's check.c, stay out of a production module. */
+#ifdef CONFIG_PQMOD_DEBUG
+#define PQ_CHECKER(fn) (fn)
+#else
+#define PQ_CHECKER(fn) NULL
+#endif
 
 /* A budget that never runs out. */
 #define PQ_NO_BUDGET (ULONG_MAX / 2)

@@ -292,7 +292,7 @@ static size_t trie_blocks(const struct pq_engine *e, size_t n)
 	return div_u64((u64)(full + 1) * (whole + forks), whole - tails) + loose;
 }
 
-static const char *trie_check(struct pq_engine *e)
+static __maybe_unused const char *trie_check(struct pq_engine *e)
 {
 	settle(to_trie(e));
 	return pq_trie_check(e);
@@ -358,7 +358,7 @@ const struct pq_engine_ops pq_trie_ops = {
 	.create		= trie_create,
 	.destroy	= trie_destroy,
 	.blocks		= trie_blocks,
-	.check		= trie_check,
+	.check		= PQ_CHECKER(trie_check),
 	.insert		= pq_trie_insert,
 	.peek		= pq_trie_peek,
 	.pop		= pq_trie_pop,
