@@ -37,22 +37,18 @@ static void trim_all(struct pq_engine *e, gfp_t gfp)
 static noinline int grow(struct pq_engine *e, size_t need, size_t want, gfp_t gfp)
 {
 	struct pq_chain chain = {};
+	int err;
 
 	if (need > PQ_MAX_ITEMS)
 		return -ENOSPC;
 	if (want > PQ_MAX_ITEMS)
 		want = PQ_MAX_ITEMS;
 
-	pq_chain_alloc(&chain, e->pool.block_size, pq_room_lack(e, want), gfp);
-	/* Make do with what came, to within half, or every insert would go through reclaim. */
-	while (!pq_room_grow(e, want, &chain)) {
-		if (want == need) {
-			trim_all(e, gfp);
-			return -ENOMEM;
-		}
-		want = need + (want - need) / 2;
-	}
-	return 0;
+	err = pq_chain_alloc(&chain, e->pool.block_size, pq_room_lack(e, want), gfp);
+	if (pq_room_grow_some(e, need, want, &chain))
+		return 0;
+	trim_all(e, gfp);
+	return err;
 }
 
 static __always_inline int make_room(struct pq_engine *e, size_t n, gfp_t gfp)
@@ -73,8 +69,8 @@ static __always_inline int make_room(struct pq_engine *e, size_t n, gfp_t gfp)
  * From now on, nothing allocates while the engine holds at most @n items.
  *
  * Context: Any context that @gfp allows. Takes time in proportion to the change.
- * Return: 0, -ENOMEM, or -ENOSPC if @n is above %PQ_MAX_ITEMS. After an error
- * the last reservation stands.
+ * Return: 0, -ENOMEM, -EINTR if the task was killed meanwhile, or -ENOSPC if @n
+ * is above %PQ_MAX_ITEMS. After an error the last reservation stands.
  */
 int pq_engine_reserve(struct pq_engine *e, size_t n, gfp_t gfp)
 {
@@ -225,7 +221,7 @@ EXPORT_SYMBOL_GPL(pq_engine_replace);
  * This is the fastest way to build a d-heap.
  *
  * Context: Any context that @gfp allows. The time grows with @n.
- * Return: 0, or -ENOMEM or -ENOSPC with nothing inserted.
+ * Return: 0, or an error as from pq_engine_reserve(), with nothing inserted.
  */
 int pq_engine_insert_batch(struct pq_engine *e, const struct pq_item *items, size_t n, gfp_t gfp)
 {

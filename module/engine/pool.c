@@ -2,7 +2,7 @@
 #include <linux/bug.h>
 #include <linux/errno.h>
 #include <linux/mm.h>
-#include <linux/sched.h>
+#include <linux/sched/signal.h>
 #include <linux/slab.h>
 
 #include "pool.h"
@@ -21,7 +21,8 @@ void pq_chain_append(struct pq_chain *chain, struct pq_block *block)
 }
 
 /*
- * Lengthens @chain to @count blocks. On failure it keeps those that it got.
+ * Lengthens @chain to @count blocks. On failure it keeps those that it got. A long
+ * allocation that may sleep ends with -EINTR once the task has been killed.
  * kmalloc() aligns a power of two to its size, which the engines rely on up to
  * a page. Larger blocks may be virtual, so only an engine that sleeps has them.
  */
@@ -39,8 +40,11 @@ int pq_chain_alloc(struct pq_chain *chain, size_t block_size, size_t count, gfp_
 		if (!block)
 			return -ENOMEM;
 		pq_chain_append(chain, block);
-		if (!(chain->count % RESCHED_BLOCKS) && gfpflags_allow_blocking(gfp))
-			cond_resched();
+		if (chain->count % RESCHED_BLOCKS || !gfpflags_allow_blocking(gfp))
+			continue;
+		if (chain->count < count && fatal_signal_pending(current))
+			return -EINTR;
+		cond_resched();
 	}
 	return 0;
 }

@@ -48,6 +48,16 @@ bool pq_room_grow(struct pq_engine *e, size_t n, struct pq_chain *chain)
 	return true;
 }
 
+bool pq_room_grow_some(struct pq_engine *e, size_t need, size_t want, struct pq_chain *chain)
+{
+	while (!pq_room_grow(e, want, chain)) {
+		if (want <= need)
+			return false;
+		want = need + (want - need) / 2;
+	}
+	return true;
+}
+
 bool pq_room_trim(struct pq_engine *e, size_t n, struct pq_chain *chain)
 {
 	size_t room = max_t(size_t, pq_room_target(e, n), e->reserved);

@@ -24,6 +24,13 @@ size_t pq_room_lack(const struct pq_engine *e, size_t n);
 bool pq_room_grow(struct pq_engine *e, size_t n, struct pq_chain *chain);
 
 /*
+ * The same for @want items, but if memory was short, for as many as the blocks
+ * allow, to within half: or every insert would go through reclaim again.
+ * Returns whether there is room for @need items now.
+ */
+bool pq_room_grow_some(struct pq_engine *e, size_t need, size_t want, struct pq_chain *chain);
+
+/*
  * Moves blocks that neither @n items nor the reservation need to @chain, at
  * most PQ_STEP_MOVES of them. Returns whether there may be more.
  */

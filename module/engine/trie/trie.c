@@ -292,7 +292,7 @@ static size_t trie_blocks(const struct pq_engine *e, size_t n)
 	return div_u64((u64)(full + 1) * (whole + forks), whole - tails) + loose;
 }
 
-static __maybe_unused const char *trie_check(struct pq_engine *e)
+static inline const char *trie_check(struct pq_engine *e)
 {
 	settle(to_trie(e));
 	return pq_trie_check(e);
