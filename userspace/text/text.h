@@ -6,7 +6,7 @@
  *
  *	bytes --decode.c--> UTF-8 --lines.c--> lines --words.c--> words, numbers
  *
- * Documentation/traces.rst states what is accepted.
+ * Documentation/traces.rst states what is accepted. values.h reads what is typed.
  */
 #ifndef TEXT_TEXT_H
 #define TEXT_TEXT_H
