@@ -14,6 +14,7 @@
 
 struct task_struct {
 	int state; /* a futex */
+	bool killed;
 };
 
 struct task_struct *shim_current(void);
@@ -28,6 +29,12 @@ int wake_up_process(struct task_struct *task);
 		might_sleep(); \
 		0;             \
 	})
-#define fatal_signal_pending(task) false
+#define fatal_signal_pending(task) READ_ONCE((task)->killed)
+
+/* For tests: gives the calling thread a fatal signal, or takes it away. */
+static inline void shim_set_fatal_signal(bool pending)
+{
+	WRITE_ONCE(current->killed, pending);
+}
 
 #endif
