@@ -93,6 +93,39 @@ test_starting_again_hides_no_bug() {
 	exits 125 'fault of the emulator' breakpoint 66 'rmdir boots/first'
 }
 
+# module FOLDER/NAME STATUS: writes a module that uses pqmod, and whose loading returns STATUS
+module() {
+	mkdir -p "${1%/*}"
+	cat >"$1.c" <<-EOF
+	#include <linux/module.h>
+	#include <linux/pq_engine.h>
+	static int start(void) { pr_info("mine: %s\n", pq_engine_name(PQ_ENGINE_TRIE)); return $2; }
+	static void stop(void) {}
+	module_init(start);
+	module_exit(stop);
+	MODULE_DESCRIPTION("test");
+	MODULE_LICENSE("GPL");
+	EOF
+}
+
+test_module() {
+	module 'a b/lone' 0
+	module plain/made 0
+	printf 'obj-m += made.o\nall:\n\tmake -C /nowhere M=$(PWD) modules\n' >plain/Makefile
+	same "$(uml --module 'a b' --module plain | grep -c 'mine: trie')" 2
+	same "$(echo 'a b'/* plain/*)" 'a b/lone.c plain/Makefile plain/made.c'
+}
+
+test_module_that_fails() {
+	module bad/bad undeclared
+	exits 125 "$(pwd -P)/bad/bad.c:3" uml --module bad
+	module bad/bad -ENODEV
+	exits 125 'mine: trie' uml --module bad true
+	touch bad/second.c
+	exits 125 'just one .c file' uml --module bad
+	exits 125 'needs the folder' uml --module bad/bad.c
+}
+
 test_bad_arguments() {
 	exits 125 'no command' "$vm"
 	exits 125 "no kernel '2.6'" "$vm" --kernel 2.6 true
