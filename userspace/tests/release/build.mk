@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# What worked at the release still does: its device tests, examples and sample
+# module, built from its own sources, meet today's module and tools.
+
+RELEASE := 75a6dba45de62614cd86671a57247a23aca3100f
+
+# The old cases that pin a result since corrected: program, pattern of cases, reason.
+define corrected
+symbols * names have been added; additions.sh checks that none has gone
+endef
+
+DEBUG_SUITES += release-uml
+
+build/release/.unpacked: userspace/tests/release/build.mk
+	$(call step,GIT) git archive -o build/release.tar $(RELEASE)
+	@tar -xf build/release.tar -C $(@D) && rm build/release.tar && touch $@
+
+test-release-%: export PQ_CORRECTED = $(corrected)
+test-release-%: tools ## the release's device tests, examples and sample against today's module
+	+@userspace/tests/release/run $(RELEASE) $* $(foreach t,$T,'$t')
