@@ -5,7 +5,7 @@
 .PHONY: test-setup test-builds
 
 test-setup: tools modules-uml modules-6.12
-	@$(run-tests) $(addprefix userspace/tests/setup/,vm.sh runner.sh archive.sh)
+	@$(run-tests) $(addprefix userspace/tests/setup/,vm.sh runner.sh archive.sh layout.sh)
 
 test-builds: modules-6.12 ## compile with clang, and without SMP, debugfs or tracing
 	+@$(run-tests) userspace/tests/setup/builds.sh

@@ -38,4 +38,12 @@ test_upstream_symbols_only() {
 		'put_ipc_ns|init_ipc_ns|task_work_add|can_nice|file_close_fd|__wake_up_pollfree'
 }
 
+# A checker returns what is wrong as a string. Only kernels with KUnit get them.
+test_no_checker_in_a_normal_module() {
+	grep -rhoP --include='*.c' '^(static )?const char \*\K\w*check\w*' "$top/module" >checkers
+	nm --defined-only --format=just-symbols "$top/build/kernel/6.12/pqmod.ko" >symbols
+	grep -qx pq_create symbols
+	same "$(cut -d. -f1 symbols | grep -xFf checkers)" ''
+}
+
 check_main "$@"
