@@ -72,13 +72,29 @@ static uint32_t count(size_t n)
 	return n < UINT32_MAX ? n : UINT32_MAX;
 }
 
-int pqmod_create(const char *name, const struct pq_create *config, int oflags)
+static int create(unsigned long request, const char *name, const struct pq_create *config,
+		  int oflags)
 {
 	struct pq_create arg = { 0 };
 
 	if (config)
 		arg = *config;
-	return set_name(arg.name, name) ?: open_and_call(oflags, PQ_IOC_CREATE, &arg);
+	return set_name(arg.name, name) ?: open_and_call(oflags, request, &arg);
+}
+
+int pqmod_create(const char *name, const struct pq_create *config, int oflags)
+{
+	return create(PQ_IOC_CREATE, name, config, oflags);
+}
+
+int pqmod_create_unlinked(const char *name, const struct pq_create *config, int oflags)
+{
+	return create(PQ_IOC_CREATE_UNLINKED, name, config, oflags);
+}
+
+int pqmod_link(int fd)
+{
+	return call(fd, PQ_IOC_LINK, NULL);
 }
 
 int pqmod_attach(const char *name, int oflags)
@@ -108,6 +124,11 @@ int pqmod_list(const char *after, struct pq_info *info)
 int pqmod_limits(struct pq_limits *limits)
 {
 	return call_once(PQ_IOC_LIMITS, limits);
+}
+
+int pqmod_quota(struct pq_quota *quota)
+{
+	return call_once(PQ_IOC_QUOTA, quota);
 }
 
 static struct pq_insert insert_arg(const struct pq_item *items, size_t n, uint64_t *handles,
@@ -171,6 +192,27 @@ int pqmod_exchange(int fd, const struct pq_item *in, size_t n_in, uint64_t *hand
 	return call(fd, PQ_IOC_EXCHANGE, &arg);
 }
 
+int pqmod_lease(int fd, struct pq_item *items, size_t n, uint64_t *handles, uint64_t duration_ns,
+		uint64_t timeout_ns)
+{
+	struct pq_lease arg = {
+		.items = (uintptr_t)items,
+		.handles = (uintptr_t)handles,
+		.duration_ns = duration_ns,
+		.timeout_ns = timeout_ns,
+		.count = count(n),
+	};
+
+	return call(fd, PQ_IOC_LEASE, &arg);
+}
+
+int pqmod_snapshot(int fd)
+{
+	struct pq_snapshot_open arg = { 0 };
+
+	return call(fd, PQ_IOC_SNAPSHOT, &arg);
+}
+
 int pqmod_peek(int fd, struct pq_item *item)
 {
 	return call(fd, PQ_IOC_PEEK, item);
@@ -207,6 +249,11 @@ int pqmod_reserve(int fd, uint64_t items)
 int pqmod_info(int fd, struct pq_info *info)
 {
 	return call(fd, PQ_IOC_INFO, info);
+}
+
+int pqmod_settings(int fd, struct pq_settings *settings)
+{
+	return call(fd, PQ_IOC_SETTINGS, settings);
 }
 
 int pqmod_stats(int fd, struct pq_stats *stats)

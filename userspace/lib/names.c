@@ -22,6 +22,12 @@ static const char *const clocks[] = {
 	[PQ_CLOCK_REALTIME] = "realtime",
 };
 
+static const clockid_t clock_ids[] = {
+	[PQ_CLOCK_MONOTONIC] = CLOCK_MONOTONIC,
+	[PQ_CLOCK_BOOTTIME] = CLOCK_BOOTTIME,
+	[PQ_CLOCK_REALTIME] = CLOCK_REALTIME,
+};
+
 static int find(const char *const *names, size_t n, const char *name)
 {
 	for (size_t i = 0; i < n; i++)
@@ -50,19 +56,22 @@ int pqmod_clock_by_name(const char *name)
 	return find(clocks, ARRAY_SIZE(clocks), name);
 }
 
+int pqmod_clock_by_id(clockid_t id)
+{
+	for (size_t clock = PQ_CLOCK_NONE + 1; clock < ARRAY_SIZE(clock_ids); clock++)
+		if (clock_ids[clock] == id)
+			return clock;
+	return -EINVAL;
+}
+
 int pqmod_now(uint32_t clock, uint64_t *now_ns)
 {
-	static const clockid_t ids[] = {
-		[PQ_CLOCK_MONOTONIC] = CLOCK_MONOTONIC,
-		[PQ_CLOCK_BOOTTIME] = CLOCK_BOOTTIME,
-		[PQ_CLOCK_REALTIME] = CLOCK_REALTIME,
-	};
 	struct timespec now;
 	int saved_errno = errno, err;
 
-	if (clock == PQ_CLOCK_NONE || clock >= ARRAY_SIZE(ids))
+	if (clock == PQ_CLOCK_NONE || clock >= ARRAY_SIZE(clock_ids))
 		return -EINVAL;
-	if (clock_gettime(ids[clock], &now)) {
+	if (clock_gettime(clock_ids[clock], &now)) {
 		err = -errno;
 		errno = saved_errno;
 		return err;

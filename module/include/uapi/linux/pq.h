@@ -116,7 +116,12 @@ struct pq_stats {
 #define PQ_PERSISTENT	0x10000	/* the named queue lives until it is unlinked */
 #define PQ_UNSTABLE	0x20000	/* a clock queue does without PQ_STABLE */
 
-/* With a clock, keys are nanoseconds, and an item comes out once it is due. */
+/*
+ * With a clock, keys are nanoseconds, and an item comes out once it is due.
+ *
+ * Beware: these are not the CLOCK_* numbers of <time.h>. CLOCK_REALTIME is 0, and
+ * would give a queue with no clock. libpqmod's pqmod_clock_by_id() converts them.
+ */
 #define PQ_CLOCK_NONE		0
 #define PQ_CLOCK_MONOTONIC	1
 #define PQ_CLOCK_BOOTTIME	2
@@ -133,11 +138,11 @@ struct pq_stats {
 #define PQ_FOREVER	(~0ULL)
 
 /**
- * struct pq_create - argument of PQ_IOC_CREATE
+ * struct pq_create - argument of PQ_IOC_CREATE and PQ_IOC_CREATE_UNLINKED
  * @name: Empty for a queue that only this descriptor reaches.
  * @engine: One of ``PQ_ENGINE_*``.
  * @flags: Any of %PQ_STABLE, %PQ_HANDLES, %PQ_UNBUFFERED, %PQ_PERSISTENT and %PQ_UNSTABLE.
- * @clock: One of ``PQ_CLOCK_*``.
+ * @clock: One of ``PQ_CLOCK_*``, and not a ``clockid_t``.
  * @mode: Who may attach, as for a file. The umask does not apply. Zero means 0600.
  * @max_items: The queue is full at this size. Zero means the module's limit.
  * @slack_ns: A clock queue may wake its readers so much later, to wake them less often.
@@ -210,7 +215,7 @@ struct pq_list {
 /**
  * struct pq_limits - result of PQ_IOC_LIMITS
  * @max_items: The most that &pq_create.max_items may be.
- * @max_batch: The most items in one array of one call.
+ * @max_batch: The most items that one call takes from, or puts in, one array.
  * @max_workers: The most that &pq_tuning.par_workers may be.
  * @max_queues: The most queues that one user may have.
  * @queues: How many the caller has.
@@ -294,6 +299,70 @@ struct pq_reserve {
 	__aligned_u64 items;
 };
 
+/**
+ * struct pq_lease - argument of PQ_IOC_LEASE
+ * @items: Address of room for @count &struct pq_item. Each gets the key that was due.
+ * @handles: Address of room for @count ``__u64``. These replace the items' old handles.
+ * @duration_ns: How long from now the items are due again. Not zero.
+ * @timeout_ns: How long to wait for the first item.
+ * @count: The most to lease.
+ * @flags: Must be zero.
+ */
+struct pq_lease {
+	__aligned_u64 items;
+	__aligned_u64 handles;
+	__aligned_u64 duration_ns;
+	__aligned_u64 timeout_ns;
+	__u32 count;
+	__u32 flags;
+};
+
+/**
+ * struct pq_snapshot_open - argument of PQ_IOC_SNAPSHOT
+ * @flags: Must be zero.
+ * @reserved: Must be zero.
+ */
+struct pq_snapshot_open {
+	__u32 flags;
+	__u32 reserved;
+};
+
+/**
+ * struct pq_settings - result of PQ_IOC_SETTINGS
+ * @create: What the queue was created with, zeroes for defaults included.
+ * @reserved_items: Its reservation.
+ */
+struct pq_settings {
+	struct pq_create create;
+	__aligned_u64 reserved_items;
+};
+
+/**
+ * struct pq_quota - result of PQ_IOC_QUOTA
+ * @max_bytes: The most memory that one user's queues and snapshots may hold.
+ * @bytes: How much the caller's hold.
+ */
+struct pq_quota {
+	__aligned_u64 max_bytes;
+	__aligned_u64 bytes;
+};
+
+/**
+ * struct pq_interruptible - argument of PQ_IOC_INTERRUPTIBLE
+ * @argument: Address of the argument of @command.
+ * @command: %PQ_IOC_INSERT, %PQ_IOC_POP, %PQ_IOC_EXCHANGE or %PQ_IOC_LEASE.
+ * @signal: A signal that the caller blocks. It ends the wait all the same, and
+ *	stays blocked and pending.
+ *
+ * So a handler that never returns, as for pthread_cancel(), can be held back
+ * until the caller has seen the result.
+ */
+struct pq_interruptible {
+	__aligned_u64 argument;
+	__u32 command;
+	__u32 signal;
+};
+
 #define PQ_IOC_MAGIC		0xBF
 
 /* These bind a new descriptor to a queue, for good. */
@@ -317,5 +386,17 @@ struct pq_reserve {
 #define PQ_IOC_INFO		_IOR(PQ_IOC_MAGIC, 0x0c, struct pq_info)
 #define PQ_IOC_STATS		_IOR(PQ_IOC_MAGIC, 0x0d, struct pq_stats)
 #define PQ_IOC_RESET_STATS	_IO(PQ_IOC_MAGIC, 0x0e)
+
+/* Like a pop, but the items stay queued for later, under new handles. */
+#define PQ_IOC_LEASE		_IOW(PQ_IOC_MAGIC, 0x0f, struct pq_lease)
+/* Returns a descriptor, from which to read() a copy of the items, in order. */
+#define PQ_IOC_SNAPSHOT		_IOW(PQ_IOC_MAGIC, 0x10, struct pq_snapshot_open)
+#define PQ_IOC_SETTINGS		_IOR(PQ_IOC_MAGIC, 0x11, struct pq_settings)
+/* Like PQ_IOC_CREATE, but the queue takes its name only at PQ_IOC_LINK. */
+#define PQ_IOC_CREATE_UNLINKED	_IOW(PQ_IOC_MAGIC, 0x12, struct pq_create)
+#define PQ_IOC_LINK		_IO(PQ_IOC_MAGIC, 0x13)
+/* Works on any descriptor. */
+#define PQ_IOC_QUOTA		_IOR(PQ_IOC_MAGIC, 0x14, struct pq_quota)
+#define PQ_IOC_INTERRUPTIBLE	_IOW(PQ_IOC_MAGIC, 0x15, struct pq_interruptible)
 
 #endif /* _UAPI_LINUX_PQ_H */
