@@ -23,8 +23,8 @@ _pqctl_wants_name() {
 	local i word
 
 	case ${COMP_WORDS[1]} in
-	remove | stats) return 0 ;;
-	create | list | limits) return 1 ;;
+	remove | rm | stats) return 0 ;;
+	create | list | ls | limits) return 1 ;;
 	esac
 	for ((i = 2; i < COMP_CWORD; i++)); do
 		word=${COMP_WORDS[i - 1]}

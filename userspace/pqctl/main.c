@@ -12,14 +12,14 @@
 #include "pqctl.h"
 
 #define KEYS                                                                      \
-	"KEY is a decimal number below 2^64. On a queue with a clock it counts\n" \
-	"nanoseconds, and may also be 'now' or a time from now such as +250ms.\n"
+	"KEY is a number below 2^64. On a queue with a clock it counts nanoseconds, and\n" \
+	"may also be 'now', +1h30m, 09:00, 2030-01-31T09:00:00Z or @SECONDS since 1970.\n"
 
 static const struct command commands[] = {
 	{ "create", "NAME", 1, 1, "kHsUemMRSBf", cmd_create,
 	  "make a queue that lasts until it is removed" },
-	{ "list", "", 0, 0, "qFj", cmd_list, "list the queues that you own or may use" },
-	{ "remove", "NAME...", 1, INT_MAX, "f", cmd_remove, "remove queues, with their items" },
+	{ "list", "", 0, 0, "qFj", cmd_list, "list the queues that you own or may use", NULL, "ls" },
+	{ "remove", "NAME...", 1, INT_MAX, "f", cmd_remove, "remove queues, with their items", NULL, "rm" },
 	{ "push", "NAME [KEY [VALUE]]", 1, 3, "tq", cmd_push, "insert items",
 	  "Without KEY, read a line 'KEY [VALUE]' for each item from standard input.\n"
 	  "On a queue with handles, print each item's handle. VALUE defaults to 0.\n" KEYS },
@@ -80,7 +80,8 @@ static enum status run(int argc, char **argv)
 		return STATUS_OK;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		if (strcmp(argv[0], commands[i].name))
+		if (strcmp(argv[0], commands[i].name) &&
+		    (!commands[i].alias || strcmp(argv[0], commands[i].alias)))
 			continue;
 		options_parse(&commands[i], argc, argv, &request);
 		return commands[i].run(&request);

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "pqctl.h"
-#include "text/text.h"
+#include "text/values.h"
 
 /* A code in lower case is also the short option. */
 static const struct spec {
@@ -58,9 +58,12 @@ static const struct spec *find(int code)
 
 static void help(const struct command *command)
 {
-	printf("Usage: pqctl %s [OPTION]...%s%s\n%c%s.\n%s\n", command->name,
+	printf("Usage: pqctl %s [OPTION]...%s%s\n%c%s.\n", command->name,
 	       *command->synopsis ? " " : "", command->synopsis, toupper(command->summary[0]),
-	       command->summary + 1, command->details ?: "");
+	       command->summary + 1);
+	if (command->alias)
+		printf("'pqctl %s' is the same.\n", command->alias);
+	puts(command->details ?: "");
 	for (const struct spec *s = specs; s < specs + ARRAY_SIZE(specs); s++) {
 		int width;
 
@@ -74,12 +77,12 @@ static void help(const struct command *command)
 
 static const char *parse_positive(const char *word, uint64_t *value)
 {
-	return text_parse_u64(word, value) ?: *value ? NULL : "must be at least 1";
+	return text_parse_count(word, value) ?: *value ? NULL : "must be at least 1";
 }
 
 static const char *parse_interval(const char *word, uint64_t *ns)
 {
-	return times_parse_duration(word, ns) ?: *ns ? NULL : "must be more than 0";
+	return text_parse_duration(word, 0, ns) ?: *ns ? NULL : "must be more than 0";
 }
 
 static const char *parse_mode(const char *word, uint32_t *mode)
@@ -92,19 +95,22 @@ static const char *parse_mode(const char *word, uint32_t *mode)
 	return NULL;
 }
 
-/* @number is what libpqmod found, and @name_of lists what it knows. */
-static const char *parse_name(int number, const char *(*name_of)(uint32_t), uint32_t *value)
+static const char *parse_name(const char *word, const char *(*name_of)(uint32_t), uint32_t *number)
 {
-	static char cause[256] = "is not one of";
+	const char *names[32] = { NULL };
 
-	*value = number;
-	if (number >= 0)
-		return NULL;
-	for (uint32_t i = 0; name_of(i); i++) {
-		size_t used = strlen(cause);
+	for (uint32_t i = 0; i < ARRAY_SIZE(names) - 1; i++)
+		names[i] = name_of(i);
+	return text_parse_name(word, names, number);
+}
 
-		snprintf(cause + used, sizeof(cause) - used, "%s %s", i ? "," : "", name_of(i));
-	}
+static const char *parse_format(const char *word, bool *json)
+{
+	static const char *const formats[] = { "table", "json", NULL };
+	unsigned int format = 0;
+	const char *cause = text_parse_name(word, formats, &format);
+
+	*json = format;
 	return cause;
 }
 
@@ -116,19 +122,19 @@ static const char *parse_create_option(struct request *request, int code, const 
 
 	switch (code) {
 	case 'k':
-		return parse_name(pqmod_clock_by_name(arg), pqmod_clock_name, &create->clock);
+		return parse_name(arg, pqmod_clock_name, &create->clock);
 	case 'e':
-		return parse_name(pqmod_engine_by_name(arg), pqmod_engine_name, &create->engine);
+		return parse_name(arg, pqmod_engine_name, &create->engine);
 	case 'm':
 		return parse_mode(arg, &create->mode);
 	case 'R':
-		return text_parse_u64(arg, &request->reserve);
+		return text_parse_count(arg, &request->reserve);
 	case 'M':
 		cause = parse_positive(arg, &number);
 		create->max_items = number;
 		break;
 	case 'S':
-		cause = times_parse_duration(arg, &number);
+		cause = text_parse_duration(arg, 0, &number);
 		if (number > INT64_MAX)
 			cause = "is out of range: the most is 2^63 - 1 nanoseconds";
 		create->slack_ns = number;
@@ -150,13 +156,12 @@ static const char *parse_value(struct request *request, int code, const char *ar
 		request->has_timeout = true;
 		request->timeout_ns = PQ_FOREVER;
 		return strcasecmp(arg, "forever") ?
-			       times_parse_duration(arg, &request->timeout_ns) :
+			       text_parse_duration(arg, 0, &request->timeout_ns) :
 			       NULL;
 	case 'i':
 		return parse_interval(arg, &request->interval_ns);
 	case 'F':
-		request->json = !strcmp(arg, "json");
-		return request->json || !strcmp(arg, "table") ? NULL : "is neither table nor json";
+		return parse_format(arg, &request->json);
 	default:
 		return parse_create_option(request, code, arg);
 	}
@@ -226,6 +231,9 @@ void options_parse(const struct command *command, int argc, char **argv, struct 
 			continue;
 		}
 		cause = parse_value(request, code, optarg);
+		if (cause == text_no_unit)
+			errx(STATUS_USAGE, "--%s '%s' %s; for seconds, run: %s", find(code)->name,
+			     optarg, cause, text_retype(argc, argv, strchr(optarg, '\0'), "s"));
 		if (cause)
 			errx(STATUS_USAGE, "--%s '%s' %s", find(code)->name, optarg, cause);
 	}

@@ -98,7 +98,7 @@ enum status cmd_pop(const struct request *request)
 	size_t n;
 
 	queue_open(&queue, request->args[0], O_RDONLY);
-	cause = request->until ? times_parse_key(request->until, queue.info.clock, &until) : NULL;
+	cause = request->until ? keys_parse(request->until, queue.info.clock, &until) : NULL;
 	if (cause)
 		return complain(STATUS_USAGE, "--until '%s' %s", request->until, cause);
 
@@ -108,13 +108,16 @@ enum status cmd_pop(const struct request *request)
 	return got ? STATUS_OK : STATUS_NOTHING;
 }
 
-static enum status peek(const struct queue *queue)
+static enum status peek(const struct queue *queue, bool only_if_due)
 {
 	struct pq_item item;
 	int err = pqmod_peek(queue->fd, &item);
+	uint64_t now;
 
 	if (err)
 		return err == -EAGAIN ? STATUS_NOTHING : explain(err, queue->name);
+	if (only_if_due && !pqmod_now(queue->info.clock, &now) && item.key > now)
+		return STATUS_NOTHING;
 	printf("%llu %llu\n", (unsigned long long)item.key, (unsigned long long)item.value);
 	return STATUS_OK;
 }
@@ -124,7 +127,7 @@ enum status cmd_peek(const struct request *request)
 	struct queue queue;
 
 	queue_open(&queue, request->args[0], O_RDONLY);
-	return peek(&queue);
+	return peek(&queue, false);
 }
 
 static uint64_t time_left(uint64_t deadline)
@@ -178,7 +181,8 @@ enum status cmd_wait(const struct request *request)
 		size_t n = 0;
 
 		if (request->keep) {
-			enum status status = peek(&queue);
+			/* Another reader may have popped what the poll saw. */
+			enum status status = peek(&queue, true);
 
 			if (status != STATUS_NOTHING)
 				return status;

@@ -8,7 +8,7 @@
  *	pop.c			pop, peek, wait
  *	stats.c			stats
  *	output.c		items and handles out, with none lost unnoticed
- *	times.c, table.c	times such as +250ms in; tables and JSON out
+ *	keys.c, table.c		keys such as +250ms in; tables and JSON out
  *	errors.c		what went wrong, and what to do about it
  */
 #ifndef PQCTL_H
@@ -58,6 +58,7 @@ struct command {
 	enum status (*run)(const struct request *request);
 	const char *summary;
 	const char *details;
+	const char *alias;
 };
 
 /* @argv starts at the command's name. Exits after --help or a mistake. */
@@ -101,8 +102,8 @@ void output_add(struct output *out, uint64_t number, char end);
 const char *output_write(const struct output *out);
 
 /* These return NULL, or the cause of failure, worded to follow the quoted word. */
-const char *times_parse_duration(const char *word, uint64_t *ns);
-const char *times_parse_key(const char *word, uint32_t clock, uint64_t *key);
+const char *keys_parse_number(const char *word, uint64_t *number);
+const char *keys_parse(const char *word, uint32_t clock, uint64_t *key);
 
 /* Prints a message, and returns @status. */
 enum status complain(enum status status, const char *format, ...)

@@ -106,6 +106,14 @@ static void flush(void *arg)
 	feed->count = 0;
 }
 
+/* The word before a key is a handle, which nobody types, and the one after it a value. */
+static const char *parse_word(const struct feed *feed, int i, const char *word, uint64_t *number)
+{
+	if (i == feed->form->key)
+		return keys_parse(word, feed->queue.info.clock, number);
+	return i ? keys_parse_number(word, number) : text_parse_u64(word, number);
+}
+
 /* Returns false after noting or printing what is wrong. */
 static bool add(struct feed *feed, char **words, int n)
 {
@@ -114,10 +122,7 @@ static bool add(struct feed *feed, char **words, int n)
 
 	entry[1] = 0;
 	for (int i = 0; i < n; i++) {
-		const char *cause =
-			i == form->key ?
-				times_parse_key(words[i], feed->queue.info.clock, &entry[i]) :
-				text_parse_u64(words[i], &entry[i]);
+		const char *cause = parse_word(feed, i, words[i], &entry[i]);
 
 		if (!cause)
 			continue;

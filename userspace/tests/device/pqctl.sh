@@ -4,28 +4,10 @@
 # pqctl on real queues. Starting a program is slow in an emulated guest, so each
 # command checks as much as it can.
 
-# shellcheck source=userspace/tests/check.sh
-. "$(dirname "$0")/../check.sh"
+# shellcheck source=userspace/tests/pqctl/common.bash
+. "$(dirname "$0")/../pqctl/common.bash"
 
-parameters=/sys/module/pqmod/parameters
 max=18446744073709551615
-
-# fresh OPTION...: makes the queue $q, until the case ends.
-fresh() {
-	q=pqctl.${FUNCNAME[1]#test_} undo=:
-	trap 'eval "$undo"; pqctl remove --force "$q"' EXIT
-	pqctl create "$q" "$@"
-}
-
-# limit NAME VALUE: sets a parameter of the module, until the case ends.
-limit() {
-	undo="echo $(<"$parameters/$1") >$parameters/$1; $undo"
-	echo "$2" >"$parameters/$1"
-}
-
-as_nobody() {
-	setpriv --reuid 65534 --regid 65534 --clear-groups "$@"
-}
 
 test_order() {
 	fresh --stable --engine dheap4 --reserve 100

@@ -15,6 +15,7 @@ test_help_and_version() {
 	same "$(<out)" "pqctl $(sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' "$top/dkms.conf")"
 	exits 2 'Usage: pqctl' pqctl
 	same "$(commands | xargs)" 'create list remove push pop peek wait cancel update stats limits'
+	same "$(pqctl ls --help && pqctl rm --help)" "$(pqctl list --help && pqctl remove --help)"
 	same "$(pqctl help pop)" "$(pqctl pop --help)"
 	exits 8 'standard output: No space' sh -c 'pqctl --help >/dev/full'
 }
@@ -49,7 +50,7 @@ test_bad_usage() {
 	exits 2 'options follow the command' pqctl --json list
 	exits 2 "--slack '106752d' is out of range" pqctl create q -k monotonic --slack 106752d
 	exits 2 '--slack needs --clock' pqctl create q --slack 1ms
-	exits 2 'neither table nor json' pqctl list --format xml
+	exits 2 'is not one of table, json' pqctl list --format xml
 	for mode in 0 9 1777 rw ''; do
 		exits 2 'not an octal mode' pqctl create q --mode "$mode"
 	done
@@ -59,9 +60,11 @@ test_bad_usage() {
 test_bad_times() {
 	local time
 
-	for time in 5 ms . .s 1,5s 1e3ms '1 s' 1.2.3s 1sec ''; do
+	for time in ms 1,5s 1h30 ''; do
 		exits 2 'is not a number with a unit' pqctl wait q --timeout "$time"
 	done
+	exits 2 'run: pqctl wait q --timeout 2s --all' pqctl wait q --timeout 2 --all
+	exits 2 "run: pqctl create 'a b' --slack=0.5s" pqctl create 'a b' --slack=0.5
 	exits 2 'is negative' pqctl wait q --timeout -1s
 	exits 2 'finer than a nanosecond' pqctl wait q --timeout 1.5ns
 	exits 2 'finer than a nanosecond' pqctl wait q --timeout 0.0000000001s

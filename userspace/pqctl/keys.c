@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Keys and values as people type them: numbers, and on a queue with a clock, times. */
+#include <err.h>
+#include <string.h>
+
+#include "pqctl.h"
+#include "text/text.h"
+#include "text/values.h"
+
+#define DIGITS "0123456789"
+#define NSEC_PER_YEAR (365ULL * 86400 * NSEC_PER_SEC)
+#define TOO_LATE "is out of range: times end at 2^64 - 1 nanoseconds"
+#define NO_CLOCK "is a time, but the queue has no clock; create it with --clock monotonic"
+
+const char *keys_parse_number(const char *word, uint64_t *number)
+{
+	const char *cause = text_parse_u64(word, number) ? text_parse_count(word, number) : NULL;
+
+	/* Only programs write an exponent so, and they round what they write so. */
+	if (!cause && strchr(word, '+'))
+		return "may have been rounded by the program that wrote it; write all its digits";
+	return cause;
+}
+
+static uint64_t distance(uint64_t a, uint64_t b)
+{
+	return a > b ? a - b : b - a;
+}
+
+/*
+ * Whether @count units of @unit_ns are plainly a time since 1970, and no
+ * deadline in nanoseconds. Other clocks start at boot, and so pass through such
+ * counts of milliseconds and microseconds in earnest.
+ */
+static bool is_since_1970(uint64_t count, uint64_t unit_ns, uint32_t clock, uint64_t wall)
+{
+	uint64_t ns;
+
+	if (__builtin_mul_overflow(count, unit_ns, &ns))
+		return false;
+	/* From 2001 to 2286, seconds have ten digits. */
+	if (clock == PQ_CLOCK_REALTIME)
+		return unit_ns > 1 && ns >= NSEC_PER_SEC * NSEC_PER_SEC &&
+		       ns < 10 * NSEC_PER_SEC * NSEC_PER_SEC;
+	return (unit_ns == 1 || unit_ns == NSEC_PER_SEC) && distance(ns, wall) < NSEC_PER_YEAR;
+}
+
+/* A bare number stays nanoseconds. The first that looks like something else gets a warning. */
+static void warn_of_unit(const char *word, uint64_t key, uint32_t clock, uint64_t wall)
+{
+	static const char *const units[] = { "seconds", "milliseconds", "microseconds",
+					     "nanoseconds" };
+	static bool warned;
+	uint64_t unit_ns = NSEC_PER_SEC;
+
+	for (int i = 0; i < ARRAY_SIZE(units) && !warned; i++, unit_ns /= 1000) {
+		uint64_t per_second = NSEC_PER_SEC / unit_ns;
+
+		warned = is_since_1970(key, unit_ns, clock, wall);
+		if (warned)
+			warnx("warning: '%s' is taken as nanoseconds since %s; for %s since 1970, write @%llu%s%.*llu",
+			      word, clock == PQ_CLOCK_REALTIME ? "1970, which is long past" : "boot",
+			      units[i], (unsigned long long)(key / per_second), i ? "." : "", 3 * i,
+			      (unsigned long long)(key % per_second));
+	}
+}
+
+static bool looks_like_date(const char *word)
+{
+	size_t digits = strspn(word, DIGITS);
+
+	return *word == '@' || strchr(word, ':') || (digits == 4 && word[4] == '-') ||
+	       (digits == 8 && strchr("Tt", word[8]) && word[8] && word[9]) ||
+	       !strncasecmp(word, "to", 2);
+}
+
+/* On another clock than the wall's, the deadline is as far from now as the date is. */
+static const char *parse_date(const char *word, uint32_t clock, uint64_t now, uint64_t wall,
+			      uint64_t *key)
+{
+	const char *cause = text_parse_date(word, wall, key);
+	static bool warned;
+
+	if (cause)
+		return cause;
+	if (*key < wall && strspn(word, DIGITS) == strcspn(word, ":") && !warned) {
+		warnx("warning: '%s' is today, and past; for the next, write 'tomorrow %s'", word,
+		      word);
+		warned = true;
+	}
+	if (clock == PQ_CLOCK_REALTIME)
+		return NULL;
+	if (*key >= wall)
+		return __builtin_add_overflow(now, *key - wall, key) ? TOO_LATE : NULL;
+	*key = now > wall - *key ? now - (wall - *key) : 0;
+	return NULL;
+}
+
+static const char *parse_delay(const char *word, uint64_t now, uint64_t *key)
+{
+	const char *cause = text_parse_duration(word, 0, key);
+
+	if (cause == text_no_unit)
+		return text_cause("%s; for seconds, write %ss", cause, word);
+	return cause ?: __builtin_add_overflow(now, *key, key) ? TOO_LATE : NULL;
+}
+
+static const char *parse_nanoseconds(const char *word, uint32_t clock, uint64_t wall, uint64_t *key)
+{
+	const char *cause = keys_parse_number(word, key);
+
+	if (!cause)
+		warn_of_unit(word, *key, clock, wall);
+	else if (strchr(word, '.') && !word[strspn(word, DIGITS ".")])
+		return text_cause("has no unit; write @%s for seconds since 1970, or +%ss from now",
+				  word, word);
+	return cause;
+}
+
+const char *keys_parse(const char *word, uint32_t clock, uint64_t *key)
+{
+	bool is_now = !strcasecmp(word, "now"), is_date = looks_like_date(word);
+	bool is_time = is_now || is_date || *word == '+';
+	uint64_t now = 0, wall = 0, delay;
+
+	/* Where there is no clock, 1M is a number. */
+	if (!is_time && !text_parse_duration(word, 0, &delay) && delay &&
+	    (clock != PQ_CLOCK_NONE || !strchr(word, 'M')))
+		return text_cause("has a unit but no '+'; for a time from now, write +%s", word);
+	if (clock == PQ_CLOCK_NONE)
+		return is_time ? NO_CLOCK : keys_parse_number(word, key);
+
+	pqmod_now(PQ_CLOCK_REALTIME, &wall);
+	if (!is_time)
+		return parse_nanoseconds(word, clock, wall, key);
+	if (pqmod_now(clock, &now))
+		return "is a time on a clock that this pqctl cannot read";
+	if (is_date)
+		return parse_date(word, clock, now, wall, key);
+	return parse_delay(is_now ? "0" : word, now, key);
+}
