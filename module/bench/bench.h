@@ -14,6 +14,7 @@
 #include <linux/spinlock.h>
 
 #include "loop.h"
+#include "stopwatch.h"
 
 /**
  * struct bench_workload - a load on a queue
@@ -42,6 +43,7 @@ struct bench {
 	struct bench_thread **threads;
 	void *data;			/* the workload's, and kvfree()d with the run */
 	u64 *outside_words;
+	struct bench_stopwatch watch;
 	bool measured;
 	int err;
 	u32 quantiles[BENCH_QUANTILES + 1];
@@ -66,6 +68,9 @@ int bench_measure(struct bench *b);
  */
 long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struct pq_item *fired);
 
+/* The bytes of b->watch.times that belong at the job's @times. Copy them before the run ends. */
+size_t bench_times_size(const struct bench *b);
+
 /* Checks the run if it was measured, and frees it. */
 int bench_finish(struct bench *b, struct bench_result *result);
 
@@ -76,6 +81,10 @@ void bench_abandon(struct bench *b);
 void bench_pin(unsigned int index);
 
 /* For workloads. */
+
+/* Between these, time counts towards the result. */
+void bench_clock_start(struct bench *b);
+void bench_clock_stop(struct bench *b);
 
 /* Calls @fn on each of the job's threads at once. Returns the first error. */
 int bench_on_threads(struct bench *b, void (*fn)(struct bench_thread *t));

@@ -68,6 +68,8 @@ struct bench_job {
 	__aligned_u64 ops;		/* to time, at least */
 	__aligned_u64 warmup;		/* ops before that */
 	__aligned_u64 seed;
+	__aligned_u64 times;		/* if set, a __u32 array that gets each timed call's ticks */
+	__aligned_u64 calls;		/* the room in it */
 	__u32 flags;
 	__u32 queue_flags;		/* PQ_STABLE and so on */
 	__u32 layer;
@@ -94,6 +96,8 @@ struct bench_result {
 	__aligned_u64 max_moves;
 	__aligned_u64 bytes;		/* at peak size; 0 if unknown */
 	__aligned_u64 flags;
+	__aligned_u64 ticks;		/* as long as @ns */
+	__aligned_u64 calls;		/* that were timed one by one; may exceed the job's room */
 };
 
 #define BENCH_MAX_STEPS 65536

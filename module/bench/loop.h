@@ -14,6 +14,7 @@
 #define BENCH_OUTSIDE_WORDS 0x40000
 
 struct bench;
+struct bench_stopwatch;
 
 /* Checks what comes out of a queue against what went in. */
 struct bench_tally {
@@ -32,6 +33,7 @@ struct bench_thread {
 	u32 swing;
 	u32 outside;
 	const u64 *outside_words;
+	struct bench_stopwatch *watch;	/* set while each call is timed */
 	struct pq_item *items;		/* room for a batch */
 	u32 index, threads;
 	u32 share;			/* its part of the job's size */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A workload's phases, as calls on a queue: single, counted or in batches. */
+/* A workload's phases, as calls on a queue: single, counted, timed or in batches. */
 #include <linux/minmax.h>
 #include <linux/sched.h>
 
@@ -26,9 +26,11 @@ static bool counting(const struct bench *b)
 	return b->job.flags & BENCH_COUNT && b->queue->moves;
 }
 
-/* Around each call on the queue: the lock if it needs one, or the count of its moves. */
+/* Around each call on the queue: its time, and the lock that it needs or the count of its moves. */
 static __always_inline unsigned long enter(struct bench_thread *t)
 {
+	if (unlikely(t->watch))
+		bench_stopwatch_start(t->watch);
 	if (t->lock)
 		return bench_lock(t->bench);
 	return unlikely(counting(t->bench)) ? t->bench->queue->moves(t->q) : 0;
@@ -43,6 +45,8 @@ static __always_inline void leave(struct bench_thread *t, unsigned long entered)
 	else if (unlikely(counting(b)))
 		b->result.max_moves = max_t(u64, b->result.max_moves,
 					    b->queue->moves(t->q) - entered);
+	if (unlikely(t->watch))
+		bench_stopwatch_stop(t->watch);
 }
 
 static int insert_all(const struct bench_queue *queue, void *q, const struct pq_item *items,
@@ -142,6 +146,7 @@ static void think(struct bench_thread *t, size_t n)
 static void insert_then_pop(struct bench_thread *t, size_t n)
 {
 	const struct bench_queue *queue = t->bench->queue;
+	unsigned long entered;
 	ssize_t got;
 
 	if (n == 1 || !queue->exchange) {
@@ -150,7 +155,9 @@ static void insert_then_pop(struct bench_thread *t, size_t n)
 		return;
 	}
 	tally_in(t, t->items, n);
+	entered = enter(t);
 	got = queue->exchange(t->q, t->items, n);
+	leave(t, entered);
 	if (got < 0)
 		t->err = got;
 	else
@@ -220,7 +227,7 @@ static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 	struct pq_change *changes = (struct pq_change *)t->items;
 	size_t i;
 
-	if (queue->rearm && (n == 1 || !queue->arm_batch))
+	if (queue->rearm && !t->watch && (n == 1 || !queue->arm_batch))
 		return queue->rearm(t, n * rounds);
 	if (n == 1 || !queue->arm_batch) {
 		for (i = n * rounds; i; i--) {
@@ -231,11 +238,15 @@ static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 		return;
 	}
 	while (rounds-- && bench_cond_resched(t)) {
+		unsigned long entered;
+
 		for (i = 0; i < n; i++) {
 			changes[i].handle = bench_random_timer(t);
 			changes[i].key = bench_key(&t->keys, 0);
 		}
+		entered = enter(t);
 		t->err = queue->arm_batch(t->q, changes, n);
+		leave(t, entered);
 	}
 }
 
@@ -245,7 +256,7 @@ static void steps(struct bench_thread *t, enum bench_phase phase, size_t n, size
 
 	if (phase == BENCH_REARM)
 		rearm_steps(t, n, rounds);
-	else if (n == 1 && b->queue->loop && !counting(b))
+	else if (n == 1 && b->queue->loop && !counting(b) && !t->watch)
 		b->queue->loop(t, phase, rounds);
 	else
 		batch_steps(t, phase, n, rounds);

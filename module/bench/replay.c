@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The workload that a trace describes. It arrives in pieces, and one op is one step. */
 #include <linux/errno.h>
-#include <linux/ktime.h>
 
 #include "bench.h"
 
@@ -23,15 +22,15 @@ static long expire(struct bench_thread *t, const struct bench_step *step, struct
 	return count;
 }
 
-/* Returns the time that it took. It is no op, though bench_play() counts every step. */
-static u64 clear(struct bench_thread *t)
+/* Untimed, and no op, though bench_play() counts every step. */
+static void clear(struct bench_thread *t)
 {
 	static const struct bench_step all = { .key = U64_MAX, .kind = BENCH_EXPIRE };
-	u64 start = ktime_get_ns();
 
+	bench_clock_stop(t->bench);
 	expire(t, &all, NULL);
 	t->bench->result.ops--;
-	return ktime_get_ns() - start;
+	bench_clock_start(t->bench);
 }
 
 long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struct pq_item *fired)
@@ -39,7 +38,6 @@ long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struc
 	struct bench_thread *t = b->threads[0];
 	bool weigh = b->job.flags & BENCH_COUNT;
 	long count = 0;
-	u64 start;
 	size_t i;
 
 	if (b->workload != &bench_replay)
@@ -48,7 +46,7 @@ long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struc
 		if (steps[i].id >= b->job.size || steps[i].kind > BENCH_CLEAR)
 			return -EINVAL;
 
-	start = ktime_get_ns();
+	bench_clock_start(b);
 	for (i = 0; i < n && (i % 4096 || bench_cond_resched(t)); i++) {
 		if (steps[i].kind == BENCH_ARM) {
 			bench_arm(t, steps[i].id, steps[i].key);
@@ -60,11 +58,11 @@ long bench_play(struct bench *b, const struct bench_step *steps, size_t n, struc
 		if (steps[i].kind == BENCH_CANCEL)
 			bench_cancel(t, steps[i].id);
 		else if (steps[i].kind == BENCH_CLEAR)
-			start += clear(t);
+			clear(t);
 		else
 			count += expire(t, &steps[i], fired ? fired + count : NULL);
 	}
-	b->result.ns += ktime_get_ns() - start;
+	bench_clock_stop(b);
 	b->result.ops += n;
 	bench_weigh(b);
 	b->measured = true;

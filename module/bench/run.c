@@ -131,6 +131,7 @@ static bool valid(const struct bench_job *job)
 	       job->layer < BENCH_LAYERS && job->keys < BENCH_DISTRIBUTIONS &&
 	       job->threads && job->threads <= min_t(u64, job->size, BENCH_MAX_THREADS) &&
 	       (job->threads == 1 || job->layer != BENCH_BARE) &&
+	       (job->threads == 1 || !job->times) && job->calls <= BENCH_MAX_OPS &&
 	       job->batch && job->batch <= BENCH_MAX_BATCH &&
 	       job->swing <= BENCH_MAX_SWING && job->outside <= BENCH_MAX_OUTSIDE;
 }
@@ -173,6 +174,16 @@ static int set_up(struct bench *b)
 			return -ENOMEM;
 	}
 
+	if (b->job.times) {
+		if (b->job.calls <= INT_MAX / sizeof(u32))
+			b->watch.times = kvcalloc(b->job.calls, sizeof(u32),
+						  GFP_KERNEL | __GFP_NOWARN);
+		if (!b->watch.times)
+			return -ENOMEM;
+		b->watch.room = b->job.calls;
+		bench_stopwatch_calibrate(&b->watch);
+	}
+
 	q = b->queue->create(&b->job);
 	if (IS_ERR(q))
 		return PTR_ERR(q);
@@ -201,6 +212,7 @@ void bench_abandon(struct bench *b)
 		b->queue->destroy(b->q);
 	kfree(b->threads);
 	kvfree(b->outside_words);
+	kvfree(b->watch.times);
 	kvfree(b->data);
 	kfree(b);
 }
@@ -238,16 +250,34 @@ struct bench *bench_start(const struct bench_job *job, const struct bench_queue 
 	return b;
 }
 
+void bench_clock_start(struct bench *b)
+{
+	if (b->job.times)
+		b->threads[0]->watch = &b->watch;
+	b->result.ns -= ktime_get_ns();
+	b->result.ticks -= bench_ticks();
+}
+
+void bench_clock_stop(struct bench *b)
+{
+	b->result.ticks += bench_ticks();
+	b->result.ns += ktime_get_ns();
+	b->threads[0]->watch = NULL;
+}
+
+size_t bench_times_size(const struct bench *b)
+{
+	return min(b->watch.calls, b->watch.room) * sizeof(*b->watch.times);
+}
+
 noinline int bench_measure(struct bench *b)
 {
-	u64 start;
-
 	if (b->measured || !b->workload->measure)
 		return -EINVAL;
 	b->measured = true;
-	start = ktime_get_ns();
+	bench_clock_start(b);
 	b->err = b->workload->measure(b);
-	b->result.ns = ktime_get_ns() - start;
+	bench_clock_stop(b);
 	return b->err;
 }
 
@@ -260,6 +290,7 @@ static int conclude(struct bench *b)
 
 	for (i = 0; i < b->job.threads; i++)
 		result->checksum += b->threads[i]->tally.checksum;
+	result->calls = b->watch.calls;
 	err = b->workload->finish ? b->workload->finish(b) : 0;
 
 	for (i = 0; i < b->job.threads; i++)

@@ -6,9 +6,13 @@
 #include <pqmod.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "console.h"
 #include "measure.h"
+
+/* The fewest runs that each call's least time is taken from. */
+#define LATENCY_RUNS 5U
 
 struct sample {
 	double ns;
@@ -201,6 +205,36 @@ static void count_moves(const struct options *options, measure_fn *timed, void *
 		row->max_moves = (double)result.max_moves;
 }
 
+static void time_calls(const struct options *options, measure_fn *timed, void *data,
+		       struct row *row)
+{
+	unsigned int runs = MAX(row->repeats, LATENCY_RUNS);
+	struct bench_job job = row->job;
+	struct latency latency = { 0 };
+
+	/* Most ops are two calls. If there are more, the first run tells how many. */
+	job.calls = 2 * row->ops;
+	latency_reset(&latency, job.calls);
+	for (unsigned int done = 0; done < runs;) {
+		struct bench_result result;
+		struct sample spare;
+
+		progress("%s: %s, %" PRIu64 " items, timing calls, run %u of %u", job.workload,
+			 job.queue, (uint64_t)job.size, done + 1, runs);
+		job.times = (uintptr_t)latency.run;
+		result = run(options, &job, timed, data, &spare);
+		if (!done && result.calls > job.calls) {
+			job.calls = result.calls;
+			latency_reset(&latency, job.calls);
+			continue;
+		}
+		latency_merge(&latency, result.calls,
+			      result.ticks ? (double)result.ns / (double)result.ticks : 1);
+		done++;
+	}
+	latency_finish(&latency, row->latency);
+}
+
 void measure_size(const struct options *options, uint64_t size, measure_fn *timed, void *data,
 		  struct row *rows)
 {
@@ -232,6 +266,8 @@ void measure_size(const struct options *options, uint64_t size, measure_fn *time
 		summarise(&rows[i], samples[i], repeats);
 		if (!repeats || (rows[i].has_moves && !options->no_count))
 			count_moves(options, timed, data, &rows[i]);
+		if (options->latency)
+			time_calls(options, timed, data, &rows[i]);
 	}
 	compare_checksums(rows, options->engine_count);
 }

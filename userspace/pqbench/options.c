@@ -95,6 +95,8 @@ const struct arg workload_args[] = {
 	{ "repeats", "N", arg_number, "runs to take the median of (default: 7, fewer at large sizes);\n"
 	  "with 0, only count moves and bytes",
 	  FIELD(repeats), 0, REPEATS_MAX },
+	{ "latency", NULL, arg_switch, "time single calls too: the median, 99%, 99.99% and the worst",
+	  FIELD(latency) },
 	{ "no-count", NULL, arg_switch, "skip the extra run that counts moves", FIELD(no_count) },
 	{ "small-pages", NULL, arg_switch, "natively, do without huge pages", FIELD(small_pages) },
 	{ "outside", "W", arg_number, "other memory accesses in each operation (default: 0)",
@@ -183,6 +185,8 @@ static void settle_threads(struct options *options)
 {
 	struct bench_job *job = &options->job;
 
+	if (options->latency && job->threads > 1)
+		errx(EXIT_USAGE, "--latency needs identical runs, and so one thread");
 	if (job->consumer && job->threads == 1)
 		errx(EXIT_USAGE, "--consumer is one of the --threads, which leaves no producer");
 	if (strcmp(job->workload, "think"))

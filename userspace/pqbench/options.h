@@ -31,7 +31,7 @@ struct options {
 	struct numbers sizes;
 	uint64_t ops, warmup, repeats;
 	uint32_t format;
-	bool print, no_count, no_header, small_pages;
+	bool print, latency, no_count, no_header, small_pages;
 	const char *file;
 	struct args args;
 };

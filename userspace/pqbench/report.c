@@ -61,6 +61,10 @@ static void put_row(const struct row *row, const struct row *first)
 		{ "l1_misses", if_counted("L1 miss"), events[L1_MISSES], 2 },
 		{ "cache_misses", if_counted("LL miss"), events[CACHE_MISSES], 2 },
 		{ "branch_misses", if_counted("br miss"), events[BRANCH_MISSES], 2 },
+		{ "p50_ns", "p50 ns", row->latency[P50], .absent = !options->latency },
+		{ "p99_ns", "p99 ns", row->latency[P99], .absent = !options->latency },
+		{ "p9999_ns", "p99.99 ns", row->latency[P9999], .absent = !options->latency },
+		{ "max_ns", "max ns", row->latency[P100], .absent = !options->latency },
 		{ NULL, remark(row) ? "" : NULL, .width = 1, .word = remark(row) },
 		{ 0 },
 	};

@@ -6,6 +6,7 @@
 #define PQBENCH_REPORT_H
 
 #include "counters.h"
+#include "latency.h"
 #include "options.h"
 
 /* One engine at one size. A figure that is not known is NaN. */
@@ -14,6 +15,7 @@ struct row {
 	double ns, ns_min, ns_max; /* for one op */
 	double max_moves, bytes_per_item;
 	double events[COUNTERS]; /* for one op */
+	double latency[PERCENTILES]; /* of one call, with --latency */
 	uint64_t ops, checksum;
 	unsigned int repeats;
 	bool inexact, has_moves;

@@ -35,7 +35,7 @@ static void put_table(const struct cell *cells, bool header)
 	const char *gap = "";
 
 	for (const struct cell *cell = cells; !ends_row(cell); cell++) {
-		if (!cell->title || (header && !*cell->title))
+		if (cell->absent || !cell->title || (header && !*cell->title))
 			continue;
 		fputs(gap, stdout);
 		gap = " ";
@@ -52,7 +52,7 @@ static void put_csv(const struct cell *cells, bool header)
 	const char *gap = "";
 
 	for (const struct cell *cell = cells; !ends_row(cell); cell++) {
-		if (!cell->name)
+		if (cell->absent || !cell->name)
 			continue;
 		fputs(gap, stdout);
 		gap = ",";
@@ -71,7 +71,7 @@ static void put_json(const struct cell *cells)
 	for (const struct cell *cell = cells; !ends_row(cell); cell++) {
 		const char *quote = cell->word && !cell->digits ? "\"" : "";
 
-		if (!cell->name)
+		if (cell->absent || !cell->name)
 			continue;
 		printf("%s\"%s\": %s", gap, cell->name, quote);
 		gap = ", ";

@@ -15,6 +15,7 @@ struct cell {
 	int decimals;
 	int width; /* in a table, as for printf(); 0 chooses one */
 	const char *word; /* if set, instead of the number */
+	bool absent; /* leaves the cell out */
 	bool digits; /* @word is a number that a double would round */
 };
 

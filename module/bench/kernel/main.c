@@ -86,11 +86,14 @@ out:
 
 static int finish(struct file *file, struct bench_result __user *arg)
 {
+	struct bench *b = file->private_data;
+	bool fault = copy_to_user(u64_to_user_ptr(b->job.times), b->watch.times,
+				  bench_times_size(b));
 	struct bench_result result;
-	int err = bench_finish(file->private_data, &result);
+	int err = bench_finish(b, &result);
 
 	file->private_data = NULL;
-	return copy_to_user(arg, &result, sizeof(result)) ? -EFAULT : err;
+	return fault || copy_to_user(arg, &result, sizeof(result)) ? -EFAULT : err;
 }
 
 static long dispatch(struct file *file, unsigned int cmd, void __user *arg)

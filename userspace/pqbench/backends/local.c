@@ -3,6 +3,7 @@
 #include <linux/minmax.h>
 #include <sched.h>
 #include <shim.h>
+#include <string.h>
 
 #include "bench/bench.h"
 #include "local.h"
@@ -52,5 +53,7 @@ long local_play(const struct bench_step *steps, size_t n, struct pq_item *fired)
 
 int local_finish(struct bench_result *result)
 {
+	if (run->job.times)
+		memcpy((void *)(uintptr_t)run->job.times, run->watch.times, bench_times_size(run));
 	return bench_finish(run, result);
 }

@@ -167,6 +167,40 @@ TEST(inlined_and_counted_loops_agree)
 	}
 }
 
+static bool slow_pop(void *q, struct pq_item *item)
+{
+	u64 start = ktime_get_ns();
+
+	if (++pops == 100)
+		while (ktime_get_ns() - start < NSEC_PER_MSEC)
+			;
+	return bench_binary.pop(q, item);
+}
+
+TEST(each_call_is_timed_in_its_place)
+{
+	struct bench_job job = job_for("hold", "");
+	struct bench_queue slow = bench_binary;
+	struct bench_result result;
+	struct bench *b;
+	double share;
+
+	slow.pop = slow_pop;
+	pops = 0;
+	job.warmup = 90;
+	job.times = 1;
+	job.calls = 50;
+	b = bench_start(&job, &slow);
+	CHECK(!IS_ERR(b));
+	CHECK_EQ(bench_measure(b), 0);
+	CHECK_EQ(bench_times_size(b), 50 * sizeof(u32));
+	/* Nine pops and nine inserts come before it. */
+	share = (double)b->watch.times[18] / (double)b->result.ticks;
+	CHECK_EQ(bench_finish(b, &result), 0);
+	CHECK_EQ(result.calls, 2 * job.ops);
+	CHECK(share * (double)result.ns > NSEC_PER_MSEC / 100.0 && share <= 1);
+}
+
 static void check_increments(enum bench_distribution distribution, double deviation)
 {
 	struct bench_job job = { .size = 1 << 20, .seed = check_rand(), .keys = distribution };

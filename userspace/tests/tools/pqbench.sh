@@ -94,6 +94,26 @@ test_csv() {
 	same "$(quick hold --size 16 --no-header | wc -l)" 1
 }
 
+test_latency() {
+	local workload name row
+
+	[[ $(quick hold --size 9) != *max_ns* ]]
+	write_small_trace
+	for workload in 'hold --engine binary' 'hold --layer queue --batch 8' sanders sort rearm; do
+		# shellcheck disable=SC2086
+		quick $workload --size 5000 --latency >out.csv
+		[[ $(head -1 out.csv) == *,p50_ns,p99_ns,p9999_ns,max_ns ]]
+		row=()
+		for name in p50_ns p99_ns p9999_ns max_ns; do
+			row+=("$(column "$name" <out.csv)")
+		done
+		holds "${row[0]} <= ${row[1]} && ${row[1]} <= ${row[2]} && ${row[2]} <= ${row[3]}"
+		holds "0 < ${row[3]} && ${row[3]} < 2^32 - 1"
+	done
+	holds "$(quick replay small.ops --engine auto --latency | column max_ns) > 0"
+	exits 2 'so one thread' pqbench hold --latency --threads 2
+}
+
 test_json() {
 	need python3
 	quick sort --engine binary,trie --size 10,20 --seed 18446744073709551615 --format json | python3 -c '
