@@ -8,6 +8,8 @@ RELEASE := 75a6dba45de62614cd86671a57247a23aca3100f
 # The old cases that pin a result since corrected: program, pattern of cases, reason.
 define corrected
 symbols * names have been added; additions.sh checks that none has gone
+fault-cpus an_offline_cpu_keeps_no_item_and_no_alarm a small queue that one CPU uses now has no buffers
+statistics far_off_inserts_take_the_lock_at_most_once_in_16 the buffers now come only once they pay
 endef
 
 DEBUG_SUITES += release-uml
