@@ -20,7 +20,7 @@ LDFLAGS_opt = $(LDFLAGS)
 CFLAGS_asan := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined \
 	-fno-sanitize-recover=all
 CFLAGS_tsan := -O1 -g -fsanitize=thread
-CFLAGS_cov := -O1 -g --coverage -fprofile-update=prefer-atomic
+CFLAGS_cov := -O1 --coverage -fprofile-update=prefer-atomic
 
 # Times measured natively should carry over to the kernel, so the optimised
 # flavour compiles module/ as Kbuild does.
@@ -64,10 +64,11 @@ core = $(call objects,$1,$(shim-sources)) build/$1/libcore.a
 step = @mkdir -p $(@D); $(if $(V),set -x;,printf '  %-5s %s\n' $1 $@;)
 
 # Recipes: $(call compile,FLAVOUR,COMPILER) and $(call link,FLAVOUR[,LIBS[,COMPILER]])
+# Another make may be reading the .d files, so each appears whole.
 cc = $(or $(CC_$1),$(CC))
 compile = $(call step,CC) $(CCACHE) $2 $(warnings) $(call source-flags,$<) $(CFLAGS_$1) \
 	$(if $(filter module/%,$<),$(MODULE_CFLAGS_$1)) -fdebug-prefix-map='$(CURDIR)'=. \
-	-MMD -MP -c -o $@ $<
+	-MMD -MP -MF $@.deps -c -o $@ $< && mv $@.deps $(@:.o=.d)
 link = $(call step,LD) $(or $3,$(call cc,$1)) $(CFLAGS_$1) $(LDFLAGS_$1) -pthread -o $@ \
 	$(filter %.o,$^) $(filter %.a,$^) $2
 archive = $(call step,AR) rm -f $@ && $(AR) qcs $@ $^

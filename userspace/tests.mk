@@ -25,16 +25,35 @@ device-scripts = $(if $(or $T,$(filter 6.12,$1)),$(call tests,device,.sh), \
 	$(kernel-scripts:%=userspace/tests/device/%.sh) \
 	$(if $(filter debug,$1),userspace/tests/kunit.sh))
 
-.PHONY: test test-debug test-native test-threads test-tools test-compat coverage
+# Guests leave CPUs idle, so the suites that need none run beside them. Those that
+# need a kernel built come last, so that it builds meanwhile.
+on-host := lint docs coverage $(addprefix test-,native threads big tools cross-% fuzz models builds install)
+run-suites = scripts/run-suites --kernels '$1' --meanwhile '$(filter $(on-host),$2)' \
+	$(filter-out $(on-host) %-debug %-uml test-setup,$2) \
+	$(filter %-debug,$2) $(filter %-uml test-setup,$2)
+# The two lanes must not build the same file at once.
+build-shared = $(MAKE) -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$$(nproc)) -k \
+	tools examples $(call programs,device) || :
 
-# In both, the suites that need a kernel built come last, so that it builds meanwhile.
+suites = $(SUITES:%=test-%) test-kunit-uml test-setup
+debug-suites = test-device-debug $(DEBUG_SUITES:%=test-%)
+
+.PHONY: check test test-debug test-all test-native test-threads test-tools test-compat coverage
+
 test: ## set up, then run the native, KUnit and device tests
 	@scripts/packages need build guest qemu kernel test
-	+@scripts/run-suites --kernels uml $(SUITES:%=test-%) test-kunit-uml test-setup
+	+@$(build-shared)
+	+@$(call run-suites,uml,$(suites))
 
 test-debug: ## the debug, 6.1 and rt kernels, other architectures and compilers
 	@scripts/packages need build guest qemu kernel test clang i386 cross
-	+@scripts/run-suites --kernels debug $(DEBUG_SUITES:%=test-%) test-device-debug
+	+@$(build-shared)
+	+@$(call run-suites,uml debug,$(debug-suites))
+
+test-all: ## lint, docs, coverage, and each suite of test and test-debug once
+	@scripts/packages need build guest qemu kernel test clang i386 cross lint docs coverage
+	+@$(build-shared)
+	+@$(call run-suites,uml debug,lint docs coverage $(suites) $(filter-out $(suites),$(debug-suites)))
 
 test-native: $(call programs,native) ## the engines and the queue under ASan and UBSan
 	@$(run-tests) $^

@@ -28,4 +28,19 @@ test_verbose() {
 
 test_no_program() { exits 1 'no test' "$top/scripts/run-tests" suite; }
 
+# Each of these two targets ends only once the other has begun.
+test_suites_run_once_and_side_by_side() {
+	mkdir scripts
+	cp "$top/scripts/run-suites" scripts
+	cat >Makefile <<-'EOF'
+	guest: ; touch $@.began; timeout 60 sh -c 'until [ -e host.began ]; do sleep .1; done'
+	host: ; touch $@.began; timeout 60 sh -c 'until [ -e guest.began ]; do sleep .1; done'
+	one two: ; echo $@ >>ran
+	bad: ; false
+	EOF
+	MAKEFLAGS='' exits 1 'make bad took' scripts/run-suites --meanwhile 'host bad' guest one two
+	same "$(sort ran | xargs)" 'one two'
+	same "$(tail -n 2 out)" $'FAILED bad\n4 passed, 1 failed'
+}
+
 check_main "$@"
