@@ -1,9 +1,24 @@
 #!/usr/bin/python3 -B
 # SPDX-License-Identifier: GPL-2.0
-"""Tests every literal block of the README, the manual and the man pages.
+"""Usage: userspace/tests/manual/examples.py [PAGE...]
 
-Documentation/contributing.rst has the rules. Arguments, or $PQ_PAGES, pick pages by name or
-path. $PQ_GUEST is the kernel to run them on.
+Test every literal block of the README, the manual and the man pages, or of the
+pages named here or in $PQ_PAGES. "make test-manual-K" builds what this needs, and
+sets $PQ_GUEST to kernel K. A block must be one of these:
+
+  text            A drawing or the like. It is not tested.
+  literalinclude  A file that the tests build.
+  c, python       An excerpt of such a file. Indentation does not count, and lines
+                  may be left out at a blank line or a line "...".
+  c with main()   Built against libpqmod, and run.
+  sh              Run as root in a guest, under "set -eo pipefail". A page's blocks
+                  share one shell, an empty folder, and new IPC and network namespaces.
+  console         The same, with commands after "$ " and "> ". The other lines must
+                  match the output, with "..." for any text.
+
+The comment "test: host" just before a block runs it on the host, in what looks like
+a checkout. "test: skip WHY" checks only its syntax and its make targets. In a man
+page, .EX starts a block, whose kind is guessed unless the comment is "test: text".
 """
 
 import os
@@ -88,7 +103,7 @@ def split_console(block: Block) -> tuple[str, str]:
     """The commands, and a regular expression for their output."""
     if block.language != "console":
         return block.text, ".*"
-    prompt = r"(?m)^\$ ((?:.*[\\|]\n)*.*\n?)"
+    prompt = r"(?m)^[$>] ((?:.*[\\|]\n(?!> ))*.*\n?)"
     output = without_layout(re.sub(prompt, "", block.text))
     return ("".join(re.findall(prompt, block.text)),
             ".*".join(map(re.escape, re.split(r"(?m)^\.\.\.\n|\.\.\.", output))))
@@ -179,6 +194,9 @@ def check(pages: list[Path], folder: Path) -> bool:
 
 
 def main() -> None:
+    if "--help" in sys.argv:
+        print(__doc__, end="")
+        return
     manual = TOP / "Documentation"
     pages = [TOP / "README.md", *sorted(manual.rglob("*.rst")), *sorted(manual.glob("man/*"))]
     if names := sys.argv[1:] or os.environ.get("PQ_PAGES", "").split():

@@ -11,7 +11,7 @@ begin_on_host() {
 	page_folder=$1
 	mkdir -p "$1/checkout/build"
 	cd "$1/checkout"
-	ln -s "$page_top"/{samples,scripts,userspace} .
+	ln -s "$page_top"/{module,samples,scripts,userspace} .
 	ln -s "$page_top"/build/{bin,examples,lib} build
 	PATH=$page_top/build/bin:$PATH
 	make() { command make -C "$page_top" "$@"; }
