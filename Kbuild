@@ -22,7 +22,7 @@ ifneq ($(and $(CONFIG_NET_SCHED),$(sch_pqnetem-y)),)
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_NET_SCH_PQNETEM)) += sch_pqnetem.o
 endif
 
-pqbench-y := $(call objects-in,module/bench module/bench/kernel)
+pqbench-y := $(call objects-in,module/bench module/bench/*)
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
 
 # Only for the test kernels.

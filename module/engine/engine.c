@@ -36,7 +36,7 @@ struct pq_engine *pq_engine_create_from(const struct pq_engine_ops *ops, bool no
 	struct pq_engine *e;
 	unsigned int i;
 
-	might_sleep();
+	might_sleep_if(ops != pq_engines[PQ_DEFAULT_ENGINE]);
 	tuning = tuning ?: &defaults;
 	for (i = 0; i < ARRAY_SIZE(tuning->reserved); i++)
 		if (tuning->reserved[i])
@@ -71,9 +71,9 @@ static const struct pq_engine_ops *find_ops(u32 engine)
  * @engine: One of ``PQ_ENGINE_*``.
  * @flags: Zero for an engine of items, or %PQ_NODES for one of nodes.
  * @tuning: The engine's parameters, or %NULL for the defaults.
- * @gfp: How to allocate. Must allow sleeping.
+ * @gfp: How to allocate. Must allow sleeping, except for the default engine.
  *
- * Context: Process context.
+ * Context: Process context, or for the default engine any that @gfp allows.
  * Return: The engine, or an ERR_PTR(): -EINVAL for an unknown engine, flag or
  * parameter, -EOPNOTSUPP if the engine cannot hold nodes, or -ENOMEM.
  */

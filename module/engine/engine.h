@@ -85,6 +85,7 @@ struct pq_engine {
  * @take: Like @pop.
  * @del: @node is queued.
  * @move: @node is queued. Needs no room.
+ * @relink: @new takes the place of @old, which is queued, also among ties.
  *
  * Each single operation makes at most %PQ_OP_MOVES moves.
  */
@@ -116,6 +117,7 @@ struct pq_engine_ops {
 	struct pq_node *(*take)(struct pq_engine *e, u64 *key);
 	void (*del)(struct pq_engine *e, struct pq_node *node);
 	void (*move)(struct pq_engine *e, struct pq_node *node, u64 key);
+	void (*relink)(struct pq_engine *e, struct pq_node *old, struct pq_node *new);
 };
 
 /* For ->check. The checkers, each engine's check.c, stay out of a production module. */

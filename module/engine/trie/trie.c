@@ -265,6 +265,18 @@ void pq_trie_move(struct pq_engine *e, struct pq_node *node, u64 key)
 		refill(t, start);
 }
 
+static void trie_relink(struct pq_engine *e, struct pq_node *old, struct pq_node *new)
+{
+	struct pq_item *it = (struct pq_item *)(unsigned long)old->pos;
+
+	if (old->pos == TRIE_IN_FRONT)
+		for (it = to_trie(e)->head; trie_node(it) != old; it++)
+			e->moves++;
+	it->value = (unsigned long)new;
+	new->pos = old->pos;
+	old->pos = 0;
+}
+
 /*
  * Let the trie have P pages, F of them not tails. Below the root, a path has at
  * most D = TRIE_DEPTH - 1 forks. Leaving aside the loose forks and those above:
@@ -370,4 +382,5 @@ const struct pq_engine_ops pq_trie_ops = {
 	.take		= pq_trie_take,
 	.del		= pq_trie_del,
 	.move		= pq_trie_move,
+	.relink		= trie_relink,
 };
