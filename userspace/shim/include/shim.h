@@ -37,6 +37,11 @@ bool shim_arena_reset(bool huge_pages);
 void shim_set_nr_cpus(unsigned int n);
 /* Puts the calling thread on @cpu. Threads start on CPU 0. */
 void shim_set_cpu(unsigned int cpu);
+/*
+ * Moves the hrtimers of @cpu to the caller's, and calls the hotplug callbacks.
+ * No thread may be on @cpu meanwhile. It is online again as soon as one is.
+ */
+void shim_cpu_offline(unsigned int cpu);
 /* Between these, the calling thread counts as an interrupt handler. */
 void shim_hardirq_enter(void);
 void shim_hardirq_exit(void);
@@ -49,6 +54,10 @@ void shim_clock_simulate(u64 now);
 unsigned long shim_clock_advance(u64 ns);
 /* Lets @ns pass without running hrtimers, as a slow callback does. */
 void shim_clock_spend(u64 ns);
+/* Sets the simulated CLOCK_REALTIME and CLOCK_TAI, which run on from @now. */
+void shim_clock_set(u64 now);
+/* On any clock: runs the hrtimers that are due, but for those pinned to other CPUs. */
+void shim_hrtimer_run_due(void);
 /* How often an hrtimer was started for a time that had come already. */
 unsigned long shim_hrtimer_elapsed_starts(void);
 

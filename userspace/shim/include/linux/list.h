@@ -8,6 +8,11 @@ struct list_head {
 	struct list_head *next, *prev;
 };
 
+/* Only the shim's own lists hold these. */
+struct hlist_node {
+	struct list_head entry;
+};
+
 #define LIST_HEAD_INIT(name)     \
 	{                        \
 		&(name), &(name) \

@@ -11,9 +11,13 @@ struct mutex {
 	u32 owner;
 };
 
+#define DEFINE_MUTEX(name) struct mutex name = { .mutex = PTHREAD_MUTEX_INITIALIZER }
+
 void mutex_init(struct mutex *lock);
 void mutex_destroy(struct mutex *lock);
 void mutex_lock(struct mutex *lock);
 void mutex_unlock(struct mutex *lock);
+
+#define mutex_lock_killable(lock) (mutex_lock(lock), 0)
 
 #endif

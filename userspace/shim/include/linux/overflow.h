@@ -6,6 +6,7 @@
 #include <linux/limits.h>
 
 #define check_add_overflow(a, b, sum) __builtin_add_overflow(a, b, sum)
+#define check_sub_overflow(a, b, difference) __builtin_sub_overflow(a, b, difference)
 #define check_mul_overflow(a, b, product) __builtin_mul_overflow(a, b, product)
 
 static inline size_t size_add(size_t a, size_t b)

@@ -16,4 +16,8 @@ void free_percpu(void *p);
 #define per_cpu_ptr(p, cpu) ((typeof(p))((uintptr_t)(p) + (cpu)*SHIM_PERCPU_UNIT))
 #define raw_cpu_ptr(p) per_cpu_ptr(p, raw_smp_processor_id())
 
+/* Static variables are plain arrays, and only per_cpu() reaches them. */
+#define DEFINE_PER_CPU(type, name) typeof(type) name[NR_CPUS]
+#define per_cpu(name, cpu) (name)[cpu]
+
 #endif

@@ -29,6 +29,10 @@ static inline u32 shim_thread_id(void)
 #define preempt_disable() ((void)shim_context.atomic++)
 #define preempt_enable() ((void)shim_context.atomic--)
 
+/* Only shim_set_cpu() migrates a thread. */
+#define migrate_disable() ((void)0)
+#define migrate_enable() ((void)0)
+
 #define might_sleep_if(cond)                                              \
 	((void)shim_warn_on((cond) && !preemptible(), __FILE__, __LINE__, \
 			    "may sleep in atomic context"))

@@ -48,6 +48,8 @@ static inline void spin_unlock(spinlock_t *lock)
 }
 
 /* Nothing interrupts a thread, so these have nothing more to do. */
+#define spin_lock_bh(lock) spin_lock(lock)
+#define spin_unlock_bh(lock) spin_unlock(lock)
 #define spin_lock_irqsave(lock, flags) ((flags) = 0, spin_lock(lock))
 #define spin_unlock_irqrestore(lock, flags) ((void)(flags), spin_unlock(lock))
 

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SHIM_LINUX_RBTREE_H
+#define _SHIM_LINUX_RBTREE_H
+
+#include <linux/container_of.h>
+#include <linux/rbtree_types.h>
+#include <linux/types.h>
+
+#define rb_entry(ptr, type, member) container_of(ptr, type, member)
+#define rb_first_cached(root) ((root)->rb_leftmost)
+
+void rb_add_cached(struct rb_node *node, struct rb_root_cached *root,
+		   bool (*less)(struct rb_node *, const struct rb_node *));
+void rb_erase_cached(struct rb_node *node, struct rb_root_cached *root);
+
+#endif

@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SHIM_LINUX_RBTREE_TYPES_H
+#define _SHIM_LINUX_RBTREE_TYPES_H
+
+struct rb_node {
+	struct rb_node *parent, *child[2];
+};
+
+struct rb_root {
+	struct rb_node *rb_node;
+};
+
+struct rb_root_cached {
+	struct rb_root rb_root;
+	struct rb_node *rb_leftmost;
+};
+
+#endif
