@@ -2,7 +2,10 @@
 #include <linux/module.h>
 
 #include "dev/debugfs.h"
-#include "dev/file.h"
+#include "dev/devq.h"
+
+#define CREATE_TRACE_POINTS
+#include <trace/events/pq.h>
 
 static int __init pqmod_init(void)
 {

@@ -3,7 +3,7 @@
  * The clock of a queue whose keys are times.
  *
  * The alarm only ever moves earlier. It does not follow cancelled or postponed
- * items, and does not set itself again: it wakes the sleepers, who look at the
+ * items, and does not set itself again: it wakes readers, who look at the
  * queue and set it for what they find. So it fires at most once for each time
  * that a task asked, and no choice of keys can keep a CPU in its interrupt.
  */
@@ -11,7 +11,7 @@
 #include <linux/time_namespace.h>
 #include <linux/timekeeping.h>
 
-#include "clock.h"
+#include "wait.h"
 
 static clockid_t posix_id(u32 id)
 {
@@ -37,7 +37,7 @@ static s64 callers_offset(u32 id)
 	return timespec64_to_ns(&offset);
 }
 
-static enum hrtimer_restart ring(struct hrtimer *timer)
+static enum hrtimer_restart fire_alarm(struct hrtimer *timer)
 {
 	struct pq_clock *clock = container_of(timer, struct pq_clock, timer);
 	unsigned long flags;
@@ -46,21 +46,21 @@ static enum hrtimer_restart ring(struct hrtimer *timer)
 	clock->armed = U64_MAX;
 	spin_unlock_irqrestore(&clock->lock, flags);
 
-	/* The item may have gone. Given a mask, io_uring would report it without looking. */
-	wake_up_interruptible_all(clock->sleepers);
+	/* The item may have gone, and nothing here may take the queue's lock to see. */
+	pq_waiters_wake(clock->readers);
 	return HRTIMER_NORESTART;
 }
 
-void pq_clock_init(struct pq_clock *clock, u32 id, u64 slack, wait_queue_head_t *sleepers)
+void pq_clock_init(struct pq_clock *clock, u32 id, u64 slack, struct pq_waiters *readers)
 {
 	clock->id = id;
 	clock->offset = callers_offset(id);
 	clock->slack = slack;
-	clock->sleepers = sleepers;
+	clock->readers = readers;
 	clock->armed = U64_MAX;
 	spin_lock_init(&clock->lock);
 	/* The hrtimer core moves absolute timers when the realtime clock is set. */
-	hrtimer_setup(&clock->timer, ring, posix_id(id), HRTIMER_MODE_ABS);
+	hrtimer_setup(&clock->timer, fire_alarm, posix_id(id), HRTIMER_MODE_ABS);
 }
 
 void pq_clock_stop(struct pq_clock *clock)
@@ -89,7 +89,7 @@ u64 pq_clock_now(const struct pq_clock *clock)
 	}
 }
 
-/* Returns whether @key is due. If not, the sleepers are woken by the time that it is. */
+/* Returns whether @key is due. If not, readers are woken by the time that it is. */
 bool pq_clock_due_or_arm(struct pq_clock *clock, u64 key)
 {
 	unsigned long flags;

@@ -7,8 +7,6 @@
 #include <linux/string.h>
 
 #include "devq.h"
-#include "limits.h"
-#include "wait.h"
 
 #define QUEUE_FLAGS (PQ_STABLE | PQ_HANDLES | PQ_UNBUFFERED)
 #define DEVICE_FLAGS (PQ_PERSISTENT | PQ_UNSTABLE)
@@ -66,8 +64,8 @@ struct pq_devq *pq_devq_create(const struct pq_create *arg)
 	q->mode = arg->mode ?: 0600;
 	memcpy(q->name, arg->name, sizeof(q->name));
 	mutex_init(&q->reserve_lock);
-	init_waitqueue_head(&q->readers);
-	init_waitqueue_head(&q->writers);
+	pq_waiters_init(&q->readers);
+	pq_waiters_init(&q->writers);
 	pq_clock_init(&q->clock, arg->clock, arg->slack_ns, &q->readers);
 	refcount_set(&q->refs, 1);
 

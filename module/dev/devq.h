@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A queue of the device: a struct pq with an owner, a clock and sleepers.
+ * A queue of the device: a struct pq with an owner, a clock and waiters.
  *
  *	file, ioctl	descriptors and arguments
  *	names		who reaches which queue, and how long it lives
@@ -10,12 +10,13 @@
  *
  * Lock order: a descriptor's bind_lock, then one of names_lock, accounts_lock
  * and debugfs's queues_lock. The locks of struct pq nest inside any of them, and
- * inside reserve_lock. The clock's lock is a leaf. No lock is held across an
- * access to user memory.
+ * inside reserve_lock. The clock's lock and those of the wait queues are leaves.
+ * No lock is held across an access to user memory.
  */
 #ifndef _PQ_DEV_DEVQ_H
 #define _PQ_DEV_DEVQ_H
 
+#include <linux/fs.h>
 #include <linux/gfp.h>
 #include <linux/mutex.h>
 #include <linux/pq.h>
@@ -23,7 +24,7 @@
 #include <linux/refcount.h>
 #include <linux/uidgid.h>
 
-#include "clock.h"
+#include "wait.h"
 
 /* At its cgroup's limit a queue refuses to grow, and does not call the OOM killer. */
 #define PQ_DEVQ_GFP (GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
@@ -41,7 +42,7 @@ struct pq_devq {
 
 	/* One reservation at a time: each would allocate all that the queue lacks. */
 	struct mutex reserve_lock;
-	wait_queue_head_t readers, writers;
+	struct pq_waiters readers, writers;
 	struct pq_clock clock;
 
 	/* These belong to names.c. */
@@ -50,11 +51,47 @@ struct pq_devq {
 	struct rb_node node;
 };
 
+/* An open file of the device. */
+struct pq_file {
+	struct mutex bind_lock;		/* guards setting @queue, which happens once */
+	struct pq_devq *queue;
+};
+
+/* NULL until the file is bound. */
+static inline struct pq_devq *pq_file_queue(const struct file *file)
+{
+	struct pq_file *state = file->private_data;
+
+	/* Pairs with the release in bind_file(). */
+	return smp_load_acquire(&state->queue);
+}
+
+/* file.c, ioctl.c */
+int pq_file_init(void);
+void pq_file_exit(void);
+long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long address);
+
+/* names.c. Each name is a field of PQ_NAME_SIZE bytes, as it came from userspace. */
+struct pq_devq *pq_names_create(const struct pq_create *arg);
+struct pq_devq *pq_names_attach(const char *name, fmode_t access);
+void pq_names_put(struct pq_devq *q);
+int pq_names_unlink(const char *name);
+int pq_names_next(const char *after, struct pq_info *info);
+void pq_names_exit(void);
+
+/* devq.c */
 int pq_devq_check(const struct pq_create *arg);
 struct pq_devq *pq_devq_create(const struct pq_create *arg);
 void pq_devq_destroy(struct pq_devq *q);
 int pq_devq_reserve(struct pq_devq *q, u64 n);
 ssize_t pq_devq_insert(struct pq_devq *q, const struct pq_item *items, size_t n, u64 *handles);
 void pq_devq_info(struct pq_devq *q, struct pq_info *info);
+
+/* limits.c */
+u32 pq_limits_max_batch(void);
+void pq_limits_get(struct pq_limits *limits);
+int pq_limits_apply(struct pq_config *config, u64 wanted);
+struct pq_account *pq_limits_charge(void);
+void pq_limits_uncharge(struct pq_account *account);
 
 #endif /* _PQ_DEV_DEVQ_H */

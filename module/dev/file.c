@@ -4,11 +4,7 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
-#include "file.h"
 #include "io.h"
-#include "limits.h"
-#include "names.h"
-#include "wait.h"
 
 static int pq_file_open(struct inode *inode, struct file *file)
 {
@@ -43,7 +39,7 @@ static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)
 	bool nowait = (iocb->ki_flags & IOCB_NOWAIT) || (iocb->ki_filp->f_flags & O_NONBLOCK);
 	u64 timeout = nowait ? PQ_NO_WAIT : PQ_FOREVER;
 	struct pq_devq *q = pq_file_queue(iocb->ki_filp);
-	size_t bytes = iov_iter_count(iter), beyond;
+	size_t bytes = iov_iter_count(iter);
 	ssize_t n;
 
 	if (!q)
@@ -51,19 +47,16 @@ static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)
 	if (bytes % sizeof(struct pq_item) && (write || bytes < sizeof(struct pq_item)))
 		return -EINVAL;
 
-	iov_iter_truncate(iter, pq_limits_max_batch() * sizeof(struct pq_item));
-	beyond = bytes - iov_iter_count(iter);
-	if (write)
+	if (write) {
 		n = pq_io_insert(q, iter, NULL, timeout);
-	else
-		n = pq_io_pop(q, iter, U64_MAX, false, timeout);
-	iov_iter_reexpand(iter, iov_iter_count(iter) + beyond);
+	} else {
+		struct pq_pop_request request = {
+			.items = iter,
+			.limit = U64_MAX,
+			.timeout_ns = timeout,
+		};
 
-	if (beyond && n > 0) {
-		if (write)
-			pq_wait_short_insert(q);
-		else
-			pq_wait_short_pop(q, U64_MAX);
+		n = pq_io_pop(q, &request);
 	}
 	return n < 0 ? n : n * sizeof(struct pq_item);
 }

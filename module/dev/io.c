@@ -8,8 +8,6 @@
 #include <linux/slab.h>
 
 #include "io.h"
-#include "pin.h"
-#include "wait.h"
 
 /* Longer chunks pin and lock less often; shorter ones stay in the first-level cache. */
 #define CHUNK 512
@@ -52,139 +50,198 @@ static void chunk_free(struct chunk *chunk)
 		kfree(chunk->records);
 }
 
-/* Reads records, and pins room for their results. Returns how many have both. */
-static __always_inline ssize_t chunk_read(struct chunk *chunk, struct iov_iter *from, size_t record,
-					  struct pq_pin *pin, struct iov_iter *to, size_t result)
+/* Reads up to @n records, and leaves @from where it was. Returns how many. */
+static __always_inline ssize_t chunk_read(struct chunk *chunk, struct iov_iter *from, size_t n,
+					  size_t record)
 {
-	size_t n = min(chunk->room, iov_iter_count(from) / record);
-	size_t bytes = copy_from_iter(chunk->records, n * record, from);
+	size_t bytes = copy_from_iter(chunk->records, min(n, chunk->room) * record, from);
 
 	iov_iter_revert(from, bytes);
-	if (bytes < record)
-		return -EFAULT;
-	return pq_pin_get(pin, to, bytes / record, result);
+	return bytes < record ? -EFAULT : bytes / record;
 }
 
 /* Whether to go on to another chunk. */
-static bool more(const struct iov_iter *iter, size_t record)
+static bool has_more(size_t done, size_t n)
 {
-	if (iov_iter_count(iter) < record)
+	if (done == n)
 		return false;
 	cond_resched();
 	return !fatal_signal_pending(current);
 }
 
+static size_t batch_size(const struct iov_iter *items)
+{
+	return min_t(size_t, iov_iter_count(items) / sizeof(struct pq_item), pq_limits_max_batch());
+}
+
+/* A page fault can take any time, so a call gives up its place among the waiters for one. */
+static ssize_t pin_results(struct pq_wait *wait, struct pq_pin *pin, struct iov_iter *to, size_t n,
+			   size_t size)
+{
+	if (wait->listed) {
+		ssize_t room = pq_pin_get(pin, to, n, size, FOLL_NOFAULT);
+
+		if (room > 0)
+			return room;
+		pq_wait_leave(wait);
+	}
+	return pq_pin_get(pin, to, n, size, 0);
+}
+
+/* Inserts what fits now of the @n items in @chunk, which may be none. */
+static ssize_t insert_chunk(struct pq_wait *wait, struct chunk *chunk, size_t n,
+			    struct iov_iter *handles)
+{
+	struct pq_pin pin;
+	ssize_t ret;
+
+	ret = pin_results(wait, &pin, handles, n, sizeof(u64));
+	if (ret < 0)
+		return ret;
+	if (pq_wait_must_yield(wait))
+		ret = -ENOSPC;
+	else
+		ret = pq_devq_insert(wait->q, chunk->records, ret, handles ? chunk->results : NULL);
+	if (ret > 0)
+		pq_wait_end(wait);
+	pq_pin_put(&pin, chunk->results, ret > 0 ? ret * sizeof(u64) : 0);
+	return ret == -ENOSPC ? 0 : ret;
+}
+
 ssize_t pq_io_insert(struct pq_devq *q, struct iov_iter *items, struct iov_iter *handles,
 		     u64 timeout_ns)
 {
-	const size_t record = sizeof(struct pq_item), result = handles ? sizeof(u64) : 0;
-	struct pq_timeout timeout = { .ns = timeout_ns };
-	ssize_t ret, total = 0;
+	const size_t record = sizeof(struct pq_item);
+	size_t n = batch_size(items), done = 0;
+	struct pq_wait wait;
 	struct chunk chunk;
-	struct pq_pin pin;
+	ssize_t ret, read;
 
-	if (iov_iter_count(items) < record)
+	if (!n)
 		return 0;
 
-	chunk_init(&chunk, q, iov_iter_count(items) / record, record, result);
+	chunk_init(&chunk, q, n, record, handles ? sizeof(u64) : 0);
+	pq_wait_begin(&wait, q, &q->writers, U64_MAX, timeout_ns);
 	do {
-		ret = chunk_read(&chunk, items, record, &pin, handles, result);
-		if (ret < 0)
-			break;
-		ret = pq_devq_insert(q, chunk.records, ret, handles ? chunk.results : NULL);
-		pq_pin_put(&pin, chunk.results, ret > 0 ? ret * result : 0);
-		if (ret == -ENOSPC && !total)
-			ret = pq_wait_room(q, &timeout);
+		read = chunk_read(&chunk, items, n - done, record);
+		ret = min_t(ssize_t, read, 0);
+		while (!ret)
+			ret = insert_chunk(&wait, &chunk, read, handles) ?: pq_wait_turn(&wait);
 		if (ret < 0)
 			break;
 		iov_iter_advance(items, ret * record);
-		total += ret;
-	} while (more(items, record));
+		done += ret;
+	} while (has_more(done, n));
+	pq_wait_end(&wait);
 	chunk_free(&chunk);
 
-	if (ret < 0 && total)
-		pq_wait_short_insert(q);
-	return total ?: ret ?: -EINTR;
+	ret = done ?: ret;
+	if (iov_iter_count(items))
+		pq_wait_report_short(q, &q->writers, U64_MAX, ret);
+	return ret;
 }
 
-/* Pops what is there now, up to @limit. */
-static ssize_t pop_present(struct pq_devq *q, struct chunk *chunk, struct iov_iter *items,
-			   u64 limit)
-{
-	const size_t record = sizeof(struct pq_item);
-	struct pq_pin pin;
-	size_t total = 0;
-
-	do {
-		size_t n = min(chunk->room, iov_iter_count(items) / record);
-		ssize_t room = pq_pin_get(&pin, items, n, record);
-
-		if (room < 0)
-			return total ?: room;
-		n = pq_pop_batch(q->pq, limit, chunk->records, room);
-		pq_pin_put(&pin, chunk->records, n * record);
-		total += n;
-		if (n < room)
-			break;
-	} while (more(items, record));
-	return total;
-}
-
-ssize_t pq_io_pop(struct pq_devq *q, struct iov_iter *items, u64 limit, bool early,
-		  u64 timeout_ns)
-{
-	size_t n = iov_iter_count(items) / sizeof(struct pq_item);
-	struct pq_timeout timeout = { .ns = timeout_ns };
+/* A pop in progress. */
+struct pop {
+	const struct pq_pop_request *request;
+	struct pq_wait wait;
 	struct chunk chunk;
+	size_t done;
+	u64 due;	/* fixed at the first item, so that the call does not chase the clock */
+	bool drained;
+};
+
+/* Pops up to @n of the items that are there now, which may be none. */
+static ssize_t pop_chunk(struct pq_devq *q, struct pop *pop, size_t n)
+{
+	const struct pq_pop_request *request = pop->request;
+	struct pq_item *items = pop->chunk.records;
+	ssize_t room, ret;
+	struct pq_pin pin;
+
+	room = pin_results(&pop->wait, &pin, request->items, min(n, pop->chunk.room),
+			   sizeof(*items));
+	if (room < 0)
+		return room;
+	if (!pop->done)
+		pop->due = request->early ? U64_MAX : pq_clock_now(&q->clock);
+
+	/* As late as can be: a killed task would take the items with it. */
+	if (pq_wait_must_yield(&pop->wait))
+		ret = 0;
+	else if (fatal_signal_pending(current))
+		ret = -EINTR;
+	else
+		ret = pq_pop_batch(q->pq, min(request->limit, pop->due), items, room);
+	if (ret > 0)
+		pq_wait_end(&pop->wait);
+	pq_pin_put(&pin, items, ret > 0 ? ret * sizeof(*items) : 0);
+	pop->drained = ret < room;
+	return ret;
+}
+
+ssize_t pq_io_pop(struct pq_devq *q, const struct pq_pop_request *request)
+{
+	size_t n = batch_size(request->items);
+	struct pop pop;
 	ssize_t ret;
 
 	if (!n)
 		return 0;
 
-	chunk_init(&chunk, q, n, sizeof(struct pq_item), 0);
+	pop.request = request;
+	pop.done = 0;
+	chunk_init(&pop.chunk, q, n, sizeof(struct pq_item), 0);
+	pq_wait_begin(&pop.wait, q, &q->readers, request->limit, request->timeout_ns);
 	do {
-		u64 due = early ? U64_MAX : pq_clock_now(&q->clock);
+		do
+			ret = pop_chunk(q, &pop, n - pop.done) ?: pq_wait_turn(&pop.wait);
+		while (!ret);
+		if (ret < 0)
+			break;
+		pop.done += ret;
+	} while (!pop.drained && has_more(pop.done, n));
+	pq_wait_end(&pop.wait);
+	chunk_free(&pop.chunk);
 
-		ret = pop_present(q, &chunk, items, min(limit, due));
-		if (ret >= 0 && ret < n)
-			pq_wait_short_pop(q, limit);
-		if (!ret)
-			ret = pq_wait_item(q, limit, &timeout);
-	} while (!ret);
-	chunk_free(&chunk);
+	/* Part of an item counts: to its caller, that read() is short too. */
+	ret = pop.done ?: ret;
+	if (iov_iter_count(request->items))
+		pq_wait_report_short(q, &q->readers, request->limit, ret);
 	return ret;
 }
 
 /* The queue has handles, so its batches cannot fail. */
 static __always_inline ssize_t edit(struct pq_devq *q, struct iov_iter *entries,
-				    struct iov_iter *done, bool cancel)
+				    struct iov_iter *flags, bool cancel)
 {
 	const size_t record = cancel ? sizeof(u64) : sizeof(struct pq_change);
-	ssize_t n, ret, total = 0;
+	size_t n = iov_iter_count(entries) / record, done = 0;
+	ssize_t some, found = 0;
 	struct chunk chunk;
 	struct pq_pin pin;
 
-	if (iov_iter_count(entries) < record)
+	if (!n)
 		return 0;
 
-	chunk_init(&chunk, q, iov_iter_count(entries) / record, record, 1);
+	chunk_init(&chunk, q, n, record, 1);
 	do {
-		n = chunk_read(&chunk, entries, record, &pin, done, 1);
-		if (n < 0) {
-			ret = n;
+		some = chunk_read(&chunk, entries, n - done, record);
+		if (some > 0)
+			some = pq_pin_get(&pin, flags, some, 1, 0);
+		if (some < 0)
 			break;
-		}
 		if (cancel)
-			ret = pq_cancel_batch(q->pq, chunk.records, n, chunk.results);
+			found += pq_cancel_batch(q->pq, chunk.records, some, chunk.results);
 		else
-			ret = pq_update_batch(q->pq, chunk.records, n, chunk.results);
-		pq_pin_put(&pin, chunk.results, n);
-		iov_iter_advance(entries, n * record);
-		total += ret;
-	} while (more(entries, record));
+			found += pq_update_batch(q->pq, chunk.records, some, chunk.results);
+		pq_pin_put(&pin, chunk.results, some);
+		iov_iter_advance(entries, some * record);
+		done += some;
+	} while (has_more(done, n));
 	chunk_free(&chunk);
 
-	return total ?: ret ?: -ENOENT;
+	return found ?: some < 0 ? some : -ENOENT;
 }
 
 ssize_t pq_io_cancel(struct pq_devq *q, struct iov_iter *handles, struct iov_iter *done)

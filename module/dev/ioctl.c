@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Copies and checks the arguments of the ioctls. */
 #include <linux/nospec.h>
+#include <linux/sched/signal.h>
 #include <linux/uaccess.h>
 
-#include "file.h"
 #include "io.h"
-#include "limits.h"
-#include "names.h"
-#include "pin.h"
 
 union argument {
 	struct pq_create create;
@@ -22,6 +19,7 @@ union argument {
 	struct pq_reserve reserve;
 	struct pq_info info;
 	struct pq_stats stats;
+	struct pq_interruptible interruptible;
 };
 
 /* Binds @file to a new queue, or for a NULL @create to the one called @name. */
@@ -79,7 +77,7 @@ static int import_array(struct iov_iter *iter, int direction, u64 address, u32 c
 {
 	void __user *array = u64_to_user_ptr(address);
 
-	if (count > pq_limits_max_batch())
+	if (direction == ITER_SOURCE && count > pq_limits_max_batch())
 		return -EMSGSIZE;
 	if (address != (unsigned long)address || !access_ok(array, count * size))
 		return -EFAULT;
@@ -87,14 +85,19 @@ static int import_array(struct iov_iter *iter, int direction, u64 address, u32 c
 	return 0;
 }
 
-static u64 patience(const struct file *file, u64 timeout_ns)
+/* Room for popped items may be of any size. One to spare marks a call cut off at max_batch. */
+static u32 room_of(u32 count)
+{
+	return min(count, pq_limits_max_batch() + 1);
+}
+
+static u64 timeout_of(const struct file *file, u64 timeout_ns)
 {
 	return file->f_flags & O_NONBLOCK ? PQ_NO_WAIT : timeout_ns;
 }
 
-static long do_insert(struct file *file, struct pq_devq *q, union argument *any)
+static long insert(struct file *file, struct pq_devq *q, const struct pq_insert *arg)
 {
-	const struct pq_insert *arg = &any->insert;
 	struct iov_iter items, handles;
 
 	if (arg->flags || (arg->handles && !(q->flags & PQ_HANDLES)))
@@ -102,10 +105,16 @@ static long do_insert(struct file *file, struct pq_devq *q, union argument *any)
 	return import_array(&items, ITER_SOURCE, arg->items, arg->count, sizeof(struct pq_item)) ?:
 	       import_array(&handles, ITER_DEST, arg->handles, arg->count, sizeof(u64)) ?:
 	       pq_io_insert(q, &items, arg->handles ? &handles : NULL,
-			    patience(file, arg->timeout_ns));
+			    timeout_of(file, arg->timeout_ns));
 }
 
-static int import_pop(struct iov_iter *items, const struct pq_pop *arg)
+static long do_insert(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	return insert(file, q, &arg->insert);
+}
+
+/* Fills in @request, whose @items is set. */
+static int import_pop(struct file *file, const struct pq_pop *arg, struct pq_pop_request *request)
 {
 	if (arg->flags & ~(PQ_POP_LIMIT | PQ_POP_EARLY))
 		return -EINVAL;
@@ -113,47 +122,56 @@ static int import_pop(struct iov_iter *items, const struct pq_pop *arg)
 		return -EINVAL;
 	if ((arg->flags & PQ_POP_EARLY) && arg->timeout_ns != PQ_NO_WAIT)
 		return -EINVAL;
-	return import_array(items, ITER_DEST, arg->items, arg->count, sizeof(struct pq_item));
-}
-
-static long pop(struct file *file, struct pq_devq *q, struct iov_iter *items,
-		const struct pq_pop *arg)
-{
-	return pq_io_pop(q, items, arg->flags & PQ_POP_LIMIT ? arg->limit : U64_MAX,
-			 arg->flags & PQ_POP_EARLY, patience(file, arg->timeout_ns));
+	request->limit = arg->flags & PQ_POP_LIMIT ? arg->limit : U64_MAX;
+	request->early = arg->flags & PQ_POP_EARLY;
+	request->timeout_ns = timeout_of(file, arg->timeout_ns);
+	return import_array(request->items, ITER_DEST, arg->items, room_of(arg->count),
+			    sizeof(struct pq_item));
 }
 
 static long do_pop(struct file *file, struct pq_devq *q, union argument *arg)
 {
 	struct iov_iter items;
+	struct pq_pop_request request = { .items = &items };
 
-	return import_pop(&items, &arg->pop) ?: pop(file, q, &items, &arg->pop);
+	return import_pop(file, &arg->pop, &request) ?: pq_io_pop(q, &request);
+}
+
+static noinline int check_room(struct iov_iter *items)
+{
+	struct pq_pin pin;
+	ssize_t room = pq_pin_get(&pin, items, 1, sizeof(struct pq_item), 0);
+
+	if (room < 0)
+		return room;
+	pq_pin_put(&pin, NULL, 0);
+	return 0;
 }
 
 static long do_exchange(struct file *file, struct pq_devq *q, union argument *any)
 {
 	const struct pq_exchange *arg = &any->exchange;
-	long inserted, ret;
 	struct iov_iter items;
-	struct pq_pin pin;
+	struct pq_pop_request request = { .items = &items };
+	long inserted, ret;
 
 	/* Once an item is in, an error of the pop can no longer be reported. */
-	ret = import_pop(&items, &arg->pop);
+	ret = import_pop(file, &arg->pop, &request);
+	if (!ret && arg->insert.count && arg->pop.count)
+		ret = check_room(&items);
 	if (ret)
 		return ret;
-	if (arg->insert.count && arg->pop.count) {
-		ret = pq_pin_get(&pin, &items, 1, sizeof(struct pq_item));
-		if (ret < 0)
-			return ret;
-		pq_pin_put(&pin, NULL, 0);
-	}
 
-	static_assert(!offsetof(struct pq_exchange, insert));
-	inserted = do_insert(file, q, any);
-	if (inserted < 0 || inserted < arg->insert.count)
-		return inserted;
-	ret = pop(file, q, &items, &arg->pop);
-	return ret < 0 ? inserted ?: ret : inserted + ret;
+	inserted = insert(file, q, &arg->insert);
+	if (inserted >= 0 && inserted == arg->insert.count) {
+		ret = pq_io_pop(q, &request);
+		if (ret >= 0 || !inserted)
+			return inserted + ret;
+	}
+	/* The caller sees that nothing was popped, but not why. */
+	if (arg->pop.count)
+		pq_wait_report_short(q, &q->readers, request.limit, inserted);
+	return inserted;
 }
 
 static int import_edit(struct pq_devq *q, const struct pq_edit *arg, size_t size,
@@ -209,6 +227,54 @@ static long do_reset_stats(struct file *file, struct pq_devq *q, union argument 
 	return 0;
 }
 
+static bool may_wait(unsigned int cmd)
+{
+	switch (_IOC_NR(cmd)) {
+	case _IOC_NR(PQ_IOC_INSERT):
+	case _IOC_NR(PQ_IOC_POP):
+	case _IOC_NR(PQ_IOC_EXCHANGE):
+	case _IOC_NR(PQ_IOC_LEASE):
+		return true;
+	default:
+		return false;
+	}
+}
+
+static bool is_pending(int sig)
+{
+	return sigismember(&current->pending.signal, sig) ||
+	       sigismember(&current->signal->shared_pending.signal, sig);
+}
+
+static long do_interruptible(struct file *file, struct pq_devq *q, union argument *any)
+{
+	const struct pq_interruptible *arg = &any->interruptible;
+	sigset_t set;
+	long ret;
+
+	if (!may_wait(arg->command) || !arg->signal || arg->signal > _NSIG ||
+	    !sigismember(&current->blocked, array_index_nospec(arg->signal - 1, _NSIG) + 1))
+		return -EINVAL;
+	if (arg->argument != (unsigned long)arg->argument)
+		return -EFAULT;
+
+	sigemptyset(&set);
+	sigaddset(&set, arg->signal);
+	sigprocmask(SIG_UNBLOCK, &set, NULL);
+	ret = pq_ioctl_dispatch(file, arg->command, arg->argument);
+	sigprocmask(SIG_BLOCK, &set, NULL);
+
+	if (ret != -ERESTARTSYS && ret != -ERESTARTNOHAND)
+		return ret;
+	if (is_pending(arg->signal))
+		return -EINTR;
+	/* Changing the mask may have cleared the flag, without which nothing restarts the call. */
+	set_thread_flag(TIF_SIGPENDING);
+	return ret;
+}
+
+#define COMMAND(name, ...) [_IOC_NR(PQ_IOC_##name)] = { PQ_IOC_##name, __VA_ARGS__ }
+
 /* A struct that grows needs its first size here, as the least that callers may pass. */
 static const struct command {
 	unsigned int cmd;
@@ -216,22 +282,22 @@ static const struct command {
 	fmode_t access;
 	long (*run)(struct file *file, struct pq_devq *q, union argument *arg);
 } commands[] = {
-	/* In the order of their numbers. */
-	{ PQ_IOC_CREATE,	false,	0,				do_create },
-	{ PQ_IOC_ATTACH,	false,	0,				do_attach },
-	{ PQ_IOC_UNLINK,	false,	0,				do_unlink },
-	{ PQ_IOC_LIST,		false,	0,				do_list },
-	{ PQ_IOC_LIMITS,	false,	0,				do_limits },
-	{ PQ_IOC_INSERT,	true,	FMODE_WRITE,			do_insert },
-	{ PQ_IOC_POP,		true,	FMODE_READ,			do_pop },
-	{ PQ_IOC_EXCHANGE,	true,	FMODE_READ | FMODE_WRITE,	do_exchange },
-	{ PQ_IOC_CANCEL,	true,	FMODE_WRITE,			do_cancel },
-	{ PQ_IOC_UPDATE,	true,	FMODE_WRITE,			do_update },
-	{ PQ_IOC_PEEK,		true,	FMODE_READ,			do_peek },
-	{ PQ_IOC_RESERVE,	true,	FMODE_WRITE,			do_reserve },
-	{ PQ_IOC_INFO,		true,	0,				do_info },
-	{ PQ_IOC_STATS,		true,	0,				do_stats },
-	{ PQ_IOC_RESET_STATS,	true,	FMODE_WRITE,			do_reset_stats },
+	COMMAND(CREATE, false, 0, do_create),
+	COMMAND(ATTACH, false, 0, do_attach),
+	COMMAND(UNLINK, false, 0, do_unlink),
+	COMMAND(LIST, false, 0, do_list),
+	COMMAND(LIMITS, false, 0, do_limits),
+	COMMAND(INSERT, true, FMODE_WRITE, do_insert),
+	COMMAND(POP, true, FMODE_READ, do_pop),
+	COMMAND(EXCHANGE, true, FMODE_READ | FMODE_WRITE, do_exchange),
+	COMMAND(CANCEL, true, FMODE_WRITE, do_cancel),
+	COMMAND(UPDATE, true, FMODE_WRITE, do_update),
+	COMMAND(PEEK, true, FMODE_READ, do_peek),
+	COMMAND(RESERVE, true, FMODE_WRITE, do_reserve),
+	COMMAND(INFO, true, 0, do_info),
+	COMMAND(STATS, true, 0, do_stats),
+	COMMAND(RESET_STATS, true, FMODE_WRITE, do_reset_stats),
+	COMMAND(INTERRUPTIBLE, true, 0, do_interruptible),
 };
 
 long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long address)
@@ -248,7 +314,7 @@ long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long addres
 		return -ENOTTY;
 	command = &commands[array_index_nospec(nr, ARRAY_SIZE(commands))];
 	size = _IOC_SIZE(command->cmd);
-	if ((cmd ^ command->cmd) & ~(size ? IOCSIZE_MASK : 0))
+	if (!command->run || (cmd ^ command->cmd) & ~(size ? IOCSIZE_MASK : 0))
 		return -ENOTTY;
 	if (user_size < size)
 		return -EINVAL;
@@ -266,6 +332,8 @@ long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long addres
 	}
 
 	ret = command->run(file, q, &arg);
+	if (ret != -ERESTARTNOHAND)
+		pq_wait_forget_deadline();
 	if (ret < 0 || !(_IOC_DIR(cmd) & _IOC_READ))
 		return ret;
 	if (copy_to_user(user, &arg, size) || clear_user(user + size, user_size - size))

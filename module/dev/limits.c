@@ -11,7 +11,7 @@
 #include <linux/slab.h>
 #include <linux/user_namespace.h>
 
-#include "limits.h"
+#include "devq.h"
 
 /* The bytes of a batch, and the sum of two counts, must fit an int. */
 #define BATCH_CEILING SZ_16M
@@ -54,7 +54,7 @@ static DEFINE_MUTEX(accounts_lock);	/* guards the table and the accounts */
  * Whoever makes a user namespace may have many IDs in it, and answers for them
  * all. Root does not, or one user in a container could use up root's share.
  */
-static kuid_t answerable_uid(void)
+static kuid_t charged_uid(void)
 {
 	kuid_t uid = current_fsuid();
 	struct user_namespace *ns;
@@ -91,7 +91,7 @@ void pq_limits_get(struct pq_limits *limits)
 	limits->max_queues = READ_ONCE(max_queues);
 
 	mutex_lock(&accounts_lock);
-	account = find_account(answerable_uid());
+	account = find_account(charged_uid());
 	limits->queues = account ? account->queues : 0;
 	mutex_unlock(&accounts_lock);
 }
@@ -119,7 +119,7 @@ struct pq_account *pq_limits_charge(void)
 
 	if (!fresh)
 		return ERR_PTR(-ENOMEM);
-	fresh->uid = answerable_uid();
+	fresh->uid = charged_uid();
 
 	mutex_lock(&accounts_lock);
 	account = find_account(fresh->uid) ?: fresh;

@@ -18,10 +18,10 @@
 #include <linux/string.h>
 #include <linux/workqueue.h>
 
-#include "names.h"
+#include "devq.h"
 
 /* How long the queues of a namespace may outlast it. */
-#define REAP_INTERVAL (2 * HZ)
+#define CLEANUP_INTERVAL (2 * HZ)
 
 struct pq_space {
 	struct list_head list;
@@ -32,8 +32,9 @@ struct pq_space {
 static LIST_HEAD(spaces);
 static DEFINE_MUTEX(names_lock);	/* guards the spaces, and each queue's place in one */
 
-static void reap(struct work_struct *work);
-static DECLARE_DEFERRABLE_WORK(trim_work, reap);
+static void clean_up(struct work_struct *work);
+/* Not deferrable: an idle CPU would never run it. */
+static DECLARE_DELAYED_WORK(cleanup_work, clean_up);
 
 static struct pq_devq *queue_of(const struct rb_node *node)
 {
@@ -102,7 +103,7 @@ static bool name_less(struct rb_node *a, const struct rb_node *b)
 	return strcmp(queue_of(a)->name, queue_of(b)->name) < 0;
 }
 
-static int add_name(struct pq_devq *q)
+static int link_name(struct pq_devq *q)
 {
 	/* Reclaim in the caller's cgroup must not hold up other users. */
 	struct pq_space *fresh = kzalloc(sizeof(*fresh), PQ_DEVQ_GFP), *space;
@@ -122,7 +123,7 @@ static int add_name(struct pq_devq *q)
 		space->ns = get_ipc_ns(callers_ns());
 		list_add_tail(&space->list, &spaces);
 		if (space->ns)
-			queue_delayed_work(system_long_wq, &trim_work, REAP_INTERVAL);
+			queue_delayed_work(system_long_wq, &cleanup_work, CLEANUP_INTERVAL);
 	}
 	rb_add(&q->node, &space->queues, name_less);
 	q->space = space;
@@ -134,7 +135,7 @@ unlock:
 	return err;
 }
 
-static void remove_name(struct pq_devq *q)
+static void unlink_name(struct pq_devq *q)
 {
 	struct pq_space *space = q->space;
 
@@ -156,7 +157,7 @@ static void unlink_and_unlock(struct pq_devq *q)
 {
 	bool last = (q->flags & PQ_PERSISTENT) && refcount_dec_and_test(&q->refs);
 
-	remove_name(q);
+	unlink_name(q);
 	mutex_unlock(&names_lock);
 	if (last)
 		pq_devq_destroy(q);
@@ -175,7 +176,7 @@ static fmode_t granted(const struct pq_devq *q)
 }
 
 /* Where CAP_IPC_OWNER overrides the modes and owners of the caller's queues. */
-static struct user_namespace *authority(void)
+static struct user_namespace *ipc_user_ns(void)
 {
 	struct ipc_namespace *ns = callers_ns();
 
@@ -203,7 +204,7 @@ struct pq_devq *pq_names_create(const struct pq_create *arg)
 	q = pq_devq_create(arg);
 	if (IS_ERR(q))
 		return q;
-	err = add_name(q);
+	err = link_name(q);
 	if (err) {
 		pq_devq_destroy(q);
 		return ERR_PTR(err);
@@ -223,7 +224,7 @@ struct pq_devq *pq_names_attach(const char *name, fmode_t access)
 	q = find(name);
 	if (!q)
 		err = -ENOENT;
-	else if ((access & ~granted(q)) && !ns_capable(authority(), CAP_IPC_OWNER))
+	else if ((access & ~granted(q)) && !ns_capable(ipc_user_ns(), CAP_IPC_OWNER))
 		err = -EACCES;
 	else if (!pq_clock_is_callers(&q->clock))
 		err = -EXDEV;
@@ -238,7 +239,7 @@ void pq_names_put(struct pq_devq *q)
 	if (!refcount_dec_and_mutex_lock(&q->refs, &names_lock))
 		return;
 	if (q->space)
-		remove_name(q);
+		unlink_name(q);
 	mutex_unlock(&names_lock);
 	pq_devq_destroy(q);
 }
@@ -253,7 +254,7 @@ int pq_names_unlink(const char *name)
 
 	mutex_lock(&names_lock);
 	q = find(name);
-	if (q && (uid_eq(current_fsuid(), q->uid) || ns_capable(authority(), CAP_IPC_OWNER))) {
+	if (q && (uid_eq(current_fsuid(), q->uid) || ns_capable(ipc_user_ns(), CAP_IPC_OWNER))) {
 		unlink_and_unlock(q);
 		return 0;
 	}
@@ -269,7 +270,7 @@ int pq_names_next(const char *after, struct pq_info *info)
 
 	if (err)
 		return err;
-	sees_all = ns_capable_noaudit(authority(), CAP_IPC_OWNER);
+	sees_all = ns_capable_noaudit(ipc_user_ns(), CAP_IPC_OWNER);
 
 	mutex_lock(&names_lock);
 	for (q = seek(after); q; q = queue_of(rb_next(&q->node))) {
@@ -299,13 +300,13 @@ static bool unlink_one(bool any)
 			watch = true;
 	}
 	if (watch)
-		queue_delayed_work(system_long_wq, &trim_work, REAP_INTERVAL);
+		queue_delayed_work(system_long_wq, &cleanup_work, CLEANUP_INTERVAL);
 	mutex_unlock(&names_lock);
 	return false;
 }
 
 /* Nothing tells a module that a namespace has ended, so this keeps looking. */
-static void reap(struct work_struct *work)
+static void clean_up(struct work_struct *work)
 {
 	while (unlink_one(false))
 		cond_resched();
@@ -314,7 +315,7 @@ static void reap(struct work_struct *work)
 /* No descriptor is open, so only persistent queues are left. */
 void pq_names_exit(void)
 {
-	cancel_delayed_work_sync(&trim_work);
+	cancel_delayed_work_sync(&cleanup_work);
 	while (unlink_one(true))
 		cond_resched();
 }

@@ -7,7 +7,7 @@
  */
 #include <linux/highmem.h>
 
-#include "pin.h"
+#include "io.h"
 
 /**
  * pq_pin_get() - Make sure of room for results.
@@ -15,10 +15,12 @@
  * @to: The buffer, or %NULL to throw the results away.
  * @n: How many records are wanted: at least one, in at most %PQ_PIN_BYTES.
  * @size: The size of one. No record spans two segments of a user's vector.
+ * @gup_flags: Zero, or %FOLL_NOFAULT to take only pages that are at hand.
  *
  * Return: How many records fit, at least one, or an error.
  */
-ssize_t pq_pin_get(struct pq_pin *pin, struct iov_iter *to, size_t n, size_t size)
+ssize_t pq_pin_get(struct pq_pin *pin, struct iov_iter *to, size_t n, size_t size,
+		   unsigned int gup_flags)
 {
 	size_t bytes = n * size;
 	unsigned long start;
@@ -43,8 +45,8 @@ ssize_t pq_pin_get(struct pq_pin *pin, struct iov_iter *to, size_t n, size_t siz
 	}
 
 	pin->offset = offset_in_page(start);
-	pinned = pin_user_pages_fast(start & PAGE_MASK, PFN_UP(pin->offset + bytes), FOLL_WRITE,
-				     pin->pages);
+	pinned = pin_user_pages_fast(start & PAGE_MASK, PFN_UP(pin->offset + bytes),
+				     FOLL_WRITE | gup_flags, pin->pages);
 	if (pinned <= 0)
 		return pinned == -ENOMEM || pinned == -EINTR ? pinned : -EFAULT;
 	pin->count = pinned;

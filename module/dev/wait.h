@@ -2,21 +2,83 @@
 #ifndef _PQ_DEV_WAIT_H
 #define _PQ_DEV_WAIT_H
 
+#include <linux/hrtimer.h>
 #include <linux/poll.h>
+#include <linux/pq.h>
+#include <linux/spinlock.h>
+#include <linux/wait.h>
 
-#include "devq.h"
+struct pq_devq;
 
-/* One call's patience, over however many sleeps. Starts with only @ns set. */
-struct pq_timeout {
-	u64 ns;
-	ktime_t deadline;
+/* Those who wait for a queue's items, or those who wait for its room. */
+struct pq_waiters {
+	wait_queue_head_t pollers;
+	wait_queue_head_t blocked;	/* calls, the oldest first */
+	atomic_t nr_blocked;
 };
 
+/* One call's wait, over however many sleeps. */
+struct pq_wait {
+	struct pq_devq *q;
+	struct pq_waiters *waiters;
+	u64 limit;			/* the largest key that it wants */
+	u64 timeout_ns;
+	ktime_t deadline;		/* zero until it first waits */
+	bool listed;			/* @entry is in @waiters->blocked */
+	bool woken;
+	bool expired;
+	struct wait_queue_entry entry;
+};
+
+/* A queue's clock, and the alarm that wakes its readers. */
+struct pq_clock {
+	u32 id;				/* PQ_CLOCK_* */
+	s64 offset;			/* of the creator's time namespace */
+	u64 slack;
+	struct pq_waiters *readers;
+
+	spinlock_t lock;		/* guards @armed, and starting @timer */
+	u64 armed;			/* the key that @timer is set for, or U64_MAX */
+	struct hrtimer timer;
+};
+
+/* clock.c */
+void pq_clock_init(struct pq_clock *clock, u32 id, u64 slack, struct pq_waiters *readers);
+void pq_clock_stop(struct pq_clock *clock);
+bool pq_clock_is_callers(const struct pq_clock *clock);
+u64 pq_clock_now(const struct pq_clock *clock);
+bool pq_clock_due_or_arm(struct pq_clock *clock, u64 key);
+
+/* wait.c */
+void pq_waiters_init(struct pq_waiters *waiters);
+void pq_waiters_wake(struct pq_waiters *waiters);
 void pq_wait_notify(void *data, enum pq_event event, u64 key);
-int pq_wait_item(struct pq_devq *q, u64 limit, struct pq_timeout *timeout);
-int pq_wait_room(struct pq_devq *q, struct pq_timeout *timeout);
-void pq_wait_short_insert(struct pq_devq *q);
-void pq_wait_short_pop(struct pq_devq *q, u64 limit);
+void pq_wait_report_short(struct pq_devq *q, struct pq_waiters *waiters, u64 limit, long result);
 __poll_t pq_wait_poll(struct pq_devq *q, struct file *file, poll_table *table);
+
+bool pq_wait_must_yield(const struct pq_wait *wait);
+int pq_wait_turn(struct pq_wait *wait);
+void pq_wait_leave(struct pq_wait *wait);
+void pq_wait_forget_deadline(void);
+
+static inline void pq_wait_begin(struct pq_wait *wait, struct pq_devq *q,
+				 struct pq_waiters *waiters, u64 limit, u64 timeout_ns)
+{
+	wait->q = q;
+	wait->waiters = waiters;
+	wait->limit = limit;
+	wait->timeout_ns = timeout_ns;
+	wait->deadline = 0;
+	wait->listed = false;
+	wait->expired = false;
+}
+
+/* The call has its first item, or has failed. It will not wait again. */
+static inline void pq_wait_end(struct pq_wait *wait)
+{
+	wait->timeout_ns = PQ_NO_WAIT;
+	if (wait->listed)
+		pq_wait_leave(wait);
+}
 
 #endif /* _PQ_DEV_WAIT_H */

@@ -1,11 +1,30 @@
 // SPDX-License-Identifier: MIT
 /* The calls that go to /dev/pq. */
 #include <errno.h>
+#include <limits.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdbool.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
+#if __has_include(<sys/single_threaded.h>)
+#include <sys/single_threaded.h>
+#define SINGLE_THREADED __libc_single_threaded
+#else
+#define SINGLE_THREADED false
+#endif
+
 #include "pqmod.h"
+
+/* The signal that pthread_cancel() sends: glibc's, or else musl's. */
+#ifdef __GLIBC__
+#define CANCEL_SIGNAL 32
+#else
+#define CANCEL_SIGNAL 33
+#endif
 
 /* Turns a system call's failure into a negative errno, and puts errno back. */
 static int result(int ret, int saved_errno)
@@ -21,6 +40,76 @@ static int call(int fd, unsigned long request, void *arg)
 	int saved_errno = errno;
 
 	return result(ioctl(fd, request, arg), saved_errno);
+}
+
+/* The C library's own sigprocmask() would leave this signal out. */
+static void mask_cancel_signal(int how)
+{
+	unsigned long set[_NSIG / LONG_BIT] = { 0 };
+
+	set[(CANCEL_SIGNAL - 1) / LONG_BIT] = 1UL << (CANCEL_SIGNAL - 1) % LONG_BIT;
+	syscall(SYS_rt_sigprocmask, how, set, NULL, sizeof(set));
+}
+
+/*
+ * pthread_cancel() signals a thread only if that has asked for asynchronous
+ * cancellation, and the handler would then end it even if the call had just taken
+ * items. So the signal is blocked for as long as that holds, and only ends the wait.
+ */
+static int call_cancellable(int fd, unsigned long request, void *arg)
+{
+	struct pq_interruptible outer = { (uintptr_t)arg, request, CANCEL_SIGNAL };
+	int type, ret;
+
+	/* NOLINTNEXTLINE(cert-pos47-c,concurrency-thread-canceltype-asynchronous) */
+	pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
+	mask_cancel_signal(SIG_BLOCK);
+	ret = call(fd, PQ_IOC_INTERRUPTIBLE, &outer);
+	pthread_setcanceltype(type, NULL);
+	mask_cancel_signal(SIG_UNBLOCK);
+
+	if (ret == -EINTR)
+		pthread_testcancel();
+	/* The module may be older than the library. */
+	return ret == -ENOTTY ? call(fd, request, arg) : ret;
+}
+
+/* Makes a call that may wait, as a cancellation point. */
+static int call_waiting(int fd, unsigned long request, void *arg, uint64_t timeout_ns)
+{
+	struct pq_info unused;
+	int ret;
+
+	if (timeout_ns == PQ_NO_WAIT)
+		return call(fd, request, arg);
+	pthread_testcancel();
+	ret = SINGLE_THREADED ? call(fd, request, arg) : call_cancellable(fd, request, arg);
+	/* The next call is a new one, and must not inherit this one's deadline; see pq(4). */
+	if (ret == -EINTR && timeout_ns != PQ_FOREVER)
+		call(fd, PQ_IOC_INFO, &unused);
+	return ret;
+}
+
+/*
+ * The same, in one system call unless it does wait. @timeout_ns points into @arg.
+ * Unlike PQ_NO_WAIT, the shortest timeout does not overtake calls that are waiting.
+ */
+static int try_then_wait(int fd, unsigned long request, void *arg, __u64 *timeout_ns)
+{
+	uint64_t timeout = *timeout_ns;
+
+	if (timeout != PQ_NO_WAIT && !SINGLE_THREADED) {
+		int ret;
+
+		pthread_testcancel();
+		*timeout_ns = 1;
+		ret = call(fd, request, arg);
+		/* A signal this early counts as one before the call, whatever SA_RESTART says. */
+		if (ret != -ETIMEDOUT && ret != -EINTR)
+			return ret;
+		*timeout_ns = timeout;
+	}
+	return call_waiting(fd, request, arg, timeout);
 }
 
 /* Makes the call on a new descriptor, and returns that. */
@@ -66,7 +155,7 @@ static int set_name(char field[PQ_NAME_SIZE], const char *name)
 	return 0;
 }
 
-/* A count that does not fit stays too large, for the kernel to refuse. */
+/* A count that does not fit stays too large, for the kernel to refuse or to cut. */
 static uint32_t count(size_t n)
 {
 	return n < UINT32_MAX ? n : UINT32_MAX;
@@ -156,14 +245,14 @@ int pqmod_insert(int fd, const struct pq_item *items, size_t n, uint64_t *handle
 {
 	struct pq_insert arg = insert_arg(items, n, handles, timeout_ns);
 
-	return call(fd, PQ_IOC_INSERT, &arg);
+	return try_then_wait(fd, PQ_IOC_INSERT, &arg, &arg.timeout_ns);
 }
 
 static int pop(int fd, struct pq_pop arg, uint32_t flags, uint64_t limit)
 {
 	arg.flags = flags;
 	arg.limit = limit;
-	return call(fd, PQ_IOC_POP, &arg);
+	return try_then_wait(fd, PQ_IOC_POP, &arg, &arg.timeout_ns);
 }
 
 int pqmod_pop(int fd, struct pq_item *items, size_t n, uint64_t timeout_ns)
@@ -189,7 +278,7 @@ int pqmod_exchange(int fd, const struct pq_item *in, size_t n_in, uint64_t *hand
 		.pop = pop_arg(out, n_out, timeout_ns),
 	};
 
-	return call(fd, PQ_IOC_EXCHANGE, &arg);
+	return call_waiting(fd, PQ_IOC_EXCHANGE, &arg, timeout_ns);
 }
 
 int pqmod_lease(int fd, struct pq_item *items, size_t n, uint64_t *handles, uint64_t duration_ns,
@@ -203,7 +292,7 @@ int pqmod_lease(int fd, struct pq_item *items, size_t n, uint64_t *handles, uint
 		.count = count(n),
 	};
 
-	return call(fd, PQ_IOC_LEASE, &arg);
+	return try_then_wait(fd, PQ_IOC_LEASE, &arg, &arg.timeout_ns);
 }
 
 int pqmod_snapshot(int fd)

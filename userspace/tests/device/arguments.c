@@ -202,4 +202,38 @@ TEST(the_library_names_engines_and_clocks)
 	CHECK_EQ(pqmod_now(PQ_CLOCK_NONE, &ns), -EINVAL);
 }
 
+TEST(the_library_takes_a_clockid)
+{
+	CHECK_EQ(pqmod_clock_by_id(CLOCK_REALTIME), PQ_CLOCK_REALTIME);
+	CHECK_EQ(pqmod_clock_by_id(CLOCK_MONOTONIC), PQ_CLOCK_MONOTONIC);
+	CHECK_EQ(pqmod_clock_by_id(CLOCK_BOOTTIME), PQ_CLOCK_BOOTTIME);
+	CHECK_EQ(pqmod_clock_by_id(CLOCK_TAI), -EINVAL);
+	CHECK_EQ(CREATE(.clock = pqmod_clock_by_id(CLOCK_PROCESS_CPUTIME_ID)), -EINVAL);
+}
+
+TEST(only_a_blocked_signal_can_interrupt_only_a_call_that_waits)
+{
+	struct pq_pop pop = { (uintptr_t)&item, .timeout_ns = PQ_FOREVER, .count = 1 };
+	uint64_t at = (uintptr_t)&pop;
+	int fd = QUEUE(), sig;
+	sigset_t set;
+
+	sigemptyset(&set);
+	sigaddset(&set, SIGUSR2);
+	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, SIGUSR2), -EINVAL);
+	CHECK(!sigprocmask(SIG_BLOCK, &set, NULL));
+	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, 0), -EINVAL);
+	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, 200), -EINVAL);
+	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_INTERRUPTIBLE, SIGUSR2),
+		 -EINVAL);
+
+	/* With no handler, it would end the program if it were delivered. */
+	raise(SIGUSR2);
+	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, SIGUSR2), -EINTR);
+	put(fd, 1, 1);
+	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, SIGUSR2), 1);
+	CHECK(!sigwait(&set, &sig) && !sigprocmask(SIG_UNBLOCK, &set, NULL));
+	close(fd);
+}
+
 CHECK_MAIN()

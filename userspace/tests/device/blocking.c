@@ -1,35 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Sleeping and waking, in both directions: blocking calls, timeouts, poll and epoll. */
 #include <sys/epoll.h>
+#include <sys/uio.h>
 
 #include "common/device.h"
 
 static struct pq_item item, items[8];
 
-static int watch(int fd, uint32_t events)
-{
-	int epoll = epoll_create1(0);
-
-	CHECK(!epoll_ctl(epoll, EPOLL_CTL_ADD, fd, &(struct epoll_event){ .events = events }));
-	return epoll;
-}
-
-static uint32_t events_of(int epoll)
-{
-	struct epoll_event event = { 0 };
-
-	CHECK_GE(epoll_wait(epoll, &event, 1, 0), 0);
-	return event.events;
-}
-
 static long call_write(struct call *call)
 {
 	return SYS(write(call->fd, &call->item, sizeof(call->item)));
-}
-
-static long call_pop_until(struct call *call)
-{
-	return pqmod_pop_until(call->fd, call->arg, &call->item, 1, PQ_FOREVER);
 }
 
 static long call_exchange(struct call *call)
@@ -255,7 +235,10 @@ static void cut_short_by_max_batch(void)
 	CHECK_EQ(events_of(out), 0);
 	for (int i = 0; i < 3; i++) {
 		CHECK_EQ(events_of(in), EPOLLIN);
-		CHECK_EQ(read(fd, items, sizeof(items)), 2 * sizeof(item));
+		if (i % 2)
+			CHECK_EQ(pqmod_pop(fd, items, ARRAY_SIZE(items), PQ_NO_WAIT), 2);
+		else
+			CHECK_EQ(read(fd, items, sizeof(items)), 2 * sizeof(item));
 	}
 	CHECK_EQ(events_of(in), 0);
 }
@@ -279,6 +262,47 @@ TEST(a_short_count_that_leaves_more_to_do_gives_an_edge)
 {
 	with_parameter("max_batch", 2, cut_short_by_max_batch);
 	IN_CHILD(cut_short_by_a_fault());
+}
+
+/* Whatever kind of poller stops at the first short read, it gets all the items. */
+TEST(a_read_into_part_of_an_item_is_short_too)
+{
+	static const uint32_t kinds[] = { EPOLLET, EPOLLET | EPOLLEXCLUSIVE, EPOLLONESHOT,
+					  EPOLLET | EPOLLONESHOT };
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+		struct epoll_event event = { .events = EPOLLIN | kinds[i] };
+		struct iovec split[] = { { items, sizeof(item) + 8 }, { items + 2, 8 } };
+		int fd = QUEUE(), in = watch(fd, event.events);
+
+		CHECK_EQ(write(fd, items, sizeof(items)), sizeof(items));
+		for (size_t left = ARRAY_SIZE(items); left; left--) {
+			CHECK_EQ(events_of(in), EPOLLIN);
+			CHECK_EQ(left % 2 ? read(fd, items, sizeof(item) + left) :
+					    readv(fd, split, 2),
+				 sizeof(item));
+			if (kinds[i] & EPOLLONESHOT)
+				CHECK(!epoll_ctl(in, EPOLL_CTL_MOD, fd, &event));
+		}
+		CHECK_EQ(events_of(in), 0);
+		close(in);
+		close(fd);
+	}
+}
+
+TEST(an_exchange_that_does_not_get_to_pop_gives_an_edge)
+{
+	int fd = QUEUE(.max_items = 2), in = watch(fd, EPOLLIN | EPOLLET);
+
+	memset(items, 0, sizeof(items));
+	put(fd, 0, 0);
+	CHECK_EQ(events_of(in), EPOLLIN);
+	CHECK_EQ(pqmod_exchange(fd, items, 2, NULL, items, 8, PQ_NO_WAIT), 1);
+	CHECK_EQ(events_of(in), EPOLLIN);
+	CHECK_EQ(pqmod_exchange(fd, items, 1, NULL, items, 8, PQ_NO_WAIT), -EAGAIN);
+	CHECK_EQ(events_of(in), EPOLLIN);
+	close(in);
+	close(fd);
 }
 
 TEST(a_pop_that_stops_at_its_limit_gives_no_edge)

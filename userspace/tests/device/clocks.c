@@ -17,11 +17,6 @@ static void set_realtime(uint64_t ns)
 	CHECK(!clock_settime(CLOCK_REALTIME, &time));
 }
 
-static long switches_of(pid_t tid)
-{
-	return number_in(read_text("/proc/%d/status", tid), "voluntary_ctxt_switches:");
-}
-
 TEST(every_clock_and_every_way_to_wait)
 {
 	static long (*const calls[])(struct call *) = { call_pop, call_read, call_poll_in };

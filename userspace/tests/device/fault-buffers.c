@@ -241,6 +241,37 @@ TEST(a_slow_buffer_blocks_nobody_else)
 	stall_a_pop_and_an_insert(PQ_ENGINE_PARHEAP);
 }
 
+static long pop_to_a_page_that_turns_slow(struct call *call)
+{
+	return pqmod_pop(call->fd, (struct pq_item *)(uintptr_t)call->arg, 1, PQ_FOREVER);
+}
+
+TEST(a_woken_reader_that_meets_a_slow_page_wakes_the_next)
+{
+	struct call *first, *second;
+	struct pq_item *page;
+	struct slow slow;
+	int fd;
+
+	need_userfaultfd();
+	fd = QUEUE();
+	slow = make_slow();
+	page = slow.items + BEFORE_SLOW;
+	CHECK(!ioctl(slow.faults, UFFDIO_ZEROPAGE,
+		     &(struct uffdio_zeropage){ { (uintptr_t)page, PAGE } }));
+	first = start_blocked(pop_to_a_page_that_turns_slow, fd, (uintptr_t)page);
+	second = start_blocked(call_pop, fd, PQ_FOREVER);
+	CHECK(!madvise(page, PAGE, MADV_DONTNEED));
+
+	put_numbered(fd, 0, 1, NULL);
+	CHECK_EQ(finish(second, NULL), 1);
+	close(slow.faults);
+	put_numbered(fd, 1, 1, NULL);
+	CHECK_EQ(finish(first, NULL), 1);
+	expect_numbered(page, 1, 1);
+	close(fd);
+}
+
 static void die_stalled(int fd)
 {
 	static struct slow slow;

@@ -61,14 +61,16 @@ static void load(const char *name)
 	close(fd);
 }
 
-/* pqbench.ko would hold the module by itself. */
-static void without_pqbench(void (*check)(void))
+/* The other modules would hold pqmod by themselves. */
+static void without_users(void (*check)(void))
 {
-	bool loaded = !unload("pqbench");
+	bool bench = !unload("pqbench"), qdisc = !unload("sch_pqnetem");
 
 	IN_CHILD(check());
-	if (loaded)
+	if (bench)
 		load("pqbench");
+	if (qdisc)
+		load("sch_pqnetem");
 }
 
 static void refuse_to_unload(void)
@@ -98,7 +100,7 @@ static void refuse_to_unload(void)
 
 TEST(the_module_stays_while_in_use)
 {
-	without_pqbench(refuse_to_unload);
+	without_users(refuse_to_unload);
 }
 
 /* Each kind leaves something that could run after the module has gone. */
@@ -138,7 +140,7 @@ static void cycle(void)
 
 TEST(load_and_unload_cycles)
 {
-	without_pqbench(cycle);
+	without_users(cycle);
 }
 
 CHECK_MAIN()

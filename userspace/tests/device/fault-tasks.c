@@ -85,16 +85,6 @@ TEST(signals_in_blocking_calls)
 	hail(false);
 }
 
-static pid_t block_in_child(long (*fn)(struct call *call), int fd, uint64_t arg)
-{
-	pid_t pid = fork_child();
-
-	if (!pid)
-		FAIL("the call returned %ld", fn(&(struct call){ .fd = fd, .arg = arg }));
-	wait_asleep(pid);
-	return pid;
-}
-
 TEST(a_killed_sleeper_takes_no_item_and_no_wake_up)
 {
 	int fd = QUEUE(.max_items = 1);

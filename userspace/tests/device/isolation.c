@@ -181,7 +181,6 @@ TEST(a_refusal_does_no_work)
 
 	CHECK_EQ(pqmod_insert(fd, unreadable, my_limits().max_batch + 1, NULL, PQ_FOREVER),
 		 -EMSGSIZE);
-	CHECK_EQ(pqmod_pop(fd, unreadable, my_limits().max_batch + 1, PQ_FOREVER), -EMSGSIZE);
 	CHECK_EQ(pqmod_reserve(fd, 1001), -EINVAL);
 	CHECK_EQ(pqmod_reserve(fd, UINT64_MAX), -EINVAL);
 	after = stats_of(fd);

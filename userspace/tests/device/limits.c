@@ -125,14 +125,18 @@ static void batches_of_four(void)
 
 	CHECK_EQ(pqmod_insert(fd, items, 4, NULL, PQ_NO_WAIT), 4);
 	CHECK_EQ(pqmod_insert(fd, items, 5, NULL, PQ_NO_WAIT), -EMSGSIZE);
-	CHECK_EQ(pqmod_pop(fd, items, 5, PQ_NO_WAIT), -EMSGSIZE);
-	CHECK_EQ(pqmod_pop(fd, items, SIZE_MAX / 2 + 2, PQ_NO_WAIT), -EMSGSIZE);
-	CHECK_EQ(pqmod_exchange(fd, items, 1, NULL, items, 5, PQ_NO_WAIT), -EMSGSIZE);
+	CHECK_EQ(pqmod_exchange(fd, items, 5, NULL, items, 1, PQ_NO_WAIT), -EMSGSIZE);
 	CHECK_EQ(pqmod_cancel(fd, handles, 5, NULL), -EMSGSIZE);
 	CHECK_EQ(pqmod_update(fd, changes, 5, NULL), -EMSGSIZE);
 	CHECK_EQ(info_of(fd).size, 4);
 	CHECK_EQ(write(fd, items, sizeof(items)), 4 * sizeof(*items));
 	CHECK_EQ(read(fd, items, sizeof(items)), 4 * sizeof(*items));
+
+	for (int i = 0; i < 20; i++)
+		put(fd, 0, 0);
+	CHECK_EQ(pqmod_pop(fd, items, 5, PQ_NO_WAIT), 4);
+	CHECK_EQ(pqmod_pop(fd, items, SIZE_MAX / 2 + 2, PQ_FOREVER), 4);
+	CHECK_EQ(pqmod_exchange(fd, items, 1, NULL, items, 5, PQ_NO_WAIT), 1 + 4);
 }
 
 TEST(a_batch_holds_at_most_max_batch)

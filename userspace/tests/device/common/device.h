@@ -42,6 +42,9 @@ struct pq_stats stats_of(int fd);
 struct pq_limits my_limits(void);
 /* Which of @events come up within @timeout_ns. */
 int poll_for(int fd, int events, uint64_t timeout_ns);
+/* A new epoll instance that watches @fd, and the events that one has to report now. */
+int watch(int fd, uint32_t events);
+uint32_t events_of(int epoll);
 
 /* Adds the case NAME/ENGINE for each engine that takes @flags. @fn gets a struct pq_create. */
 void add_for_engines(void (*fn)(const void *config), const char *name, uint32_t flags);
@@ -58,6 +61,14 @@ void add_for_engines(void (*fn)(const void *config), const char *name, uint32_t 
 	}                                                                             \
 	static void test_##name(struct pq_create config)
 
+/* Waits for something that no call can sleep on. */
+#define WAIT_UNTIL(condition)                                                     \
+	for (uint64_t give_up = now(PQ_CLOCK_MONOTONIC) + PATIENCE; !(condition); \
+	     sleep_ns(MS))                                                        \
+	CHECK_MSG(now(PQ_CLOCK_MONOTONIC) < give_up, "never: %s", #condition)
+
+/* @n, or a fraction of it on the debug kernel, which is so much slower. */
+size_t scaled(size_t n);
 uint64_t now(uint32_t clock);
 void sleep_ns(uint64_t ns);
 
@@ -80,10 +91,13 @@ struct call *start_blocked(long (*fn)(struct call *call), int fd, uint64_t arg);
 long finish(struct call *call, struct pq_item *item);
 bool is_asleep(pid_t tid);
 void wait_asleep(pid_t tid);
+/* How often the thread has gone to sleep. */
+long switches_of(pid_t tid);
 
 /* Calls for start_blocked(). The insert takes its key from arg, and the pop its timeout. */
 long call_insert(struct call *call);
 long call_pop(struct call *call);
+long call_pop_until(struct call *call); /* arg is the limit */
 long call_read(struct call *call);
 long call_poll_in(struct call *call);
 
@@ -100,6 +114,8 @@ long call_poll_in(struct call *call);
 	} while (0)
 pid_t fork_child(void);
 void wait_child(pid_t pid);
+/* Returns a child that sleeps in a call, from which it must not return. */
+pid_t block_in_child(long (*fn)(struct call *call), int fd, uint64_t arg);
 /* Gives up root for good, having let everybody open the device. */
 void become(uid_t uid, gid_t gid);
 /* Binds the calling thread to the @n-th CPU, modulo their number. */

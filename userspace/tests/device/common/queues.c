@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <sys/epoll.h>
+
 #include "device.h"
 
 int make_queue(const struct pq_create *config)
@@ -81,6 +83,22 @@ int poll_for(int fd, int events, uint64_t timeout_ns)
 	return pollfd.revents;
 }
 
+int watch(int fd, uint32_t events)
+{
+	int epoll = epoll_create1(0);
+
+	CHECK(!epoll_ctl(epoll, EPOLL_CTL_ADD, fd, &(struct epoll_event){ .events = events }));
+	return epoll;
+}
+
+uint32_t events_of(int epoll)
+{
+	struct epoll_event event = { 0 };
+
+	CHECK_GE(epoll_wait(epoll, &event, 1, 0), 0);
+	return event.events;
+}
+
 void add_for_engines(void (*fn)(const void *config), const char *name, uint32_t flags)
 {
 	for (uint32_t engine = PQ_ENGINE_DHEAP2; engine <= PQ_ENGINE_PARHEAP; engine++) {
@@ -95,6 +113,11 @@ void add_for_engines(void (*fn)(const void *config), const char *name, uint32_t 
 		config->flags = flags;
 		check_add(fn, config, "%s/%s", name, pqmod_engine_name(engine));
 	}
+}
+
+size_t scaled(size_t n)
+{
+	return strcmp(getenv("PQ_KERNEL") ?: "", "debug") ? n : (n + 19) / 20;
 }
 
 uint64_t now(uint32_t clock)

@@ -23,12 +23,12 @@ bool is_asleep(pid_t tid)
 
 void wait_asleep(pid_t tid)
 {
-	uint64_t deadline = now(PQ_CLOCK_MONOTONIC) + PATIENCE;
+	WAIT_UNTIL(is_asleep(tid));
+}
 
-	while (!is_asleep(tid)) {
-		CHECK_MSG(now(PQ_CLOCK_MONOTONIC) < deadline, "task %d does not sleep", tid);
-		sleep_ns(MS);
-	}
+long switches_of(pid_t tid)
+{
+	return number_in(read_text("/proc/%d/status", tid), "voluntary_ctxt_switches:");
 }
 
 static void *run_call(void *arg)
@@ -87,6 +87,11 @@ long call_pop(struct call *call)
 	return pqmod_pop(call->fd, &call->item, 1, call->arg);
 }
 
+long call_pop_until(struct call *call)
+{
+	return pqmod_pop_until(call->fd, call->arg, &call->item, 1, PQ_FOREVER);
+}
+
 long call_read(struct call *call)
 {
 	return SYS(read(call->fd, &call->item, sizeof(call->item)));
@@ -111,6 +116,16 @@ void wait_child(pid_t pid)
 
 	CHECK_EQ(waitpid(pid, &status, 0), pid);
 	CHECK_MSG(!status, "the child ended with status %#x", status);
+}
+
+pid_t block_in_child(long (*fn)(struct call *call), int fd, uint64_t arg)
+{
+	pid_t pid = fork_child();
+
+	if (!pid)
+		FAIL("the call returned %ld", fn(&(struct call){ .fd = fd, .arg = arg }));
+	wait_asleep(pid);
+	return pid;
 }
 
 void become(uid_t uid, gid_t gid)
