@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Counts the sequence heap's key comparisons in Sanders' workload, for parts/sanders.py. */
-#include "engine/seqheap/seqheap.h"
+#include "engine/seqheap/internal.h"
 
 #include <linux/err.h>
 #include <linux/gfp.h>

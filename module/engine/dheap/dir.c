@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Growing and shrinking a directory of blocks. */
 #include <linux/math.h>
 
 #include "dir.h"
@@ -14,7 +15,7 @@ size_t pq_dheap_dir_cost(size_t count)
 }
 
 /* Adds a block at the end. */
-void pq_dheap_dir_push(struct dheap_dir *dir, struct pq_pool *pool)
+void pq_dheap_dir_grow(struct dheap_dir *dir, struct pq_pool *pool)
 {
 	size_t nr = dir->count++, far = nr - DHEAP_NEAR;
 
@@ -27,7 +28,7 @@ void pq_dheap_dir_push(struct dheap_dir *dir, struct pq_pool *pool)
 }
 
 /* Puts the last block back. */
-void pq_dheap_dir_pop(struct dheap_dir *dir, struct pq_pool *pool)
+void pq_dheap_dir_shrink(struct dheap_dir *dir, struct pq_pool *pool)
 {
 	size_t nr = --dir->count, far = nr - DHEAP_NEAR;
 

@@ -6,6 +6,8 @@
  *
  *	near[] ------------------------------> block
  *	far[] ----> table ----> table -------> block
+ *
+ * It has the tables that its first ->count blocks need, and no others.
  */
 #ifndef _PQ_ENGINE_DHEAP_DIR_H
 #define _PQ_ENGINE_DHEAP_DIR_H
@@ -42,7 +44,7 @@ static __always_inline void *dheap_dir_block(const struct dheap_dir *dir, size_t
 }
 
 size_t pq_dheap_dir_cost(size_t count);
-void pq_dheap_dir_push(struct dheap_dir *dir, struct pq_pool *pool);
-void pq_dheap_dir_pop(struct dheap_dir *dir, struct pq_pool *pool);
+void pq_dheap_dir_grow(struct dheap_dir *dir, struct pq_pool *pool);
+void pq_dheap_dir_shrink(struct dheap_dir *dir, struct pq_pool *pool);
 
 #endif /* _PQ_ENGINE_DHEAP_DIR_H */

@@ -9,7 +9,7 @@ static __always_inline void dheap_append(struct dheap_ctx c, struct dheap_entry 
 {
 	size_t slot = dheap_end(c);
 
-	dheap_sift_up(c, slot, dheap_extend(c), x);
+	dheap_sift_up(c, slot, dheap_grow(c), x);
 }
 
 static __always_inline u64 *dheap_top(struct dheap_ctx c)
@@ -18,20 +18,20 @@ static __always_inline u64 *dheap_top(struct dheap_ctx c)
 }
 
 /* Stores @x in place of the root, or as far below as it belongs. */
-static __always_inline void dheap_sink(struct dheap_ctx c, struct dheap_entry x)
+static __always_inline void dheap_sift_root(struct dheap_ctx c, struct dheap_entry x)
 {
 	dheap_sift_down(c, dheap_root(c), dheap_top(c), x);
 }
 
 /* Counts the vacant root as an entry again, for the caller to overwrite. */
-static __always_inline void dheap_occupy(struct dheap_ctx c)
+static __always_inline void dheap_claim_root(struct dheap_ctx c)
 {
 	c.h->vacant = false;
 	c.h->engine.size++;
 }
 
 /* How many slots after the root its least child lies. */
-static __always_inline size_t dheap_heir(struct dheap_ctx c)
+static __always_inline size_t dheap_root_least_child(struct dheap_ctx c)
 {
 	return 1 + dheap_least(c, dheap_top(c) + dheap_stride(c)).index;
 }
@@ -39,41 +39,41 @@ static __always_inline size_t dheap_heir(struct dheap_ctx c)
 /* The operations start here. Each may find the root vacant. */
 
 /* Even if the last entry ties with it, the root goes to the child that a peek showed. */
-static __always_inline void dheap_settle(struct dheap_ctx c)
+static __always_inline void dheap_fill_root(struct dheap_ctx c)
 {
 	struct dheap_entry last;
-	size_t heir;
+	size_t child;
 	u64 *at;
 
 	if (!dheap_vacant(c))
 		return;
-	heir = dheap_heir(c);
-	at = dheap_top(c) + heir * dheap_stride(c);
-	heir += dheap_root(c);
-	dheap_occupy(c);
-	dheap_store(c, dheap_root(c), dheap_top(c), dheap_load(c, heir, at));
+	child = dheap_root_least_child(c);
+	at = dheap_top(c) + child * dheap_stride(c);
+	child += dheap_root(c);
+	dheap_claim_root(c);
+	dheap_store(c, dheap_root(c), dheap_top(c), dheap_load(c, child, at));
 	c.h->engine.moves += c.shape->d;
-	last = dheap_shorten(c);
-	if (heir != dheap_end(c))
-		dheap_sift_down(c, heir, at, last);
+	last = dheap_shrink(c);
+	if (child != dheap_end(c))
+		dheap_sift_down(c, child, at, last);
 }
 
-/* dheap_settle(), out of line, for callers that do much more. */
-void pq_dheap_settle(struct dheap *h);
+/* dheap_fill_root(), out of line, for callers that do much more. */
+void pq_dheap_fill_root(struct dheap *h);
 
 static __always_inline void dheap_insert(struct dheap_ctx c, struct dheap_entry x)
 {
 	if (dheap_vacant(c)) {
-		dheap_occupy(c);
-		dheap_sink(c, x);
+		dheap_claim_root(c);
+		dheap_sift_root(c, x);
 	} else {
 		dheap_append(c, x);
 	}
 }
 
-static __always_inline struct dheap_entry dheap_first(struct dheap_ctx c)
+static __always_inline struct dheap_entry dheap_peek(struct dheap_ctx c)
 {
-	size_t i = dheap_vacant(c) ? dheap_heir(c) : 0;
+	size_t i = dheap_vacant(c) ? dheap_root_least_child(c) : 0;
 
 	return dheap_load(c, dheap_root(c) + i, dheap_top(c) + i * dheap_stride(c));
 }
@@ -82,15 +82,15 @@ static __always_inline struct dheap_entry dheap_pop(struct dheap_ctx c)
 {
 	struct dheap_entry first;
 
-	dheap_settle(c);
+	dheap_fill_root(c);
 	if (c.h->engine.size == 1)
-		return dheap_shorten(c);
+		return dheap_shrink(c);
 	first = dheap_load(c, dheap_root(c), dheap_top(c));
 	if (c.shape->lazy) {
 		c.h->vacant = true;
 		c.h->engine.size--;
 	} else {
-		dheap_sink(c, dheap_shorten(c));
+		dheap_sift_root(c, dheap_shrink(c));
 	}
 	return first;
 }
@@ -100,9 +100,9 @@ static __always_inline struct dheap_entry dheap_replace(struct dheap_ctx c, stru
 	struct dheap_entry first;
 
 	if (unlikely(dheap_vacant(c)))
-		pq_dheap_settle(c.h);
+		pq_dheap_fill_root(c.h);
 	first = dheap_load(c, dheap_root(c), dheap_top(c));
-	dheap_sink(c, x);
+	dheap_sift_root(c, x);
 	return first;
 }
 
@@ -110,8 +110,8 @@ static __always_inline void dheap_del(struct dheap_ctx c, struct pq_node *node)
 {
 	struct dheap_entry last;
 
-	dheap_settle(c);
-	last = dheap_shorten(c);
+	dheap_fill_root(c);
+	last = dheap_shrink(c);
 	if (last.node != node)
 		dheap_sift(c, node->pos / 2, last);
 	node->pos = 0;
@@ -119,7 +119,7 @@ static __always_inline void dheap_del(struct dheap_ctx c, struct pq_node *node)
 
 static __always_inline void dheap_move(struct dheap_ctx c, struct dheap_entry x)
 {
-	dheap_settle(c);
+	dheap_fill_root(c);
 	dheap_sift(c, x.node->pos / 2, x);
 }
 
@@ -129,7 +129,7 @@ static __always_inline void dheap_floyd(struct dheap_ctx c, const struct pq_item
 	size_t i, low = dheap_end(c), high = low + n;
 
 	for (i = 0; i < n; i++)
-		dheap_store(c, low + i, dheap_extend(c),
+		dheap_store(c, low + i, dheap_grow(c),
 			    (struct dheap_entry){ items[i].key, items[i].value });
 	c.h->engine.moves += n;
 
@@ -167,7 +167,7 @@ static __always_inline size_t dheap_insert_batch(struct dheap_ctx c, const struc
 	unsigned long start = c.h->engine.moves;
 
 	if (dheap_vacant(c))
-		pq_dheap_settle(c.h);
+		pq_dheap_fill_root(c.h);
 	if (dheap_wants_floyd(c, done)) {
 		dheap_floyd(c, items, done);
 		return done;
@@ -191,7 +191,7 @@ static __always_inline size_t dheap_pop_batch(struct dheap_ctx c, u64 limit, str
 	size_t done = 0;
 
 	while (done < n && c.h->engine.size) {
-		if (limit != U64_MAX && dheap_first(c).key > limit)
+		if (limit != U64_MAX && dheap_peek(c).key > limit)
 			break;
 		items[done++] = dheap_item(dheap_pop(c));
 		if (c.h->engine.moves - start >= budget)
@@ -200,7 +200,7 @@ static __always_inline size_t dheap_pop_batch(struct dheap_ctx c, u64 limit, str
 	return done;
 }
 
-static __always_inline struct dheap_entry dheap_ticket(struct dheap_ctx c, struct pq_node *node,
+static __always_inline struct dheap_entry dheap_new_entry(struct dheap_ctx c, struct pq_node *node,
 						       u64 key)
 {
 	return (struct dheap_entry){ key, c.h->ticket++, node };
@@ -224,7 +224,7 @@ static void id##_insert(struct pq_engine *e, u64 key, u64 value)				\
 }												\
 static struct pq_item id##_peek(const struct pq_engine *e)					\
 {												\
-	return dheap_item(dheap_first(dheap_ctx(e, &id##_shape, false)));			\
+	return dheap_item(dheap_peek(dheap_ctx(e, &id##_shape, false)));			\
 }												\
 static struct pq_item id##_pop(struct pq_engine *e)						\
 {												\
@@ -245,20 +245,20 @@ static size_t id##_pop_batch(struct pq_engine *e, u64 limit, struct pq_item *ite
 {												\
 	return dheap_pop_batch(dheap_ctx(e, &id##_shape, false), limit, items, n, budget);	\
 }												\
-static void id##_add(struct pq_engine *e, struct pq_node *node, u64 key)			\
+static void id##_insert_node(struct pq_engine *e, struct pq_node *node, u64 key)		\
 {												\
 	struct dheap_ctx c = dheap_ctx(e, &id##_shape, true);					\
 												\
-	dheap_insert(c, dheap_ticket(c, node, key));						\
+	dheap_insert(c, dheap_new_entry(c, node, key));						\
 }												\
-static struct pq_node *id##_first(const struct pq_engine *e, u64 *key)				\
+static struct pq_node *id##_peek_node(const struct pq_engine *e, u64 *key)			\
 {												\
-	struct dheap_entry x = dheap_first(dheap_ctx(e, &id##_shape, true));			\
+	struct dheap_entry x = dheap_peek(dheap_ctx(e, &id##_shape, true));			\
 												\
 	*key = x.key;										\
 	return x.node;										\
 }												\
-static struct pq_node *id##_take(struct pq_engine *e, u64 *key)					\
+static struct pq_node *id##_pop_node(struct pq_engine *e, u64 *key)				\
 {												\
 	struct dheap_entry x = dheap_pop(dheap_ctx(e, &id##_shape, true));			\
 												\
@@ -274,23 +274,23 @@ static void id##_move(struct pq_engine *e, struct pq_node *node, u64 key)			\
 {												\
 	struct dheap_ctx c = dheap_ctx(e, &id##_shape, true);					\
 												\
-	dheap_move(c, dheap_ticket(c, node, key));						\
+	dheap_move(c, dheap_new_entry(c, node, key));						\
 }												\
 const struct pq_engine_ops id = {								\
 	.name = label,										\
 	.create = id##_create,									\
 	.destroy = pq_dheap_destroy,								\
 	.blocks = pq_dheap_blocks,								\
-	.check = pq_dheap_check,								\
+	.check = PQ_CHECKER(pq_dheap_check),							\
 	.insert = id##_insert,									\
 	.peek = id##_peek,									\
 	.pop = id##_pop,									\
 	.replace = id##_replace,								\
 	.insert_batch = id##_insert_batch,							\
 	.pop_batch = id##_pop_batch,								\
-	.add = id##_add,									\
-	.first = id##_first,									\
-	.take = id##_take,									\
+	.add = id##_insert_node,								\
+	.first = id##_peek_node,								\
+	.take = id##_pop_node,									\
 	.del = id##_del,									\
 	.move = id##_move,									\
 }

@@ -6,7 +6,7 @@
 #include <linux/minmax.h>
 #include <linux/prefetch.h>
 
-#include "dheap.h"
+#include "internal.h"
 
 /* The slots below this tend to stay in the first cache, where a prefetch only costs. */
 #define DHEAP_HOT_SLOTS	2048

@@ -7,7 +7,7 @@
 
 static __always_inline struct pq_item *lesser(struct pq_item *a, struct pq_item *b)
 {
-	return pq_pick(b->key, a->key, b, a);
+	return pq_merge_select(b->key, a->key, b, a);
 }
 
 /* @ways is a constant from 2 to 4. The cursors beyond it are optimised away. */
@@ -80,29 +80,4 @@ size_t pq_merge(struct pq_span *in, unsigned int ways, struct pq_item *out, size
 	default:
 		return merge_many(in, ways, out, n);
 	}
-}
-
-/*
- * Trades items between two spans until no key in @low is above one in @high.
- * Both stay sorted. @scratch has room for both. Returns how many items took part.
- */
-size_t pq_merge_exchange(struct pq_span low, struct pq_span high, struct pq_item *scratch)
-{
-	struct pq_span in[2] = { low, { high.cur, high.cur } };
-	size_t lows = low.end - low.cur, highs, done;
-
-	if (!lows)
-		return 0;
-	while (in[1].end != high.end && in[1].end->key < low.end[-1].key)
-		in[1].end++;
-	highs = in[1].end - high.cur;
-	if (!highs)
-		return 0;
-
-	/* The last of @low is above all that take part, so @high runs out first. */
-	done = pq_merge(in, 2, scratch, lows + highs);
-	pq_merge(in, 1, scratch + done, lows);
-	memcpy(low.cur, scratch, lows * sizeof(*scratch));
-	memcpy(high.cur, scratch + lows, highs * sizeof(*scratch));
-	return lows + highs;
 }

@@ -52,8 +52,8 @@ static __always_inline void merge_halves(struct pq_item *in, size_t left, size_t
 	struct pq_item *back = out + n - 1;
 
 	while (out < back) {
-		*out++ = *pq_take(b->key, a->key, &b, &a, 1);
-		*back-- = *pq_take(z->key, y->key, &y, &z, -1);
+		*out++ = *pq_merge_next(b->key, a->key, &b, &a, 1);
+		*back-- = *pq_merge_next(z->key, y->key, &y, &z, -1);
 	}
 	if (out == back)
 		*out = a <= y ? *a : *b;
@@ -101,4 +101,14 @@ unsigned int pq_merge_sort(struct pq_item *items, struct pq_item *scratch, unsig
 	}
 #endif
 	return passes + scalar_sort(items, scratch, n);
+}
+
+bool pq_merge_is_sorted(const struct pq_item *items, size_t n)
+{
+	size_t i;
+
+	for (i = 1; i < n; i++)
+		if (items[i].key < items[i - 1].key)
+			return false;
+	return true;
 }

@@ -8,7 +8,7 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "parheap.h"
+#include "internal.h"
 
 /* Stands for the front among the numbers of runs. */
 #define FRONT PAR_MAX_RUNS
@@ -19,28 +19,28 @@ static u32 runs_capacity(const struct parheap *h)
 	return h->engine.pool.block_size / sizeof(struct pq_item) - h->r;
 }
 
-static void take_blocks(struct parheap *h)
+static void get_blocks(struct parheap *h)
 {
 	h->block[0] = pq_pool_get(&h->engine.pool);
 	h->block[1] = pq_pool_get(&h->engine.pool);
-	pq_par_runs_house(&h->runs, h->block[0], h->block[1], runs_capacity(h));
+	pq_par_runs_relocate(&h->runs, h->block[0], h->block[1], runs_capacity(h));
 }
 
 /* The heap is empty. */
-static void return_blocks(struct parheap *h)
+static void put_blocks(struct parheap *h)
 {
 	if (h->block[0]) {
 		pq_pool_put(&h->engine.pool, h->block[0]);
 		pq_pool_put(&h->engine.pool, h->block[1]);
 		h->block[0] = NULL;
 	}
-	h->front = par_span(h->small[0], 0);
-	pq_par_runs_house(&h->runs, h->small[0], h->small[1], PQ_IDLE_ROOM);
+	h->front = pq_span_of(h->small[0], 0);
+	pq_par_runs_relocate(&h->runs, h->small[0], h->small[1], PQ_IDLE_ROOM);
 }
 
 static void set_front(struct parheap *h, struct pq_span node)
 {
-	h->front = par_span(h->block[0] + runs_capacity(h), h->r);
+	h->front = pq_span_of(h->block[0] + runs_capacity(h), h->r);
 	memcpy(h->front.cur, node.cur, h->r * sizeof(*node.cur));
 	h->engine.moves += h->r;
 }
@@ -48,21 +48,21 @@ static void set_front(struct parheap *h, struct pq_span node)
 /* Takes r items from the runs, and trades with the front until they are fit for the tree. */
 static struct pq_item *make_node(struct parheap *h)
 {
-	struct pq_span node = pq_par_runs_take_largest(&h->runs, h->r);
+	struct pq_span node = pq_par_runs_remove_largest(&h->runs, h->r);
 
-	h->engine.moves += pq_par_exchange(h->front, node, h->runs.spare);
+	h->engine.moves += pq_merge_exchange(h->front, node, h->runs.spare);
 	return node.cur;
 }
 
 /* Counts the node that was copied into the tree, and the steps that have ended. */
-static void launched(struct parheap *h)
+static void count_update(struct parheap *h)
 {
 	struct par_work work = pq_par_pipe_collect(&h->pipe);
 
-	h->engine.moves += h->r + work.moves + atomic_long_xchg(&h->desk_moves, 0);
+	h->engine.moves += h->r + work.moves + atomic_long_xchg(&h->sort_moves, 0);
 	h->engine.merges += work.steps;
 	if (!h->nr_workers)
-		WRITE_ONCE(h->unattended, true);
+		WRITE_ONCE(h->steps_wait, true);
 }
 
 /* The combined step: deletes r items from the tree and, if the runs have them, inserts r. */
@@ -76,20 +76,20 @@ static void refill_front(struct parheap *h)
 	} else {
 		pq_par_pipe_remove_root(&h->pipe, &h->engine.pool, h->runs.spare);
 	}
-	launched(h);
+	count_update(h);
 }
 
 static void spill_runs(struct parheap *h)
 {
 	const struct pq_item *node;
 
-	if (!par_length(h->front)) {
-		set_front(h, pq_par_runs_take_largest(&h->runs, h->r));
+	if (!pq_span_length(h->front)) {
+		set_front(h, pq_par_runs_remove_largest(&h->runs, h->r));
 		return;
 	}
 	node = make_node(h);
 	pq_par_pipe_insert(&h->pipe, node, &h->engine.pool, h->runs.spare);
-	launched(h);
+	count_update(h);
 }
 
 static void count_moves(struct parheap *h)
@@ -105,8 +105,8 @@ static size_t parheap_insert_batch(struct pq_engine *e, const struct pq_item *it
 
 	n = min_t(size_t, n, h->r);
 	if (!h->block[0] && e->size + n > PQ_IDLE_ROOM)
-		take_blocks(h);
-	pq_par_runs_add(&h->runs, items, n);
+		get_blocks(h);
+	pq_par_runs_insert(&h->runs, items, n);
 	e->size += n;
 	while (h->block[0] && h->runs.count > 2 * h->r)
 		spill_runs(h);
@@ -129,7 +129,7 @@ static const struct pq_span *source(const struct parheap *h, unsigned int which)
 /* Returns the source of the first item. Lowers @limit to the first key of any other. */
 static unsigned int first_source(const struct parheap *h, u64 *limit)
 {
-	unsigned int best = par_length(h->front) ? FRONT : 0, i;
+	unsigned int best = pq_span_length(h->front) ? FRONT : 0, i;
 	u64 least = source(h, best)->cur->key;
 
 	for (i = best == FRONT ? 0 : 1; i < h->runs.depth; i++) {
@@ -151,23 +151,23 @@ static struct pq_item parheap_peek(const struct pq_engine *e)
 }
 
 /* Pops for as long as one source stays first. */
-static size_t pop_stretch(struct parheap *h, u64 limit, struct pq_item *items, size_t n)
+static size_t pop_from_one(struct parheap *h, u64 limit, struct pq_item *items, size_t n)
 {
 	unsigned int which = first_source(h, &limit);
 	struct pq_span from = *source(h, which);
 	size_t done;
 
-	n = min(n, par_length(from));
+	n = min(n, pq_span_length(from));
 	for (done = 0; done < n && from.cur[done].key <= limit; done++)
 		items[done] = from.cur[done];
 	h->engine.size -= done;
 	h->engine.moves += done;
 
 	if (which != FRONT) {
-		pq_par_runs_taken(&h->runs, which, done);
+		pq_par_runs_drop_first(&h->runs, which, done);
 	} else {
 		h->front.cur += done;
-		if (!par_length(h->front) && h->pipe.tree.nodes)
+		if (!pq_span_length(h->front) && h->pipe.tree.nodes)
 			refill_front(h);
 	}
 	return done;
@@ -180,11 +180,11 @@ static size_t parheap_pop_batch(struct pq_engine *e, u64 limit, struct pq_item *
 	size_t done = 0, some = 1;
 
 	while (some && done < n && e->size) {
-		some = pop_stretch(h, limit, items + done, n - done);
+		some = pop_from_one(h, limit, items + done, n - done);
 		done += some;
 	}
 	if (!e->size)
-		return_blocks(h);
+		put_blocks(h);
 	count_moves(h);
 	return done;
 }
@@ -206,25 +206,7 @@ static size_t parheap_blocks(const struct pq_engine *e, size_t n)
 	return 2 + pq_par_tree_blocks(&h->pipe.tree, n / h->r);
 }
 
-static const char *parheap_check(struct pq_engine *e)
-{
-	struct parheap *h = parheap_of(e);
-	const struct par_tree *tree = &h->pipe.tree;
-	size_t front = par_length(h->front);
-
-	pq_par_pipe_finish(&h->pipe, h->runs.spare);
-	if (e->size != front + h->runs.count + (size_t)tree->nodes * h->r)
-		return "the size is wrong";
-	if (h->block[0] && h->runs.count > 2 * h->r)
-		return "the runs hold too much";
-	if (!pq_par_sorted(h->front.cur, front))
-		return "the front is not sorted";
-	if (tree->nodes && (!front || pq_par_tree_node(tree, 1).cur->key < h->front.end[-1].key))
-		return "the front does not come before the tree";
-	return pq_par_runs_check(&h->runs) ?: pq_par_tree_check(tree);
-}
-
-static void hand_over(struct pq_span span, pq_item_fn fn, void *data)
+static void report_items(struct pq_span span, pq_item_fn fn, void *data)
 {
 	for (; fn && span.cur != span.end; span.cur++)
 		fn(span.cur, data);
@@ -237,13 +219,13 @@ static void parheap_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
 	struct par_tree *tree = &h->pipe.tree;
 
 	pq_par_pipe_stop(&h->pipe);
-	pq_par_desks_destroy(h);
+	pq_par_scratch_destroy(h);
 	for (; tree->nodes; pq_par_tree_shrink(tree, &e->pool))
-		hand_over(pq_par_tree_node(tree, tree->nodes), fn, data);
+		report_items(pq_par_tree_node(tree, tree->nodes), fn, data);
 	while (h->runs.depth)
-		hand_over(h->runs.run[--h->runs.depth], fn, data);
-	hand_over(h->front, fn, data);
-	return_blocks(h);
+		report_items(h->runs.run[--h->runs.depth], fn, data);
+	report_items(h->front, fn, data);
+	put_blocks(h);
 }
 
 static struct pq_engine *parheap_create(const struct pq_tuning *tuning, bool nodes, gfp_t gfp)
@@ -260,15 +242,15 @@ static struct pq_engine *parheap_create(const struct pq_tuning *tuning, bool nod
 	h = parheap_of(e);
 	h->r = r;
 	h->nr_workers = tuning->par_workers;
-	return_blocks(h);
+	put_blocks(h);
 
 	gfp |= __GFP_NOWARN;
-	if (pq_par_pipe_init(&h->pipe, r, h->nr_workers, gfp) || pq_par_desks_create(h, gfp)) {
+	if (pq_par_pipe_init(&h->pipe, r, h->nr_workers, gfp) || pq_par_scratch_create(h, gfp)) {
 		parheap_destroy(e, NULL, NULL);
 		kvfree(e);
 		return ERR_PTR(-ENOMEM);
 	}
-	e->struct_size += (h->nr_desks + h->nr_workers) * 2 * r * sizeof(struct pq_item);
+	e->struct_size += (h->nr_scratch + h->nr_workers) * 2 * r * sizeof(struct pq_item);
 	return e;
 }
 
@@ -278,7 +260,7 @@ const struct pq_engine_ops pq_parheap_ops = {
 	.create = parheap_create,
 	.destroy = parheap_destroy,
 	.blocks = parheap_blocks,
-	.check = parheap_check,
+	.check = PQ_CHECKER(pq_par_check),
 	.insert = parheap_insert,
 	.peek = parheap_peek,
 	.pop = parheap_pop,

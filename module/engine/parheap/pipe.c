@@ -12,26 +12,26 @@
 
 #include "pipe.h"
 
-static bool ready(struct par_pipe *pipe, struct par_flight *f)
+static bool ready(struct par_pipe *pipe, struct par_pending *p)
 {
-	if (f->running)
+	if (p->running)
 		return false;
-	return f->entry.prev == &pipe->flights ||
-	       ilog2(list_prev_entry(f, entry)->update.node) >= ilog2(f->update.node) + 2;
+	return p->entry.prev == &pipe->pending ||
+	       ilog2(list_prev_entry(p, entry)->update.node) >= ilog2(p->update.node) + 2;
 }
 
 /* The one nearest the root, which is what the owner will be waiting for. */
-static struct par_flight *find_ready(struct par_pipe *pipe)
+static struct par_pending *find_ready(struct par_pipe *pipe)
 {
-	struct par_flight *f;
+	struct par_pending *p;
 
-	list_for_each_entry_reverse(f, &pipe->flights, entry)
-		if (ready(pipe, f))
-			return f;
+	list_for_each_entry_reverse(p, &pipe->pending, entry)
+		if (ready(pipe, p))
+			return p;
 	return NULL;
 }
 
-static void call_worker(struct par_pipe *pipe)
+static void wake_worker(struct par_pipe *pipe)
 {
 	unsigned int i;
 
@@ -48,31 +48,31 @@ static void call_worker(struct par_pipe *pipe)
 	}
 }
 
-/* Runs the step of @f with the lock dropped. Returns whether @f has more. */
-static bool run_step(struct par_pipe *pipe, struct par_flight *f, struct pq_item *scratch)
+/* Runs the step of @p with the lock dropped. Returns whether @p has more. */
+static bool run_step(struct par_pipe *pipe, struct par_pending *p, struct pq_item *scratch)
 	__must_hold(&pipe->lock)
 {
 	struct par_step step;
 
-	pq_par_step_plan(&step, &pipe->tree, &f->update);
-	f->running = true;
-	call_worker(pipe);
+	pq_par_step_plan(&step, &pipe->tree, &p->update);
+	p->running = true;
+	wake_worker(pipe);
 	spin_unlock(&pipe->lock);
 
 	cond_resched();
 	pq_par_step_run(&step, scratch);
 
 	spin_lock(&pipe->lock);
-	f->running = false;
-	pq_par_step_finish(&step, &f->update);
+	p->running = false;
+	pq_par_step_finish(&step, &p->update);
 	pipe->work.steps++;
 	pipe->work.moves += step.moves + step.sibling_moves;
 	WRITE_ONCE(pipe->steps, pipe->steps + 1);
 	if (pipe->owner_waits)
 		wake_up(&pipe->stepped);
-	if (!pq_par_update_done(&f->update))
+	if (!pq_par_update_done(&p->update))
 		return true;
-	list_move(&f->entry, &pipe->unused);
+	list_move(&p->entry, &pipe->unused);
 	return false;
 }
 
@@ -83,16 +83,16 @@ static bool run_step(struct par_pipe *pipe, struct par_flight *f, struct pq_item
 static bool run_ready(struct par_pipe *pipe, struct pq_item *scratch, u64 steps)
 	__must_hold(&pipe->lock)
 {
-	struct par_flight *f = find_ready(pipe);
+	struct par_pending *p = find_ready(pipe);
 
-	for (; f && steps; steps--)
-		if (!run_step(pipe, f, scratch) || !ready(pipe, f))
-			f = find_ready(pipe);
-	return f;
+	for (; p && steps; steps--)
+		if (!run_step(pipe, p, scratch) || !ready(pipe, p))
+			p = find_ready(pipe);
+	return p;
 }
 
 /* Two updates' worth at most, or busy callers could keep this one here for ever. */
-bool pq_par_pipe_help(struct par_pipe *pipe, struct pq_item *scratch)
+bool pq_par_pipe_run_some(struct par_pipe *pipe, struct pq_item *scratch)
 {
 	bool more;
 
@@ -117,11 +117,11 @@ static void work(struct work_struct *work)
 static void advance(struct par_pipe *pipe, struct pq_item *scratch)
 	__must_hold(&pipe->lock)
 {
-	struct par_flight *f = find_ready(pipe);
+	struct par_pending *p = find_ready(pipe);
 	unsigned long steps = pipe->steps;
 
-	if (f) {
-		run_step(pipe, f, scratch);
+	if (p) {
+		run_step(pipe, p, scratch);
 		return;
 	}
 	pipe->owner_waits = true;
@@ -132,20 +132,20 @@ static void advance(struct par_pipe *pipe, struct pq_item *scratch)
 }
 
 /* Starts an update at the root, and drops the lock. */
-static void launch(struct par_pipe *pipe, bool insert, struct pq_item *scratch)
+static void start_update(struct par_pipe *pipe, bool insert, struct pq_item *scratch)
 	__releases(&pipe->lock)
 {
 	struct par_update update = { .node = 1, .last = pipe->tree.nodes, .insert = insert };
-	struct par_flight *f;
+	struct par_pending *p;
 
 	if (!pq_par_update_done(&update)) {
 		while (list_empty(&pipe->unused))
 			advance(pipe, scratch);
-		f = list_first_entry(&pipe->unused, struct par_flight, entry);
-		f->update = update;
-		list_move_tail(&f->entry, &pipe->flights);
+		p = list_first_entry(&pipe->unused, struct par_pending, entry);
+		p->update = update;
+		list_move_tail(&p->entry, &pipe->pending);
 	}
-	call_worker(pipe);
+	wake_worker(pipe);
 	spin_unlock(&pipe->lock);
 }
 
@@ -156,8 +156,8 @@ static void launch(struct par_pipe *pipe, bool insert, struct pq_item *scratch)
 struct pq_span pq_par_pipe_root(struct par_pipe *pipe, struct pq_item *scratch)
 {
 	spin_lock(&pipe->lock);
-	while (!list_empty(&pipe->flights) &&
-	       list_last_entry(&pipe->flights, struct par_flight, entry)->update.node == 1)
+	while (!list_empty(&pipe->pending) &&
+	       list_last_entry(&pipe->pending, struct par_pending, entry)->update.node == 1)
 		advance(pipe, scratch);
 	spin_unlock(&pipe->lock);
 	return pq_par_tree_node(&pipe->tree, 1);
@@ -165,7 +165,7 @@ struct pq_span pq_par_pipe_root(struct par_pipe *pipe, struct pq_item *scratch)
 
 static void fill(struct pq_span node, const struct pq_item *items)
 {
-	memcpy(node.cur, items, par_length(node) * sizeof(*items));
+	memcpy(node.cur, items, pq_span_length(node) * sizeof(*items));
 }
 
 /* After pq_par_pipe_root(): overwrites the root with r sorted @items, and lets them sink. */
@@ -174,15 +174,15 @@ void pq_par_pipe_replace_root(struct par_pipe *pipe, const struct pq_item *items
 {
 	fill(pq_par_tree_node(&pipe->tree, 1), items);
 	spin_lock(&pipe->lock);
-	launch(pipe, false, scratch);
+	start_update(pipe, false, scratch);
 }
 
 static bool in_use(struct par_pipe *pipe, u32 leaf)
 {
-	struct par_flight *f;
+	struct par_pending *p;
 
-	list_for_each_entry(f, &pipe->flights, entry)
-		if (f->running && pq_par_update_touches(&f->update, leaf))
+	list_for_each_entry(p, &pipe->pending, entry)
+		if (p->running && pq_par_update_touches(&p->update, leaf))
 			return true;
 	return false;
 }
@@ -191,15 +191,15 @@ static bool in_use(struct par_pipe *pipe, u32 leaf)
 void pq_par_pipe_remove_root(struct par_pipe *pipe, struct pq_pool *pool, struct pq_item *scratch)
 {
 	struct par_tree *tree = &pipe->tree;
-	struct par_flight *f, *next;
+	struct par_pending *p, *next;
 
 	spin_lock(&pipe->lock);
 	while (in_use(pipe, tree->nodes))
 		advance(pipe, scratch);
-	list_for_each_entry_safe(f, next, &pipe->flights, entry) {
-		pq_par_update_forget(&f->update, tree->nodes);
-		if (pq_par_update_done(&f->update))
-			list_move(&f->entry, &pipe->unused);
+	list_for_each_entry_safe(p, next, &pipe->pending, entry) {
+		pq_par_update_drop_leaf(&p->update, tree->nodes);
+		if (pq_par_update_done(&p->update))
+			list_move(&p->entry, &pipe->unused);
 	}
 	spin_unlock(&pipe->lock);
 
@@ -208,7 +208,7 @@ void pq_par_pipe_remove_root(struct par_pipe *pipe, struct pq_pool *pool, struct
 
 	spin_lock(&pipe->lock);
 	pq_par_tree_shrink(tree, pool);
-	launch(pipe, false, scratch);
+	start_update(pipe, false, scratch);
 }
 
 /* Adds a node of r sorted @items. */
@@ -223,14 +223,14 @@ void pq_par_pipe_insert(struct par_pipe *pipe, const struct pq_item *items, stru
 
 	fill(node, items);
 	spin_lock(&pipe->lock);
-	launch(pipe, true, scratch);
+	start_update(pipe, true, scratch);
 }
 
 /* Waits for every update to end. */
 void pq_par_pipe_finish(struct par_pipe *pipe, struct pq_item *scratch)
 {
 	spin_lock(&pipe->lock);
-	while (!list_empty(&pipe->flights))
+	while (!list_empty(&pipe->pending))
 		advance(pipe, scratch);
 	spin_unlock(&pipe->lock);
 }
@@ -253,10 +253,10 @@ int pq_par_pipe_init(struct par_pipe *pipe, u32 r, unsigned int workers, gfp_t g
 
 	spin_lock_init(&pipe->lock);
 	init_waitqueue_head(&pipe->stepped);
-	INIT_LIST_HEAD(&pipe->flights);
+	INIT_LIST_HEAD(&pipe->pending);
 	INIT_LIST_HEAD(&pipe->unused);
 	for (i = 0; i < PAR_MAX_UPDATES; i++)
-		list_add(&pipe->flight[i].entry, &pipe->unused);
+		list_add(&pipe->entries[i].entry, &pipe->unused);
 	pq_par_tree_init(&pipe->tree, r);
 
 	pipe->workers = kcalloc(workers, sizeof(*pipe->workers), gfp);
@@ -280,7 +280,7 @@ void pq_par_pipe_stop(struct par_pipe *pipe)
 {
 	unsigned int workers = pipe->nr_workers, i;
 
-	/* Or one worker could call another that has been cancelled already. */
+	/* Or one worker could wake another that has been cancelled already. */
 	spin_lock(&pipe->lock);
 	pipe->nr_workers = 0;
 	spin_unlock(&pipe->lock);

@@ -30,7 +30,7 @@
 #define PAR_MAX_UPDATES	16
 #define PAR_MAX_WORKERS	64
 
-struct par_flight {
+struct par_pending {
 	struct list_head entry;
 	struct par_update update;
 	bool running;		/* a thread is in its step */
@@ -52,7 +52,7 @@ struct par_work {
 struct par_pipe {
 	/* Guards all of this, but not the nodes' items. The owner may read the tree without it. */
 	spinlock_t lock;
-	struct list_head flights;	/* oldest first */
+	struct list_head pending;	/* oldest first */
 	struct list_head unused;
 	unsigned long steps;		/* finished, ever */
 	bool owner_waits;		/* for the next of those */
@@ -60,7 +60,7 @@ struct par_pipe {
 	struct par_work work;
 	struct par_worker *workers;
 	unsigned int nr_workers;
-	struct par_flight flight[PAR_MAX_UPDATES];
+	struct par_pending entries[PAR_MAX_UPDATES];
 	struct par_tree tree;
 };
 
@@ -78,6 +78,6 @@ void pq_par_pipe_finish(struct par_pipe *pipe, struct pq_item *scratch);
 struct par_work pq_par_pipe_collect(struct par_pipe *pipe);
 
 /* For anyone: runs some steps, and returns whether more are ready. */
-bool pq_par_pipe_help(struct par_pipe *pipe, struct pq_item *scratch);
+bool pq_par_pipe_run_some(struct par_pipe *pipe, struct pq_item *scratch);
 
 #endif /* _PQ_ENGINE_PARHEAP_PIPE_H */

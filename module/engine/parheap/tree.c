@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The tree's blocks, and the steps of its updates. */
 #include <linux/log2.h>
 #include <linux/math.h>
 #include <linux/minmax.h>
-#include <linux/sched.h>
 
 #include "tree.h"
 
@@ -34,7 +34,7 @@ struct pq_span pq_par_tree_node(const struct par_tree *tree, u32 node)
 {
 	u32 block = (node - 1) / tree->block_nodes, place = (node - 1) % tree->block_nodes;
 
-	return par_span(*block_slot(tree, block) + place * tree->r, tree->r);
+	return pq_span_of(*block_slot(tree, block) + place * tree->r, tree->r);
 }
 
 /* Adds a last node, for the caller to fill. */
@@ -62,23 +62,6 @@ void pq_par_tree_shrink(struct par_tree *tree, struct pq_pool *pool)
 		pq_pool_put(pool, tree->index[block / PAR_INDEX_SIZE]);
 }
 
-/* No update may be under way. */
-const char *pq_par_tree_check(const struct par_tree *tree)
-{
-	u32 i;
-
-	for (i = 1; i <= tree->nodes; i++) {
-		struct pq_span node = pq_par_tree_node(tree, i);
-
-		if (!pq_par_sorted(node.cur, tree->r))
-			return "a node is not sorted";
-		if (i > 1 && node.cur->key < pq_par_tree_node(tree, i / 2).end[-1].key)
-			return "a node has a key below one of its parent's";
-		cond_resched();
-	}
-	return NULL;
-}
-
 /* Both kinds end at a node without children. */
 bool pq_par_update_done(const struct par_update *update)
 {
@@ -95,7 +78,7 @@ bool pq_par_update_touches(const struct par_update *update, u32 leaf)
  * The tree loses @leaf, its last node. That ends an insert update on its way
  * there: the nodes that it has passed are in order, and so are the others.
  */
-void pq_par_update_forget(struct par_update *update, u32 leaf)
+void pq_par_update_drop_leaf(struct par_update *update, u32 leaf)
 {
 	if (update->last == leaf)
 		update->last = update->insert ? 0 : leaf - 1;
@@ -128,10 +111,10 @@ void pq_par_step_run(struct par_step *step, struct pq_item *scratch)
 		if (step->node.end[-1].key <= min(below[0].cur->key, below[1].cur->key))
 			return;
 		step->sank = below[1].end[-1].key < below[0].end[-1].key;
-		step->sibling_moves = pq_par_exchange(below[step->sank], below[!step->sank],
-						      scratch);
+		step->sibling_moves = pq_merge_exchange(below[step->sank], below[!step->sank],
+							scratch);
 	}
-	step->moves = pq_par_exchange(step->node, below[step->sank], scratch);
+	step->moves = pq_merge_exchange(step->node, below[step->sank], scratch);
 }
 
 void pq_par_step_finish(const struct par_step *step, struct par_update *update)

@@ -1,8 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The parallel heap's tree: nodes of exactly r sorted items, numbered from 1 as
- * in a binary heap. No key in a node is above one in its children, except where
- * an update has yet to pass.
+ * in a binary heap. For r = 3:
+ *
+ *	               1 [ 2  3  5]
+ *	              /            \
+ *	     2 [ 6  9 14]       3 [ 7  8 11]
+ *	      /
+ *	4 [15 20 21]
+ *
+ * No key in a node is above one in its children, except where an update has yet
+ * to pass.
  *
  * An update goes down a level in each step. A delete update sinks the items that
  * took the root's place. An insert update keeps its items in their target, the
@@ -14,7 +22,7 @@
 #ifndef _PQ_ENGINE_PARHEAP_TREE_H
 #define _PQ_ENGINE_PARHEAP_TREE_H
 
-#include "span.h"
+#include "engine/merge/merge.h"
 #include "engine/pool.h"
 
 /* A block is at least so large, and holds at least so many nodes. */
@@ -54,11 +62,10 @@ size_t pq_par_tree_blocks(const struct par_tree *tree, size_t nodes);
 struct pq_span pq_par_tree_node(const struct par_tree *tree, u32 node);
 struct pq_span pq_par_tree_grow(struct par_tree *tree, struct pq_pool *pool);
 void pq_par_tree_shrink(struct par_tree *tree, struct pq_pool *pool);
-const char *pq_par_tree_check(const struct par_tree *tree);
 
 bool pq_par_update_done(const struct par_update *update);
 bool pq_par_update_touches(const struct par_update *update, u32 leaf);
-void pq_par_update_forget(struct par_update *update, u32 leaf);
+void pq_par_update_drop_leaf(struct par_update *update, u32 leaf);
 
 void pq_par_step_plan(struct par_step *step, const struct par_tree *tree,
 		      const struct par_update *update);

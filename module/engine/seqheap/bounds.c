@@ -4,7 +4,7 @@
 #include <linux/math.h>
 #include <linux/minmax.h>
 
-#include "seqheap.h"
+#include "internal.h"
 
 /*
  * The most that a step may merge, over all levels. A replace can take two steps,

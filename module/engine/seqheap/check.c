@@ -3,7 +3,7 @@
 #include <linux/bits.h>
 #include <linux/minmax.h>
 
-#include "seqheap.h"
+#include "internal.h"
 
 /* What has been seen so far, and what the next thing is held to. */
 struct walk {

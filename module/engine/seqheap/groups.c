@@ -13,7 +13,7 @@
 #include <linux/bug.h>
 #include <linux/minmax.h>
 
-#include "seqheap.h"
+#include "internal.h"
 
 static struct pq_seq_group *open_group(struct pq_seqheap *s, unsigned int level)
 {
@@ -25,31 +25,31 @@ static struct pq_seq_group *frozen_group(struct pq_seqheap *s, unsigned int leve
 	return &s->groups[2 * level + 1];
 }
 
-static void forget(struct pq_seqheap *s, struct pq_seq_group *g)
+static void clear_group(struct pq_seqheap *s, struct pq_seq_group *g)
 {
 	*g = (struct pq_seq_group){};
 	s->busy &= ~BIT(g - s->groups);
 }
 
 /* @n items have left @g. */
-void pq_seq_shrunk(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n)
+void pq_seq_group_shrink(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n)
 {
 	g->size -= n;
 	if (!g->size) {
 		pq_pool_put(&s->e.pool, g->tree);
-		forget(s, g);
+		clear_group(s, g);
 	}
 }
 
 /* Merges @n more items, or all that are left, from @g's tree into @g->out. */
-void pq_seq_extend(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n)
+void pq_seq_group_merge(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n)
 {
 	while (n && g->runs) {
-		struct pq_span room = pq_seq_out_room(s, g);
+		struct pq_span room = pq_seq_out_space(s, g);
 		unsigned int done = min_t(size_t, n, room.end - room.cur);
 
 		done = pq_seq_tree_pop(s, g, room.cur, done);
-		pq_seq_out_wrote(s, g, done);
+		pq_seq_out_commit(s, g, done);
 		n -= done;
 	}
 }
@@ -58,7 +58,7 @@ void pq_seq_extend(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n)
  * Empties the buffer of an open group, as a new run may have smaller keys. What
  * it holds comes before every run of the tree, so it can go in front of any.
  */
-static void unread(struct pq_seqheap *s, struct pq_seq_group *g)
+static void put_buffer_back(struct pq_seqheap *s, struct pq_seq_group *g)
 {
 	struct pq_span buffer = g->out;
 
@@ -67,15 +67,15 @@ static void unread(struct pq_seqheap *s, struct pq_seq_group *g)
 	g->out = (struct pq_span){};
 	g->out_last = NULL;
 	if (!g->runs) {
-		pq_seq_tree_add(s, g, buffer, true);
+		pq_seq_tree_insert(s, g, buffer, true);
 		return;
 	}
 	pq_seq_run_prepend(s, &g->tree[g->tree->way].run, buffer);
-	pq_seq_turn_page(s, &buffer);
+	pq_seq_run_drop_page(s, &buffer);
 }
 
-static void add_run(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_span run, u32 size,
-		    u64 stamp, bool oldest)
+static void insert_run(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_span run, u32 size,
+		       u64 stamp, bool oldest)
 {
 	if (!g->size) {
 		g->tree = pq_pool_get(&s->e.pool);
@@ -85,19 +85,19 @@ static void add_run(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_span
 		g->stamp = stamp;
 	g->size += size;
 	g->arrivals++;
-	pq_seq_tree_add(s, g, run, oldest);
+	pq_seq_tree_insert(s, g, run, oldest);
 }
 
 /* Makes @run, which is all that @from has, a run of the open group @to. */
-static void hand_over(struct pq_seqheap *s, struct pq_seq_group *from, struct pq_span run,
-		      struct pq_seq_group *to)
+static void move_run(struct pq_seqheap *s, struct pq_seq_group *from, struct pq_span run,
+		     struct pq_seq_group *to)
 {
 	u64 stamp = from->stamp;
 	u32 size = from->size;
 
-	pq_seq_shrunk(s, from, size);
-	unread(s, to);
-	add_run(s, to, run, size, stamp, to < from);
+	pq_seq_group_shrink(s, from, size);
+	put_buffer_back(s, to);
+	insert_run(s, to, run, size, stamp, to < from);
 }
 
 static void freeze(struct pq_seqheap *s, unsigned int level)
@@ -105,12 +105,12 @@ static void freeze(struct pq_seqheap *s, unsigned int level)
 	WARN_ON_ONCE(frozen_group(s, level)->size);
 	*frozen_group(s, level) = *open_group(s, level);
 	s->busy |= BIT(2 * level + 1);
-	forget(s, open_group(s, level));
+	clear_group(s, open_group(s, level));
 	s->e.merges++;
 }
 
 /*
- * Runs that ran out count too: unread() may have left their items in others.
+ * Runs that ran out count too: put_buffer_back() may have left their items in others.
  * The pace sees to it that the level's last merge is over by now.
  */
 static void freeze_if_full(struct pq_seqheap *s, unsigned int level)
@@ -120,12 +120,12 @@ static void freeze_if_full(struct pq_seqheap *s, unsigned int level)
 }
 
 /* The frozen group has become one run. */
-static void finish(struct pq_seqheap *s, unsigned int level)
+static void finish_merge(struct pq_seqheap *s, unsigned int level)
 {
 	struct pq_seq_group *g = frozen_group(s, level);
 
 	level += g->size >= s->levels[level].promote;
-	hand_over(s, g, g->out, open_group(s, level));
+	move_run(s, g, g->out, open_group(s, level));
 	freeze_if_full(s, level);
 }
 
@@ -143,8 +143,8 @@ static void demote(struct pq_seqheap *s, unsigned int level)
 	if (frozen_group(s, level - 1)->size ||
 	    g->size + below->size >= s->levels[level - 1].promote / 2)
 		return;
-	unread(s, g);
-	hand_over(s, g, g->tree[g->tree->way].run, below);
+	put_buffer_back(s, g);
+	move_run(s, g, g->tree[g->tree->way].run, below);
 
 	/* The run must not make that group fill any sooner. */
 	if (below->runs > 1)
@@ -162,9 +162,9 @@ void pq_seq_step(struct pq_seqheap *s)
 	for (level = __fls(s->busy) / 2; level >= 0; level--) {
 		struct pq_seq_group *g = open_group(s, level), *frozen = frozen_group(s, level);
 
-		pq_seq_extend(s, frozen, s->levels[level].pace);
+		pq_seq_group_merge(s, frozen, s->levels[level].pace);
 		if (frozen->size && !frozen->runs)
-			finish(s, level);
+			finish_merge(s, level);
 		if (frozen->size)
 			continue;
 		if (sparse(s, g, level))
@@ -187,7 +187,7 @@ void pq_seq_sort_fresh(struct pq_seqheap *s, unsigned int n)
 void pq_seq_flush(struct pq_seqheap *s, unsigned int n)
 {
 	s->stamp++;
-	add_run(s, open_group(s, 0), pq_seq_run_make(s, s->fresh, n), n, s->stamp, false);
+	insert_run(s, open_group(s, 0), pq_seq_run_make(s, s->fresh, n), n, s->stamp, false);
 	freeze_if_full(s, 0);
 	pq_seq_step(s);
 }

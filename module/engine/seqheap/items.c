@@ -13,7 +13,7 @@
  */
 #include <linux/minmax.h>
 
-#include "seqheap.h"
+#include "internal.h"
 
 void pq_seq_items_init(struct pq_seqheap *s)
 {
@@ -33,7 +33,7 @@ static __always_inline unsigned int sift_up(struct pq_item *heap, size_t i, stru
 	return passed;
 }
 
-static __always_inline void heap_push(struct pq_seqheap *s, struct pq_item item)
+static __always_inline void heap_insert(struct pq_seqheap *s, struct pq_item item)
 {
 	unsigned int moves = sift_up(s->fresh, s->heap_size++, item) + 1;
 
@@ -58,7 +58,7 @@ static __always_inline void heap_pop(struct pq_seqheap *s)
 }
 
 /* Moves what the limit has passed from the items set aside to the heap. */
-static void admit(struct pq_seqheap *s)
+static void insert_aside_items(struct pq_seqheap *s)
 {
 	struct pq_item *item, *end = s->fresh + s->run_size;
 	u64 least = U64_MAX, limit = s->limit;
@@ -73,7 +73,7 @@ static void admit(struct pq_seqheap *s)
 			continue;
 		}
 		*item = s->fresh[s->aside++];
-		heap_push(s, found);
+		heap_insert(s, found);
 	}
 	s->aside_min = least;
 }
@@ -89,7 +89,7 @@ static size_t merge_groups(struct pq_seqheap *s, struct pq_item *out, size_t n)
 		struct pq_seq_group *g = &s->groups[__ffs(left)];
 
 		if (!g->out.cur)
-			pq_seq_extend(s, g, min(s->run_size, s->page_size));
+			pq_seq_group_merge(s, g, min(s->run_size, s->page_size));
 		in[ways++] = g->out;
 	}
 	n = pq_merge(in, ways, out, n);
@@ -100,8 +100,8 @@ static size_t merge_groups(struct pq_seqheap *s, struct pq_item *out, size_t n)
 		struct pq_seq_group *g = &s->groups[__ffs(left)];
 		unsigned int taken = in[ways++].cur - g->out.cur;
 
-		pq_seq_out_read(s, g, taken);
-		pq_seq_shrunk(s, g, taken);
+		pq_seq_out_drop(s, g, taken);
+		pq_seq_group_shrink(s, g, taken);
 	}
 	return n;
 }
@@ -117,16 +117,17 @@ static void refill(struct pq_seqheap *s)
 	s->limit = n ? items[n - 1].key : U64_MAX;
 	s->until_step -= n;
 	if (s->aside_min <= s->limit)
-		admit(s);
+		insert_aside_items(s);
 }
 
 static void exchange(struct pq_seqheap *s, struct pq_span buffer)
 {
 	struct pq_span fresh = { s->fresh, s->fresh + s->run_size };
-	size_t n = pq_merge_exchange(buffer, fresh, s->scratch);
+	size_t moves = pq_merge_exchange(buffer, fresh, s->scratch);
 
-	s->e.moves += 2 * n;
-	s->compares += 2 * n + 1;
+	s->e.moves += moves;
+	/* If they overlap: a binary search in each, and the merge. */
+	s->compares += 1 + (moves ? 2 * fls(s->run_size) + moves / 2 : 0);
 }
 
 /* Turns the full insertion heap into a run, but for what belongs in the buffers. */
@@ -151,7 +152,7 @@ static __always_inline void place(struct pq_seqheap *s, u64 key, u64 value)
 
 	s->e.size++;
 	if (key <= s->limit) {
-		heap_push(s, item);
+		heap_insert(s, item);
 		return;
 	}
 	s->fresh[--s->aside] = item;

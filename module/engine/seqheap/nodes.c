@@ -6,7 +6,7 @@
  * There are thus no buffers: a node is taken straight from the best group. A
  * deleted node's entry goes at once, so the groups hold no dead entries.
  *
- * The insertion heap keeps its entries in the order added, with holes, which is
+ * The insertion heap keeps its entries in the order inserted, with holes, which is
  * all that a stable sort needs. ->winners is a tournament over them: match i is
  * between 2i and 2i + 1, number m + j is entry j, and the lower entry wins a tie.
  */
@@ -14,7 +14,7 @@
 #include <linux/prefetch.h>
 #include <linux/string.h>
 
-#include "seqheap.h"
+#include "internal.h"
 
 void pq_seq_nodes_init(struct pq_seqheap *s)
 {
@@ -22,7 +22,7 @@ void pq_seq_nodes_init(struct pq_seqheap *s)
 	s->used = 0;
 }
 
-static void fresh_add(struct pq_seqheap *s, struct pq_item entry)
+static void fresh_insert(struct pq_seqheap *s, struct pq_item entry)
 {
 	unsigned int slot = s->used++, i = s->run_size + slot, moves = 0;
 
@@ -32,7 +32,8 @@ static void fresh_add(struct pq_seqheap *s, struct pq_item entry)
 		s->winners[i] = slot;
 		i /= 2;
 		moves++;
-	} while (i && (s->winners[i] == PQ_SEQ_NOBODY || entry.key < s->fresh[s->winners[i]].key));
+	} while (i &&
+		 (s->winners[i] == PQ_SEQ_NO_ENTRY || entry.key < s->fresh[s->winners[i]].key));
 	s->e.moves += moves;
 }
 
@@ -40,14 +41,14 @@ static unsigned int better(const struct pq_seqheap *s, unsigned int a, unsigned 
 {
 	unsigned int older = a < b ? a : b, younger = a ^ b ^ older;
 
-	if (younger == PQ_SEQ_NOBODY)
+	if (younger == PQ_SEQ_NO_ENTRY)
 		return older;
 	return s->fresh[younger].key < s->fresh[older].key ? younger : older;
 }
 
 static void fresh_delete(struct pq_seqheap *s, unsigned int slot)
 {
-	unsigned int i = s->run_size + slot, winner = PQ_SEQ_NOBODY, moves = 1;
+	unsigned int i = s->run_size + slot, winner = PQ_SEQ_NO_ENTRY, moves = 1;
 
 	s->fresh[slot].value = 0;
 	s->winners[i] = winner;
@@ -78,12 +79,12 @@ static void find_first(struct pq_seqheap *s)
 	unsigned int slot = s->winners[1];
 
 	s->first = s->best ? pq_seq_head(s->best) : NULL;
-	if (slot != PQ_SEQ_NOBODY && (!s->first || s->fresh[slot].key < s->first->key))
+	if (slot != PQ_SEQ_NO_ENTRY && (!s->first || s->fresh[slot].key < s->first->key))
 		s->first = &s->fresh[slot];
 }
 
 /* The insertion heap is used up. It becomes a run, unless half of it is holes. */
-static noinline void make_way(struct pq_seqheap *s)
+static noinline void flush_or_compact(struct pq_seqheap *s)
 {
 	unsigned int i, n = 0;
 
@@ -96,7 +97,7 @@ static noinline void make_way(struct pq_seqheap *s)
 	if (n < s->run_size / 2) {
 		pq_seq_nodes_init(s);
 		for (i = 0; i < n; i++)
-			fresh_add(s, s->fresh[i]);
+			fresh_insert(s, s->fresh[i]);
 		return;
 	}
 	pq_seq_sort_fresh(s, n);
@@ -105,18 +106,18 @@ static noinline void make_way(struct pq_seqheap *s)
 	find_best(s);
 }
 
-void pq_seq_add(struct pq_engine *e, struct pq_node *node, u64 key)
+void pq_seq_insert_node(struct pq_engine *e, struct pq_node *node, u64 key)
 {
 	struct pq_seqheap *s = pq_seq_of(e);
 
 	if (unlikely(s->used == s->run_size))
-		make_way(s);
-	fresh_add(s, (struct pq_item){ .key = key, .value = (unsigned long)node });
+		flush_or_compact(s);
+	fresh_insert(s, (struct pq_item){ .key = key, .value = (unsigned long)node });
 	e->size++;
 	find_first(s);
 }
 
-struct pq_node *pq_seq_first(const struct pq_engine *e, u64 *key)
+struct pq_node *pq_seq_peek_node(const struct pq_engine *e, u64 *key)
 {
 	const struct pq_seqheap *s = pq_seq_of(e);
 
@@ -166,12 +167,12 @@ static void group_delete(struct pq_seqheap *s, struct pq_node *node)
 		if (pq_seq_run_delete(s, g, run, node) && run != &g->out)
 			pq_seq_tree_build(s, g);
 	} else if (g->out.cur) {
-		pq_seq_out_read(s, g, 1);
+		pq_seq_out_drop(s, g, 1);
 		s->e.moves++;
 	} else {
 		pq_seq_tree_pop(s, g, &taken, 1);
 	}
-	pq_seq_shrunk(s, g, 1);
+	pq_seq_group_shrink(s, g, 1);
 	if (--s->until_step <= 0)
 		pq_seq_step(s);
 	find_best(s);
@@ -190,9 +191,9 @@ void pq_seq_del(struct pq_engine *e, struct pq_node *node)
 	find_first(s);
 }
 
-struct pq_node *pq_seq_take(struct pq_engine *e, u64 *key)
+struct pq_node *pq_seq_pop_node(struct pq_engine *e, u64 *key)
 {
-	struct pq_node *node = pq_seq_first(e, key);
+	struct pq_node *node = pq_seq_peek_node(e, key);
 
 	pq_seq_del(e, node);
 	return node;
@@ -201,5 +202,5 @@ struct pq_node *pq_seq_take(struct pq_engine *e, u64 *key)
 void pq_seq_move(struct pq_engine *e, struct pq_node *node, u64 key)
 {
 	pq_seq_del(e, node);
-	pq_seq_add(e, node, key);
+	pq_seq_insert_node(e, node, key);
 }

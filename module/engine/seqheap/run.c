@@ -5,7 +5,7 @@
 #include <linux/sched.h>
 #include <linux/string.h>
 
-#include "seqheap.h"
+#include "internal.h"
 
 /* Pages that are evened out together after a deletion. */
 #define WINDOW 3
@@ -35,8 +35,8 @@ static struct pq_seq_page *new_page(struct pq_seqheap *s, struct pq_seq_page *pr
 	return page;
 }
 
-/* Takes in the @n entries that were written behind the page's last. */
-static void adopt(struct pq_seqheap *s, struct pq_seq_page *page, unsigned int n)
+/* Counts the @n entries that were written behind the page's last. */
+static void commit_entries(struct pq_seqheap *s, struct pq_seq_page *page, unsigned int n)
 {
 	unsigned int i;
 
@@ -50,12 +50,12 @@ static void append(struct pq_seqheap *s, struct pq_seq_page *page, const struct 
 		   unsigned int n)
 {
 	memcpy(page->items + page->count, items, n * sizeof(*items));
-	adopt(s, page, n);
+	commit_entries(s, page, n);
 	s->e.moves += n;
 }
 
 /* Frees the run's first page, of which nothing is left. */
-void pq_seq_turn_page(struct pq_seqheap *s, struct pq_span *run)
+void pq_seq_run_drop_page(struct pq_seqheap *s, struct pq_span *run)
 {
 	struct pq_seq_page *page = pq_seq_page_of(s, run->end - 1), *next = page->next;
 
@@ -76,7 +76,7 @@ void pq_seq_turn_page(struct pq_seqheap *s, struct pq_span *run)
 }
 
 /* Free space at the end of @g->out. The caller must write at least one item. */
-struct pq_span pq_seq_out_room(struct pq_seqheap *s, struct pq_seq_group *g)
+struct pq_span pq_seq_out_space(struct pq_seqheap *s, struct pq_seq_group *g)
 {
 	struct pq_seq_page *page = g->out_last;
 
@@ -89,20 +89,20 @@ struct pq_span pq_seq_out_room(struct pq_seqheap *s, struct pq_seq_group *g)
 	return (struct pq_span){ page->items + page->count, page->items + s->page_size };
 }
 
-void pq_seq_out_wrote(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n)
+void pq_seq_out_commit(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n)
 {
-	adopt(s, g->out_last, n);
+	commit_entries(s, g->out_last, n);
 	if (!g->out_last->prev)
 		g->out.end += n;
 }
 
 /* Drops @n items, all in its first page, from @g->out. */
-void pq_seq_out_read(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n)
+void pq_seq_out_drop(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n)
 {
 	g->out.cur += n;
 	if (g->out.cur != g->out.end)
 		return;
-	pq_seq_turn_page(s, &g->out);
+	pq_seq_run_drop_page(s, &g->out);
 	if (!g->out.cur)
 		g->out_last = NULL;
 }
@@ -149,13 +149,13 @@ void pq_seq_run_destroy(struct pq_seqheap *s, struct pq_span run, pq_item_fn fn,
 	while (run.cur) {
 		for (; fn && run.cur != run.end; run.cur++)
 			fn(run.cur, data);
-		pq_seq_turn_page(s, &run);
+		pq_seq_run_drop_page(s, &run);
 		cond_resched();
 	}
 }
 
 /* @page is not its run's first. */
-static void drop_page(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_seq_page *page)
+static void unlink_page(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_seq_page *page)
 {
 	page->prev->next = page->next;
 	if (page->next)
@@ -166,8 +166,8 @@ static void drop_page(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_se
 }
 
 /* Lengthens @page to @count entries, or as far as the rest of its run allows. */
-static void pull(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_seq_page *page,
-		 unsigned int count)
+static void fill_from_next(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_seq_page *page,
+			   unsigned int count)
 {
 	while (page->count < count && page->next) {
 		struct pq_seq_page *next = page->next;
@@ -178,7 +178,7 @@ static void pull(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_seq_pag
 		memmove(next->items, next->items + n, next->count * sizeof(*next->items));
 		s->e.moves += next->count;
 		if (!next->count)
-			drop_page(s, g, next);
+			unlink_page(s, g, next);
 	}
 }
 
@@ -198,11 +198,11 @@ static void even_out(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_seq
 	share = max(total / pages, s->page_least);
 
 	/* A page that is above its share keeps the surplus, so the last may need less. */
-	pull(s, g, page, share);
+	fill_from_next(s, g, page, share);
 	total -= page->count;
 	page = page->next;
 	if (page)
-		pull(s, g, page, pages == WINDOW ? share : total);
+		fill_from_next(s, g, page, pages == WINDOW ? share : total);
 }
 
 /*
@@ -226,7 +226,7 @@ bool pq_seq_run_delete(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_s
 	if (run && run->cur == last) {
 		if (g->out_last == page)
 			g->out_last = NULL;
-		pq_seq_turn_page(s, run);
+		pq_seq_run_drop_page(s, run);
 		return true;
 	}
 	page->count--;
@@ -235,7 +235,7 @@ bool pq_seq_run_delete(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_s
 		return entry == run->cur;
 	}
 	if (!page->count)
-		drop_page(s, g, page);
+		unlink_page(s, g, page);
 	else if (page->count < s->page_least && page->next)
 		even_out(s, g, page);
 	return false;

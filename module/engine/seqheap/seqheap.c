@@ -6,7 +6,7 @@
 #include <linux/mm.h>
 #include <linux/slab.h>
 
-#include "seqheap.h"
+#include "internal.h"
 
 /*
  * m: sorting is cheaper than merging, but the insertion heap and its scratch
@@ -111,7 +111,7 @@ static void seq_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
 		pq_seq_run_destroy(s, g->out, fn, data);
 		for (i = 0; i < g->leaves; i++)
 			pq_seq_run_destroy(s, g->tree[i].run, fn, data);
-		pq_seq_shrunk(s, g, g->size);
+		pq_seq_group_shrink(s, g, g->size);
 	}
 }
 
@@ -126,9 +126,9 @@ const struct pq_engine_ops pq_seqheap_ops = {
 	.pop		= pq_seq_pop,
 	.insert_batch	= pq_seq_insert_batch,
 	.pop_batch	= pq_seq_pop_batch,
-	.add		= pq_seq_add,
-	.first		= pq_seq_first,
-	.take		= pq_seq_take,
+	.add		= pq_seq_insert_node,
+	.first		= pq_seq_peek_node,
+	.take		= pq_seq_pop_node,
 	.del		= pq_seq_del,
 	.move		= pq_seq_move,
 };

@@ -10,7 +10,7 @@
 #include <linux/prefetch.h>
 #include <linux/string.h>
 
-#include "seqheap.h"
+#include "internal.h"
 
 /* How many items ahead a run is fetched. There are too many for the hardware to follow. */
 #define PREFETCH_ITEMS 8
@@ -42,7 +42,7 @@ static __always_inline void record(struct pq_seq_slot *match, bool second, struc
 }
 
 /* Moves the runs that are left to the first slots, in order. */
-static void close_ranks(struct pq_seq_group *g)
+static void compact_runs(struct pq_seq_group *g)
 {
 	unsigned int i;
 
@@ -81,14 +81,15 @@ static void play_all(struct pq_seqheap *s, struct pq_seq_group *g)
 /* For when a run has lost its first item other than by winning. */
 void pq_seq_tree_build(struct pq_seqheap *s, struct pq_seq_group *g)
 {
-	close_ranks(g);
+	compact_runs(g);
 	play_all(s, g);
 }
 
 /* @g has fewer than k runs. */
-void pq_seq_tree_add(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_span run, bool oldest)
+void pq_seq_tree_insert(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_span run,
+			bool oldest)
 {
-	close_ranks(g);
+	compact_runs(g);
 	if (oldest)
 		memmove(g->tree + 1, g->tree, g->runs * sizeof(*g->tree));
 	g->tree[oldest ? 0 : g->runs].run = run;
@@ -141,7 +142,7 @@ static __always_inline unsigned int pop(struct pq_seqheap *s, struct pq_seq_grou
 			p.key = item->key;
 			prefetch(item + PREFETCH_ITEMS);
 		} else {
-			pq_seq_turn_page(s, run);
+			pq_seq_run_drop_page(s, run);
 			p.key = run->cur ? run->cur->key : U64_MAX;
 			g->runs -= !run->cur;
 		}

@@ -24,8 +24,8 @@
 	X(16, apart, .apart = true, .lazy = true)                  \
 	X(2, floyd, .build = DHEAP_BUILD_FLOYD)                    \
 	X(4, floyd, .build = DHEAP_BUILD_FLOYD)                    \
-	X(2, adds, .build = DHEAP_BUILD_ADDS)                      \
-	X(4, adds, .build = DHEAP_BUILD_ADDS)
+	X(2, adds, .build = DHEAP_BUILD_INSERTS)                      \
+	X(4, adds, .build = DHEAP_BUILD_INSERTS)
 
 #define DEFINE(n, kind, ...)                                 \
 	extern const struct pq_engine_ops dheap##n##_##kind; \

@@ -7,7 +7,7 @@
 
 #include "bench/keys.h"
 #include "bench/queue.h"
-#include "engine/parheap/parheap.h"
+#include "engine/parheap/internal.h"
 #include "split.h"
 
 #define CLOCK_READS 1000
@@ -62,7 +62,7 @@ static void unlock(struct pq_engine *e, unsigned long moves, struct split *split
 
 	lap(&split->locked, e->moves - moves);
 	split->locks++;
-	if (!parheap_of(e)->unattended)
+	if (!parheap_of(e)->steps_wait)
 		return;
 	pq_par_unlocked(e);
 	work = pq_par_pipe_collect(&parheap_of(e)->pipe);
@@ -85,7 +85,7 @@ static void take_turn(struct pq_engine *e, struct pq_item *items, size_t n, u32 
 		items[i].key = bench_key(&keys, items[i].key);
 	}
 	sorted = pq_par_prepare(e, items, &n);
-	lap(&split->alone, atomic_long_xchg(&parheap_of(e)->desk_moves, 0));
+	lap(&split->alone, atomic_long_xchg(&parheap_of(e)->sort_moves, 0));
 
 	moves = e->moves;
 	pq_engine_insert_some(e, sorted ?: items, n, PQ_NO_BUDGET);

@@ -10,7 +10,7 @@
 #include "tests/check.h"
 
 extern const struct pq_engine_ops unaligned4, floyd2;
-DEFINE_DHEAP(unaligned4, "unaligned4", .d = 4, .unaligned = true, .build = DHEAP_BUILD_ADDS);
+DEFINE_DHEAP(unaligned4, "unaligned4", .d = 4, .unaligned = true, .build = DHEAP_BUILD_INSERTS);
 DEFINE_DHEAP(floyd2, "floyd2", .d = 2, .apart = true, .build = DHEAP_BUILD_FLOYD);
 
 static const struct pq_engine_ops *const heaps[] = {
@@ -98,7 +98,7 @@ TEST(variants_are_exact)
 	}
 }
 
-/* Falling keys are the worst case of repeated adds, and nothing special to Floyd's method. */
+/* Falling keys are the worst case of repeated inserts, and nothing special to Floyd's method. */
 TEST(bulk_build_is_linear)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(heaps); i++) {
@@ -123,13 +123,13 @@ TEST(directory_reaches_every_table)
 	CHECK_EQ(pq_chain_alloc(&chain, DHEAP_BLOCK, cost, GFP_KERNEL), 0);
 	pq_pool_give(&pool, &chain);
 	for (size_t nr = 0; nr < count; nr++) {
-		pq_dheap_dir_push(&dir, &pool);
+		pq_dheap_dir_grow(&dir, &pool);
 		*(size_t *)dheap_dir_block(&dir, nr) = nr;
 	}
 	CHECK(!pool.free);
 	for (size_t nr = count; nr--;) {
 		CHECK_EQ(*(size_t *)dheap_dir_block(&dir, nr), nr);
-		pq_dheap_dir_pop(&dir, &pool);
+		pq_dheap_dir_shrink(&dir, &pool);
 	}
 	pq_pool_destroy(&pool);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The merges and the sort that the sequence heap is made of, against qsort(). */
+/* The merges and the sort that the engines share, against qsort(). */
 #include "engine/merge/merge.h"
 
 #include <shim.h>
@@ -9,6 +9,7 @@
 
 #define MAX_WAYS 7
 #define MAX_SPAN 20
+#define LONG_SPAN 100
 
 /* Values count up, so this is the order that a stable sort gives. */
 static int by_key_and_value(const void *a, const void *b)
@@ -130,25 +131,38 @@ TEST(merge_goes_on_until_a_span_or_the_room_runs_out)
 	}
 }
 
+static void join(const struct pq_span spans[2], struct pq_item *out)
+{
+	for (int i = 0; i < 2; i++)
+		for (const struct pq_item *item = spans[i].cur; item != spans[i].end; item++)
+			*out++ = *item;
+}
+
+/* Long and short spans meet in all four ways, as lopsided merges have code of their own. */
 TEST(exchange_leaves_the_smallest_keys_low)
 {
 	for (int round = 0; round < 3000; round++) {
-		size_t lows = check_below(MAX_SPAN), n = lows + 1 + check_below(MAX_SPAN);
+		size_t lows = check_below(round % 2 ? LONG_SPAN : 4);
+		size_t highs = 1 + check_below(round % 3 ? LONG_SPAN : 4), n = lows + highs;
 		struct keygen keys = { check_below(KEYGEN_SHAPES) };
-		struct pq_item *items = draw(&keys, n), *scratch = draw(&keys, n);
-		struct pq_item want[2 * MAX_SPAN];
+		struct pq_item *low = lows ? draw(&keys, lows) : NULL, *high = draw(&keys, highs);
+		struct pq_item *scratch = draw(&keys, n), want[2 * LONG_SPAN], got[2 * LONG_SPAN];
+		struct pq_span spans[] = { { low, lows ? low + lows : NULL }, pq_span_of(high, highs) };
+		bool apart;
 
-		sort(items, lows);
-		sort(items + lows, n - lows);
-		memcpy(want, items, n * sizeof(*items));
+		if (lows)
+			sort(low, lows);
+		sort(high, highs);
+		apart = !lows || low[lows - 1].key <= high->key;
+		join(spans, want);
 		sort(want, n);
-		pq_merge_exchange((struct pq_span){ items, items + lows },
-				  (struct pq_span){ items + lows, items + n }, scratch);
-		for (size_t i = 0; i < n; i++)
-			CHECK_EQ(items[i].key, want[i].key);
-		sort(items, n);
-		CHECK(!memcmp(items, want, n * sizeof(*items)));
-		free(items);
+		CHECK_EQ(!pq_merge_exchange(spans[0], spans[1], scratch), apart);
+		join(spans, got);
+		CHECK(pq_merge_is_sorted(got, n));
+		sort(got, n);
+		CHECK(!memcmp(got, want, n * sizeof(*got)));
+		free(low);
+		free(high);
 		free(scratch);
 	}
 }

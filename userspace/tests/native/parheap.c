@@ -7,7 +7,7 @@
 #include <shim.h>
 
 #include "common/subject.h"
-#include "engine/parheap/parheap.h"
+#include "engine/parheap/internal.h"
 #include "tests/check.h"
 
 static void start(struct subject *s, u32 r, u32 workers, u32 capacity)
@@ -28,49 +28,6 @@ static struct pq *new_queue(u32 r, size_t max_items)
 
 	CHECK(!IS_ERR(q));
 	return q;
-}
-
-/* Exactly as long as it must be, so that ASan sees a read past either end. */
-static struct pq_span sorted_span(size_t n, u64 *sum)
-{
-	struct pq_span span = par_span(malloc(n * sizeof(struct pq_item)), n);
-	u64 key = check_below(100), gap = 1 + check_below(40);
-
-	CHECK(span.cur);
-	for (size_t i = 0; i < n; i++) {
-		key += check_below(gap);
-		span.cur[i] = (struct pq_item){ key, check_rand() };
-		*sum += span.cur[i].value * (2 * key + 1);
-	}
-	return span;
-}
-
-static u64 check_and_free(struct pq_span span)
-{
-	u64 sum = 0;
-
-	CHECK(pq_par_sorted(span.cur, par_length(span)));
-	for (size_t i = 0; i < par_length(span); i++)
-		sum += span.cur[i].value * (2 * span.cur[i].key + 1);
-	free(span.cur);
-	return sum;
-}
-
-TEST(exchange_splits_any_two_spans)
-{
-	for (int round = 0; round < 3000; round++) {
-		u64 sum = 0;
-		struct pq_span low = sorted_span(1 + check_below(round % 2 ? 100 : 4), &sum);
-		struct pq_span high = sorted_span(1 + check_below(round % 3 ? 100 : 4), &sum);
-		bool apart = low.end[-1].key <= high.cur->key;
-		struct pq_item *scratch =
-			calloc(par_length(low) + par_length(high), sizeof(*scratch));
-
-		CHECK_EQ(!pq_par_exchange(low, high, scratch), apart);
-		CHECK_LE(low.end[-1].key, high.cur->key);
-		CHECK_EQ(check_and_free(low) + check_and_free(high), sum);
-		free(scratch);
-	}
 }
 
 /* Grows and shrinks by batches of up to 2r, which leaves updates of both kinds under way. */
@@ -126,10 +83,10 @@ TEST(updates_follow_each_other_down_the_levels)
 	subject_check(&s);
 	while (s.size) {
 		unsigned int updates = 0;
-		struct par_flight *f;
+		struct par_pending *f;
 
 		subject_pop_batch(&s, U64_MAX, 4, 0);
-		list_for_each_entry(f, &parheap_of(s.e)->pipe.flights, entry)
+		list_for_each_entry(f, &parheap_of(s.e)->pipe.pending, entry)
 			updates++;
 		most = max(most, updates);
 	}
@@ -137,7 +94,7 @@ TEST(updates_follow_each_other_down_the_levels)
 	subject_finish(&s);
 }
 
-TEST(a_caller_helps_for_a_bounded_time)
+TEST(a_caller_runs_steps_for_a_bounded_time)
 {
 	struct keygen keys = { KEYGEN_RISING };
 	struct par_pipe *pipe;
@@ -148,10 +105,10 @@ TEST(a_caller_helps_for_a_bounded_time)
 	subject_fill(&s, &keys, 8000);
 	pq_par_unlocked(s.e);
 	CHECK_EQ(pq_par_pipe_collect(pipe).steps, 2 * 12);
-	CHECK(!list_empty(&pipe->flights));
-	while (parheap_of(s.e)->unattended)
+	CHECK(!list_empty(&pipe->pending));
+	while (parheap_of(s.e)->steps_wait)
 		pq_par_unlocked(s.e);
-	CHECK(list_empty(&pipe->flights));
+	CHECK(list_empty(&pipe->pending));
 	subject_finish(&s);
 }
 
@@ -266,8 +223,8 @@ TEST(partial_batch_is_a_prefix)
 	check_prefix_goes_in(q, PQ_IDLE_ROOM);
 }
 
-/* A desk has no room to spare, whichever sort a length gets. */
-TEST(whole_nodes_are_sorted_within_a_desk)
+/* A scratch array has no room to spare, whichever sort a length gets. */
+TEST(whole_nodes_are_sorted_within_a_scratch_array)
 {
 	static const u32 batches[] = { 16, 127, 128, 500, 1024, 1025 };
 	static struct pq_item items[1025];
@@ -279,27 +236,27 @@ TEST(whole_nodes_are_sorted_within_a_desk)
 			items[i] = (struct pq_item){ check_rand(), i };
 		CHECK_EQ(pq_insert_batch(q, items, *r, NULL, GFP_KERNEL), *r);
 		CHECK_EQ(pq_pop_batch(q, U64_MAX, items, *r), *r);
-		CHECK(pq_par_sorted(items, *r));
+		CHECK(pq_merge_is_sorted(items, *r));
 		pq_destroy(q, NULL, NULL);
 	}
 }
 
-TEST(callers_beyond_the_desks_get_none)
+TEST(callers_beyond_the_scratch_arrays_get_none)
 {
-	const struct pq_item *prepared[PAR_MAX_DESKS];
+	const struct pq_item *prepared[PAR_MAX_SCRATCH];
 	struct pq_item items[100];
-	unsigned int desks;
+	unsigned int arrays;
 	struct subject s;
 	size_t n;
 
 	for (size_t i = 0; i < ARRAY_SIZE(items); i++)
 		items[i] = (struct pq_item){ check_rand(), i };
 	start(&s, 64, 0, 1);
-	desks = parheap_of(s.e)->nr_desks;
-	for (unsigned int i = 0; i < desks; i++) {
+	arrays = parheap_of(s.e)->nr_scratch;
+	for (unsigned int i = 0; i < arrays; i++) {
 		n = ARRAY_SIZE(items);
 		prepared[i] = pq_par_prepare(s.e, items, &n);
-		CHECK(prepared[i] && n == 64 && pq_par_sorted(prepared[i], n));
+		CHECK(prepared[i] && n == 64 && pq_merge_is_sorted(prepared[i], n));
 		CHECK(!i || prepared[i] != prepared[i - 1]);
 	}
 	CHECK(!pq_par_prepare(s.e, items, &n));

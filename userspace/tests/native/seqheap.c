@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What only the sequence heap does. engine-*.c test it as they do every engine. */
-#include "engine/seqheap/seqheap.h"
+#include "engine/seqheap/internal.h"
 
 #include <linux/array_size.h>
 #include <linux/err.h>
@@ -291,7 +291,7 @@ TEST(the_checker_notices_damage)
 			CHECK_NOTICED(s.e, page->stamp, 0);
 			CHECK_NOTICED(s.e, pq_seq_node(page->items)->pos, 2);
 			CHECK_NOTICED(s.e, pq_seq_node(h->fresh)->pos, 6);
-			CHECK_NOTICED(s.e, h->winners[1], PQ_SEQ_NOBODY);
+			CHECK_NOTICED(s.e, h->winners[1], PQ_SEQ_NO_ENTRY);
 		} else {
 			CHECK_NOTICED(s.e, h->limit, 0);
 			CHECK_NOTICED(s.e, h->aside_min, 0);

@@ -4,10 +4,10 @@
 #include <linux/gfp.h>
 #include <shim.h>
 
-#include "engine/parheap/parheap.h"
+#include "engine/parheap/internal.h"
 #include "tests/parallel/rounds.h"
 
-/* More than the shim has CPUs, and so more than there are desks. */
+/* More than the shim has CPUs, and so more than there are scratch arrays. */
 #define THREADS 5
 
 static struct pq *q;
@@ -74,7 +74,7 @@ static bool idle(struct par_pipe *pipe)
 	bool idle;
 
 	spin_lock(&pipe->lock);
-	idle = list_empty(&pipe->flights);
+	idle = list_empty(&pipe->pending);
 	spin_unlock(&pipe->lock);
 	return idle;
 }
