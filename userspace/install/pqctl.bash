@@ -15,7 +15,7 @@ _pqctl_names() {
 
 # Whether the option $1 takes a value that cannot be completed.
 _pqctl_takes_number() {
-	[[ $1 =~ ^(-[imntu]|--(count|interval|max-items|mode|reserve|slack|timeout|until))$ ]]
+	[[ $1 =~ ^(-[imntu]|--(count|for|interval|max-items|mode|reserve|slack|timeout|until))$ ]]
 }
 
 # Whether the word being completed is a queue's name.
@@ -49,7 +49,12 @@ _pqctl() {
 			choices=$("$1" "$command" --help 2>/dev/null |
 				sed -n 's/^  .... *\(--[a-z-]\+\) .*/\1/p')
 		else
-			! _pqctl_wants_name || _pqctl_names "$1" "$word"
+			if _pqctl_wants_name; then
+				_pqctl_names "$1" "$word"
+			elif [[ $command == load ]]; then
+				compopt -o filenames 2>/dev/null || :
+				mapfile -t COMPREPLY < <(compgen -f -- "$word")
+			fi
 			return 0
 		fi
 		;;

@@ -10,6 +10,8 @@
 
 #include "pqctl.h"
 
+#define PARAMETERS "/sys/module/pqmod/parameters/"
+
 enum status complain(enum status status, const char *format, ...)
 {
 	va_list args;
@@ -73,20 +75,15 @@ static enum status explain_denied(int err, const char *name)
 				     "'sudo usermod -aG pq $USER', and log in again");
 }
 
-static enum status explain_quota(const char *name)
+static enum status explain_bytes(const char *name)
 {
-	struct pq_limits limits = { 0 };
+	struct pq_quota quota = { 0 };
 
-	pqmod_limits(&limits);
-	if (limits.queues >= limits.max_queues)
-		return complain(STATUS_LIMIT,
-				"%s: limit reached: a user may have %u queues; remove one, or "
-				"raise /sys/module/pqmod/parameters/max_queues",
-				name, limits.max_queues);
+	pqmod_quota(&quota);
 	return complain(STATUS_LIMIT,
-			"%s: limit reached: a queue may hold %llu items; ask for fewer, or raise "
-			"/sys/module/pqmod/parameters/max_items",
-			name, (unsigned long long)limits.max_items);
+			"%s: limit reached: one user's queues, and dumps under way, may hold %llu "
+			"bytes; empty or remove a queue, or raise " PARAMETERS "max_bytes",
+			name, (unsigned long long)quota.max_bytes);
 }
 
 static bool name_is_valid(const char *name)
@@ -113,7 +110,7 @@ enum status explain(int err, const char *name)
 	case EPERM:
 		return explain_denied(err, name);
 	case EDQUOT:
-		return explain_quota(name);
+		return explain_bytes(name);
 	case ENOENT:
 		return complain(STATUS_NO_QUEUE,
 				"%s: no such queue; see 'pqctl list' and 'pqctl create'", name);
@@ -130,7 +127,56 @@ enum status explain(int err, const char *name)
 				"%s: the queue's clock is that of another time namespace; "
 				"use it from there",
 				name);
+	case ENOTTY:
+		return complain(STATUS_FAILED,
+				"%s: the loaded module is too old for this; save items with 'pqctl "
+				"pop --all --early', reload it, and restore them with 'pqctl push'",
+				name);
 	default:
 		return complain(STATUS_FAILED, "%s: %s", name, strerror(-err));
 	}
+}
+
+enum status explain_too_many(const char *name, const struct pq_create *config)
+{
+	struct pq_limits limits = { 0 };
+
+	pqmod_limits(&limits);
+	if (config->max_items && config->max_items <= limits.max_items)
+		return complain(STATUS_LIMIT,
+				"%s: limit reached: the queue's own max-items is only %llu", name,
+				(unsigned long long)config->max_items);
+	return complain(STATUS_LIMIT,
+			"%s: limit reached: a queue may hold %llu items; ask for fewer, or "
+			"raise " PARAMETERS "max_items",
+			name, (unsigned long long)limits.max_items);
+}
+
+enum status explain_create(int err, const char *name, const struct pq_create *config)
+{
+	struct pq_limits limits;
+
+	if (err == -EOPNOTSUPP)
+		return complain(STATUS_USAGE,
+				"%s has neither handles nor stable ties, which --clock implies "
+				"without --unstable; choose another engine",
+				pqmod_engine_name(config->engine));
+	if (err == -EINVAL && name_is_valid(name))
+		return complain(STATUS_USAGE, "%s: the module refuses these settings; see pq(4)",
+				name);
+	if (err != -EDQUOT || pqmod_limits(&limits))
+		return explain(err, name);
+	if (config->max_items > limits.max_items)
+		return explain_too_many(name, config);
+	if (config->tuning.par_workers > limits.max_workers)
+		return complain(STATUS_LIMIT,
+				"%s: limit reached: a queue may have %u workers; raise " PARAMETERS
+				"max_workers",
+				name, limits.max_workers);
+	if (limits.queues >= limits.max_queues)
+		return complain(STATUS_LIMIT,
+				"%s: limit reached: a user may have %u queues; remove one, or "
+				"raise " PARAMETERS "max_queues",
+				name, limits.max_queues);
+	return explain(err, name);
 }

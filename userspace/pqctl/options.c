@@ -33,6 +33,8 @@ static const struct spec {
 	{ 'u', "until", "KEY", "only items whose keys are at most KEY" },
 	{ 'E', "early", NULL, "also items that are not yet due" },
 	{ 't', "timeout", "TIME", "wait at most TIME, such as 1.5s, or 'forever'" },
+	{ 'L', "for", "TIME", "the item comes out again after TIME, such as 30s" },
+	{ 'P', "print", NULL, "print 'KEY VALUE HANDLE' for each item" },
 	{ 'K', "keep", NULL, "leave the item in the queue" },
 	{ 'i', "interval", "TIME", "refresh every TIME, such as 1s" },
 	{ 'r', "reset", NULL, "reset the counters after showing them" },
@@ -85,7 +87,7 @@ static const char *parse_interval(const char *word, uint64_t *ns)
 	return text_parse_duration(word, 0, ns) ?: *ns ? NULL : "must be more than 0";
 }
 
-static const char *parse_mode(const char *word, uint32_t *mode)
+const char *options_parse_mode(const char *word, uint32_t *mode)
 {
 	unsigned long value = strtoul(word, NULL, 8);
 
@@ -95,7 +97,7 @@ static const char *parse_mode(const char *word, uint32_t *mode)
 	return NULL;
 }
 
-static const char *parse_name(const char *word, const char *(*name_of)(uint32_t), uint32_t *number)
+const char *options_parse_name(const char *word, const char *(*name_of)(uint32_t), uint32_t *number)
 {
 	const char *names[32] = { NULL };
 
@@ -122,11 +124,11 @@ static const char *parse_create_option(struct request *request, int code, const 
 
 	switch (code) {
 	case 'k':
-		return parse_name(arg, pqmod_clock_name, &create->clock);
+		return options_parse_name(arg, pqmod_clock_name, &create->clock);
 	case 'e':
-		return parse_name(arg, pqmod_engine_name, &create->engine);
+		return options_parse_name(arg, pqmod_engine_name, &create->engine);
 	case 'm':
-		return parse_mode(arg, &create->mode);
+		return options_parse_mode(arg, &create->mode);
 	case 'R':
 		return text_parse_count(arg, &request->reserve);
 	case 'M':
@@ -160,6 +162,8 @@ static const char *parse_value(struct request *request, int code, const char *ar
 			       NULL;
 	case 'i':
 		return parse_interval(arg, &request->interval_ns);
+	case 'L':
+		return parse_interval(arg, &request->lease_ns);
 	case 'F':
 		return parse_format(arg, &request->json);
 	default:
@@ -177,6 +181,7 @@ static void set_flag(struct request *request, int code)
 	request->force |= code == 'f';
 	request->json |= code == 'j';
 	request->keep |= code == 'K';
+	request->print |= code == 'P';
 	request->quiet |= code == 'q';
 	request->reset |= code == 'r';
 }

@@ -50,3 +50,17 @@ const char *output_write(const struct output *out)
 		done--;
 	return out->text + done;
 }
+
+void output_with_handles(const struct pq_item *items, const uint64_t *handles, size_t n)
+{
+	struct output out;
+
+	out.length = 0;
+	for (size_t i = 0; i < n; i++) {
+		output_add(&out, items[i].key, ' ');
+		output_add(&out, items[i].value, ' ');
+		output_add(&out, handles[i], '\n');
+	}
+	if (output_write(&out))
+		err(STATUS_FAILED, "standard output");
+}

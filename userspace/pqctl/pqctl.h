@@ -3,9 +3,11 @@
  * pqctl: the queues of /dev/pq, from the shell.
  *
  *	main.c, options.c	the command line
- *	queues.c		create, remove, list, limits
+ *	queues.c		create, remove, list, limits, size, clear
  *	push.c			push, cancel, update: what reads standard input
  *	pop.c			pop, peek, wait
+ *	lease.c			lease
+ *	save.c, dump.c		dump and load; the text of a saved queue
  *	stats.c			stats
  *	output.c		items and handles out, with none lost unnoticed
  *	keys.c, table.c		keys such as +250ms in; tables and JSON out
@@ -46,8 +48,9 @@ struct request {
 	uint64_t count;
 	uint64_t timeout_ns;
 	uint64_t interval_ns;
+	uint64_t lease_ns;
 	const char *until;
-	bool has_timeout, all, early, force, json, keep, quiet, reset;
+	bool has_timeout, all, early, force, json, keep, print, quiet, reset;
 };
 
 struct command {
@@ -64,16 +67,25 @@ struct command {
 /* @argv starts at the command's name. Exits after --help or a mistake. */
 void options_parse(const struct command *command, int argc, char **argv, struct request *request);
 
+/* These return NULL, or the cause of failure. @name_of gives NULL after the last name. */
+const char *options_parse_mode(const char *word, uint32_t *mode);
+const char *options_parse_name(const char *word, const char *(*name_of)(uint32_t),
+			       uint32_t *number);
+
 /* A queue that is attached. */
 struct queue {
 	int fd;
 	const char *name;
 	struct pq_info info;
-	size_t batch; /* BATCH, or the module's limit if that is less */
+	size_t batch; /* see queue_batch() */
 };
 
 /* Exits on failure. */
 void queue_open(struct queue *queue, const char *name, int oflags);
+/* Attaches to read or, failing that, to write. Returns a descriptor, or a negative errno. */
+int queue_attach_any(const char *name);
+/* BATCH, or the module's limit if that is less. */
+size_t queue_batch(void);
 /* Steps @info, which starts out zeroed, through the named queues. */
 bool queue_next(struct pq_info *info);
 
@@ -81,18 +93,23 @@ enum status cmd_create(const struct request *request);
 enum status cmd_remove(const struct request *request);
 enum status cmd_list(const struct request *request);
 enum status cmd_limits(const struct request *request);
+enum status cmd_size(const struct request *request);
+enum status cmd_clear(const struct request *request);
 enum status cmd_push(const struct request *request);
 enum status cmd_cancel(const struct request *request);
 enum status cmd_update(const struct request *request);
 enum status cmd_pop(const struct request *request);
 enum status cmd_peek(const struct request *request);
 enum status cmd_wait(const struct request *request);
+enum status cmd_lease(const struct request *request);
+enum status cmd_dump(const struct request *request);
+enum status cmd_load(const struct request *request);
 enum status cmd_stats(const struct request *request);
 
 /* The lines of one batch. Set @length to 0 to start. */
 struct output {
 	size_t length;
-	char text[BATCH * sizeof("18446744073709551615 18446744073709551615\n")];
+	char text[sizeof("18446744073709551615 ") * 3 * BATCH];
 };
 
 /* Exits if standard output is closed, or nobody reads it. */
@@ -100,6 +117,8 @@ void output_check(void);
 void output_add(struct output *out, uint64_t number, char end);
 /* Returns NULL, or sets errno and returns the lines that were not wholly written. */
 const char *output_write(const struct output *out);
+/* Prints up to BATCH lines "KEY VALUE HANDLE". Exits on failure. */
+void output_with_handles(const struct pq_item *items, const uint64_t *handles, size_t n);
 
 /* These return NULL, or the cause of failure, worded to follow the quoted word. */
 const char *keys_parse_number(const char *word, uint64_t *number);
@@ -110,5 +129,8 @@ enum status complain(enum status status, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 /* The same for a negative errno from libpqmod about queue @name, which may be NULL. */
 enum status explain(int err, const char *name);
+/* The same for a failure to create it, and for more items than it may hold. */
+enum status explain_create(int err, const char *name, const struct pq_create *config);
+enum status explain_too_many(const char *name, const struct pq_create *config);
 
 #endif

@@ -1,26 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Whole queues: making, finding and removing them. */
+/* Whole queues: making, finding, emptying and removing them. */
 #include <errno.h>
 #include <grp.h>
 #include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "pqctl.h"
 #include "table.h"
 
 void queue_open(struct queue *queue, const char *name, int oflags)
 {
-	struct pq_limits limits;
 	int fd = pqmod_attach(name, oflags);
-	int err = fd < 0 ? fd : pqmod_info(fd, &queue->info) ?: pqmod_limits(&limits);
+	int err = fd < 0 ? fd : pqmod_info(fd, &queue->info);
 
 	if (err)
 		exit(explain(err, name));
 	queue->fd = fd;
 	queue->name = name;
-	queue->batch = limits.max_batch < BATCH ? limits.max_batch : BATCH;
+	queue->batch = queue_batch();
+}
+
+int queue_attach_any(const char *name)
+{
+	int fd = pqmod_attach(name, O_RDONLY);
+
+	return fd == -EACCES ? pqmod_attach(name, O_WRONLY) : fd;
+}
+
+size_t queue_batch(void)
+{
+	struct pq_limits limits;
+	int err = pqmod_limits(&limits);
+
+	if (err)
+		exit(explain(err, NULL));
+	return limits.max_batch < BATCH ? limits.max_batch : BATCH;
 }
 
 bool queue_next(struct pq_info *info)
@@ -49,21 +64,14 @@ enum status cmd_create(const struct request *request)
 	fd = pqmod_create(name, &config, O_RDWR);
 	if (fd == -EEXIST && request->force)
 		return STATUS_OK;
-	if (fd == -EOPNOTSUPP)
-		return complain(STATUS_USAGE,
-				"%s has neither handles nor stable ties, which --clock implies "
-				"without --unstable; choose another engine",
-				pqmod_engine_name(config.engine));
 	if (fd < 0)
-		return explain(fd, name);
+		return explain_create(fd, name, &config);
 
 	err = request->reserve ? pqmod_reserve(fd, request->reserve) : 0;
 	if (!err)
 		return STATUS_OK;
 	pqmod_unlink(name);
-	/* While open, it would count as a queue when explain() looks at the limits. */
-	close(fd);
-	return explain(err == -EINVAL ? -EDQUOT : err, name);
+	return err == -EINVAL ? explain_too_many(name, &config) : explain(err, name);
 }
 
 enum status cmd_remove(const struct request *request)
@@ -77,6 +85,35 @@ enum status cmd_remove(const struct request *request)
 			status = explain(err, request->args[i]);
 	}
 	return status;
+}
+
+enum status cmd_size(const struct request *request)
+{
+	struct pq_info info;
+	int fd = queue_attach_any(request->args[0]);
+	int err = fd < 0 ? fd : pqmod_info(fd, &info);
+
+	if (err)
+		return explain(err, request->args[0]);
+	printf("%llu\n", (unsigned long long)info.size);
+	return STATUS_OK;
+}
+
+/* Pops no more than there were, or a busy writer could keep this going for ever. */
+enum status cmd_clear(const struct request *request)
+{
+	struct pq_item items[BATCH];
+	struct queue queue;
+	int n = 0;
+
+	queue_open(&queue, request->args[0], O_RDONLY);
+	for (uint64_t left = queue.info.size; left; left -= n) {
+		n = pqmod_pop_early(queue.fd, UINT64_MAX, items,
+				    left < queue.batch ? left : queue.batch);
+		if (n < 0)
+			return n == -EAGAIN ? STATUS_OK : explain(n, queue.name);
+	}
+	return STATUS_OK;
 }
 
 static void add_id(struct table *table, const char *field, const char *name, uint32_t id)
@@ -139,6 +176,7 @@ enum status cmd_limits(const struct request *request)
 {
 	struct table table = { 0 };
 	struct pq_limits limits;
+	struct pq_quota quota;
 	int err = pqmod_limits(&limits);
 
 	if (err)
@@ -148,6 +186,11 @@ enum status cmd_limits(const struct request *request)
 	table_number(&table, "max_items", limits.max_items);
 	table_number(&table, "max_batch", limits.max_batch);
 	table_number(&table, "max_workers", limits.max_workers);
+	/* Just after an upgrade, the module that is loaded may have no such limit. */
+	if (!pqmod_quota(&quota)) {
+		table_number(&table, "bytes", quota.bytes);
+		table_number(&table, "max_bytes", quota.max_bytes);
+	}
 	table_end_record(&table);
 	table_print(&table, request->json ? TABLE_JSON : TABLE_COLUMNS);
 	return STATUS_OK;

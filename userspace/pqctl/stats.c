@@ -36,12 +36,10 @@ _Static_assert(ARRAY_SIZE(counters) * sizeof(uint64_t) == sizeof(struct pq_stats
 /* Attaches anew each time, so that watching a queue does not keep it alive. */
 static int add_queue(struct table *table, const char *name, const struct request *request)
 {
-	int fd = request->reset ? -EACCES : pqmod_attach(name, O_RDONLY);
+	int fd = request->reset ? pqmod_attach(name, O_WRONLY) : queue_attach_any(name);
 	struct pq_stats stats;
 	int err;
 
-	if (fd == -EACCES)
-		fd = pqmod_attach(name, O_WRONLY);
 	if (fd < 0)
 		return fd;
 	err = pqmod_stats(fd, &stats) ?: request->reset ? pqmod_reset_stats(fd) : 0;

@@ -14,7 +14,8 @@ test_help_and_version() {
 	exits 0 '' pqctl --version
 	same "$(<out)" "pqctl $(sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' "$top/dkms.conf")"
 	exits 2 'Usage: pqctl' pqctl
-	same "$(commands | xargs)" 'create list remove push pop peek wait cancel update stats limits'
+	same "$(commands | xargs)" \
+		'create list remove push pop peek wait lease cancel update size clear dump load stats limits'
 	same "$(pqctl ls --help && pqctl rm --help)" "$(pqctl list --help && pqctl remove --help)"
 	same "$(pqctl help pop)" "$(pqctl pop --help)"
 	exits 8 'standard output: No space' sh -c 'pqctl --help >/dev/full'
@@ -49,6 +50,9 @@ test_bad_usage() {
 	exits 2 "--clock 'tai' is not one of none, monotonic, boottime, realtime" pqctl create q -k tai
 	exits 2 'options follow the command' pqctl --json list
 	exits 2 "--slack '106752d' is out of range" pqctl create q -k monotonic --slack 106752d
+	exits 2 'needs --for TIME' pqctl lease q
+	exits 2 'must be more than 0' pqctl lease q --for 0
+	exits 2 'run: pqctl lease q --for 30s' pqctl lease q --for 30
 	exits 2 '--slack needs --clock' pqctl create q --slack 1ms
 	exits 2 'is not one of table, json' pqctl list --format xml
 	for mode in 0 9 1777 rw ''; do
@@ -72,6 +76,59 @@ test_bad_times() {
 	exits 2 'out of range' pqctl wait q --timeout 213504d
 }
 
+sample=$top/userspace/tests/pqctl/version-1.dump
+
+# No queue can have this name, which load finds out only once the file has passed.
+passes() {
+	exits 2 "a queue's name has" pqctl load a/b "$@"
+}
+
+# refused SED-SCRIPT MESSAGE
+refused() {
+	sed "$1" "$sample" >edited
+	exits 2 "edited:$2" pqctl load a/b edited
+}
+
+test_a_dump_may_be_saved_in_any_way() {
+	passes "$sample"
+	passes < <(printf '\xef\xbb\xbf\r\n# note\r\n' && sed 's/ /\t /; s/$/ \r\n\r/' "$sample")
+	passes < <(iconv -t UTF-16 "$sample")
+	passes < <(head -c -1 "$sample" | tr '[:lower:]' '[:upper:]')
+	passes < <(sed '19d; $s/ .*/ unchecked/' "$sample")
+	passes < <(sed -n '/^pqctl\\-dump/,/^end/{s/\\-/-/;p}' "$top/Documentation/man/pqctl.1")
+}
+
+test_damage_to_a_dump_is_named() {
+	refused d '0: the file is empty'
+	refused 1,17d '1: this is no dump'
+	refused 1s/1/2/ '1: the format has version 2'
+	refused 2s/seqheap/heap/ "2: engine 'heap' is not one of"
+	refused 7s/mode/mood/ "7: 'mood' is neither a setting nor a key"
+	refused '8s/$/00000/' "8: owner '6553400000' is out of range"
+	refused '8s/ .*//' "8: expected one word after 'owner'"
+	refused '19s/ .*//' '19: too few words'
+	refused 20s/17/1O/ "20: key '1O00000000000000000' is not a whole number"
+	refused 20s/17/16/ '20: the key is below'
+	refused 20d '23: 6 items were saved, but 5 are here'
+	refused '20{h;d};21G' '24: the checksum is wrong'
+	refused 4d '23: the checksum is wrong'
+	refused 24d "23: the file ends here, without a whole 'end' line"
+	refused "24r $sample" "25: more follows the 'end' line"
+	exits 2 'absent: No such file' pqctl load a/b absent
+}
+
+test_every_cut_and_changed_byte_is_refused() {
+	local i text
+
+	text=$(<"$sample")
+	for ((i = 0; i < ${#text}; i++)); do
+		printf %s "${text:0:i}" >short
+		exits 2 'pqctl: short:' pqctl load a/b short
+		printf '%s\n' "${text:0:i}$((i % 10))${text:i+1}" >changed
+		[[ ${text:i:1} == $((i % 10)) ]] || exits 2 'pqctl: changed:' pqctl load a/b changed
+	done
+}
+
 # completes PROGRAM WORD...: what Tab offers for the last word
 completes() {
 	COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
@@ -90,6 +147,9 @@ test_completion() {
 	pqctl() { printf '%s\n' jobs 'a b'; }
 	same "$(completes pqctl push --timeout 1s '')" 'jobs a\ b'
 	same "$(completes pqctl push --quiet jobs '')" ''
+	same "$(completes pqctl lease --for 1s j)" jobs
+	touch saved
+	same "$(completes pqctl load jobs sa)" saved
 	same "$(completes pqctl remove jobs a)" 'a\ b'
 	same "$(completes pqbench ho)" hold
 	same "$(completes pqbench imp)" import
