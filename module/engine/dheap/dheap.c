@@ -78,6 +78,14 @@ void pq_dheap_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
 	}
 }
 
+void pq_dheap_relink(struct pq_engine *e, struct pq_node *old, struct pq_node *new)
+{
+	*dheap_node_at(dheap_ctx_of(e), old->pos / 2) = new;
+	new->pos = old->pos;
+	old->pos = 0;
+	e->moves++;
+}
+
 size_t pq_dheap_blocks(const struct pq_engine *e, size_t n)
 {
 	struct dheap_ctx c = dheap_ctx_of(e);

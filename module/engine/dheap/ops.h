@@ -208,6 +208,7 @@ static __always_inline struct dheap_entry dheap_new_entry(struct dheap_ctx c, st
 
 struct pq_engine *pq_dheap_create(const struct dheap_shape *shape, gfp_t gfp);
 void pq_dheap_destroy(struct pq_engine *e, pq_item_fn fn, void *data);
+void pq_dheap_relink(struct pq_engine *e, struct pq_node *old, struct pq_node *new);
 size_t pq_dheap_blocks(const struct pq_engine *e, size_t n);
 const char *pq_dheap_check(struct pq_engine *e);
 
@@ -293,6 +294,7 @@ const struct pq_engine_ops id = {								\
 	.take = id##_pop_node,									\
 	.del = id##_del,									\
 	.move = id##_move,									\
+	.relink = pq_dheap_relink,								\
 }
 
 #endif /* _PQ_ENGINE_DHEAP_OPS_H */

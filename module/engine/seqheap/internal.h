@@ -161,6 +161,7 @@ struct pq_node *pq_seq_peek_node(const struct pq_engine *e, u64 *key);
 struct pq_node *pq_seq_pop_node(struct pq_engine *e, u64 *key);
 void pq_seq_del(struct pq_engine *e, struct pq_node *node);
 void pq_seq_move(struct pq_engine *e, struct pq_node *node, u64 key);
+void pq_seq_relink(struct pq_engine *e, struct pq_node *old, struct pq_node *new);
 
 /* check.c */
 const char *pq_seq_check(struct pq_engine *e);

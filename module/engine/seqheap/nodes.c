@@ -204,3 +204,22 @@ void pq_seq_move(struct pq_engine *e, struct pq_node *node, u64 key)
 	pq_seq_del(e, node);
 	pq_seq_insert_node(e, node, key);
 }
+
+void pq_seq_relink(struct pq_engine *e, struct pq_node *old, struct pq_node *new)
+{
+	struct pq_item *entry;
+
+	if (old->pos & PQ_SEQ_FRESH) {
+		entry = &pq_seq_of(e)->fresh[old->pos >> PQ_SEQ_FRESH_SHIFT];
+	} else {
+		struct pq_seq_page *page = (struct pq_seq_page *)(unsigned long)old->pos;
+
+		/* From the end: what has left the front of a page may have had this address. */
+		for (entry = page->items + page->count - 1; pq_seq_node(entry) != old; entry--)
+			e->moves++;
+	}
+	entry->value = (unsigned long)new;
+	new->pos = old->pos;
+	old->pos = 0;
+	e->moves++;
+}

@@ -131,4 +131,5 @@ const struct pq_engine_ops pq_seqheap_ops = {
 	.take		= pq_seq_pop_node,
 	.del		= pq_seq_del,
 	.move		= pq_seq_move,
+	.relink		= pq_seq_relink,
 };
