@@ -16,22 +16,31 @@
 #include "loop.h"
 #include "stopwatch.h"
 
+/* Which of struct bench_queue's calls a workload makes. */
+enum bench_calls {
+	BENCH_CALLS_ITEMS,	/* ->insert() and ->pop() */
+	BENCH_CALLS_TIMERS,	/* ->arm() and its kin */
+	BENCH_CALLS_PACKETS,	/* ->forward() */
+};
+
 /**
  * struct bench_workload - a load on a queue
  * @name: As users write it.
- * @timers: It calls ->arm() and its kin, not ->insert() and ->pop().
+ * @calls: What it needs of a queue.
  * @prepare: Untimed.
  * @measure: Timed. Sets result.ops.
  * @finish: Optional, and untimed.
+ * @release: Optional. Called once the queue is gone, however the run ended.
  *
- * Each returns 0 or an errno.
+ * The others return 0 or an errno.
  */
 struct bench_workload {
 	const char *name;
-	bool timers;
+	enum bench_calls calls;
 	int (*prepare)(struct bench *b);
 	int (*measure)(struct bench *b);
 	int (*finish)(struct bench *b);
+	void (*release)(struct bench *b);
 };
 
 struct bench {
@@ -44,6 +53,7 @@ struct bench {
 	void *data;			/* the workload's, and kvfree()d with the run */
 	u64 *outside_words;
 	struct bench_stopwatch watch;
+	u64 own_ns;			/* if the workload sets it, instead of the time that passed */
 	bool measured;
 	int err;
 	u32 quantiles[BENCH_QUANTILES + 1];
@@ -80,6 +90,9 @@ void bench_abandon(struct bench *b);
 /* Each backend has its own. Puts the calling thread on the @index-th CPU. */
 void bench_pin(unsigned int index);
 
+/* The same. Runs the timers that are due, if no interrupt does. */
+void bench_run_due_timers(void);
+
 /* For workloads. */
 
 /* Between these, time counts towards the result. */
@@ -106,6 +119,7 @@ void bench_pop_items(struct bench_thread *t, struct pq_item *items, size_t n);
 void bench_arm(struct bench_thread *t, u32 id, u64 key);
 void bench_cancel(struct bench_thread *t, u32 id);
 bool bench_expire(struct bench_thread *t, u64 limit, struct pq_item *item);
+void bench_settle(struct bench_thread *t);
 
 /* Notes the queue's memory. Call it at peak size. */
 void bench_weigh(struct bench *b);
@@ -117,6 +131,7 @@ void bench_fill(struct bench_thread *t);
 int bench_drain_and_check(struct bench *b);
 
 const struct bench_workload *bench_find_workload(const char *name);
-extern const struct bench_workload bench_think, bench_produce, bench_replay;
+extern const struct bench_workload bench_think, bench_produce, bench_replay, bench_rearm,
+	bench_expire_together, bench_shape;
 
 #endif /* _PQ_BENCH_BENCH_H */

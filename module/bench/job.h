@@ -42,6 +42,21 @@ enum bench_distribution {
 	BENCH_DISTRIBUTIONS
 };
 
+/* How "rearm" starts a timer again. */
+enum bench_pattern {
+	BENCH_ANYWHERE,		/* a random timer gets a random deadline */
+	BENCH_LATER,		/* or the newest */
+	BENCH_RESTART,		/* the same, after a cancel */
+	BENCH_FIRE,		/* the first expires, and gets a later deadline */
+	BENCH_PATTERNS
+};
+
+/* Deferred moves are settled after this many ops for each timer. */
+#define BENCH_SETTLE_ROUNDS	8
+
+/* In %BENCH_FIRE, at most about so many timers are due together. */
+#define BENCH_TICK_TIMERS	4096
+
 #define BENCH_VERIFY	0x1	/* drain the queue at the end, and check that too */
 #define BENCH_COUNT	0x2	/* reserve nothing, and count each call's moves */
 #define BENCH_FLAGS	0x3
@@ -79,6 +94,10 @@ struct bench_job {
 	__u32 swing;			/* sanders: s */
 	__u32 outside;			/* hold: other memory accesses in each op */
 	__u32 grain;			/* think: the most loop iterations for an item */
+	__u32 pattern;			/* rearm: enum bench_pattern */
+	__u32 percpu;			/* %BENCH_TIMER: a queue for each CPU */
+	__u32 jitter;			/* shape: percent of the delay */
+	__u32 ifindex;			/* shape: the device that has the qdisc */
 	__u16 relaxed;			/* think: an item makes 0 to 2 new ones */
 	__u16 consumer;			/* produce: the last thread pops */
 	struct pq_tuning tuning;

@@ -112,9 +112,18 @@ static __always_inline int locked_arm(void *q, u32 id, u64 key)
 	return pq_insert_handle(l->pq, key, id, &l->handle[id], GFP_KERNEL);
 }
 
+static __always_inline void locked_cancel(void *q, u32 id)
+{
+	struct locked *l = q;
+
+	if (l->handle[id] != PQ_NO_HANDLE)
+		pq_cancel(l->pq, l->handle[id], NULL);
+	l->handle[id] = PQ_NO_HANDLE;
+}
+
 static void locked_rearm(struct bench_thread *t, size_t count)
 {
-	bench_rearm_loop(t, count, locked_arm);
+	bench_rearm_loop(t, count, locked_arm, locked_cancel);
 }
 
 static int locked_arm_batch(void *q, struct pq_change *changes, size_t n)
@@ -129,15 +138,6 @@ static int locked_arm_batch(void *q, struct pq_change *changes, size_t n)
 	if (done < 0)
 		return done;
 	return done == n ? 0 : -ESTALE;
-}
-
-static void locked_cancel(void *q, u32 id)
-{
-	struct locked *l = q;
-
-	if (l->handle[id] != PQ_NO_HANDLE)
-		pq_cancel(l->pq, l->handle[id], NULL);
-	l->handle[id] = PQ_NO_HANDLE;
 }
 
 static bool locked_expire(void *q, u64 limit, struct pq_item *item)

@@ -37,6 +37,10 @@ struct bench_thread {
 	struct pq_item *items;		/* room for a batch */
 	u32 index, threads;
 	u32 share;			/* its part of the job's size */
+	u32 first_timer;		/* its timers lie together, apart from the others' */
+	u32 deadline_step;		/* 0 for random deadlines */
+	u64 newest_deadline;
+	bool restart;			/* cancel a timer before it is armed */
 	int err;			/* ends the run */
 	bool ran_dry;			/* so does a pop that found nothing */
 };
@@ -139,27 +143,39 @@ static __always_inline void bench_loop(struct bench_thread *t, enum bench_phase 
 		bench_steps(t, phase, count, false, insert, pop);
 }
 
-/* Each thread has timers of its own: those whose ID leaves its index as the remainder. */
 static __always_inline u32 bench_random_timer(struct bench_thread *t)
 {
-	return bench_below(&t->keys, t->share) * t->threads + t->index;
+	return t->first_timer + bench_below(&t->keys, t->share);
+}
+
+static __always_inline u64 bench_deadline(struct bench_thread *t)
+{
+	if (!t->deadline_step)
+		return bench_key(&t->keys, 0);
+	t->newest_deadline += t->deadline_step;
+	return t->newest_deadline;
 }
 
 /* Makes @count steps of %BENCH_REARM. */
 static __always_inline void bench_rearm_loop(struct bench_thread *t, size_t count,
-					     int (*arm)(void *q, u32 id, u64 key))
+					     int (*arm)(void *q, u32 id, u64 key),
+					     void (*cancel)(void *q, u32 id))
 {
 	while (count--) {
 		u32 id = bench_random_timer(t);
-		u64 key = bench_key(&t->keys, 0);
+		u64 key = bench_deadline(t);
 		unsigned long flags;
 		int err;
 
 		if (t->lock) {
 			flags = bench_lock(t->bench);
+			if (t->restart)
+				cancel(t->q, id);
 			err = arm(t->q, id, key);
 			bench_unlock(t->bench, flags);
 		} else {
+			if (t->restart)
+				cancel(t->q, id);
 			err = arm(t->q, id, key);
 		}
 		if (unlikely(err))

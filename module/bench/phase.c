@@ -221,19 +221,35 @@ bool bench_expire(struct bench_thread *t, u64 limit, struct pq_item *item)
 	return found;
 }
 
+void bench_settle(struct bench_thread *t)
+{
+	u32 stretch = t->watch ? 1 : STRETCH, done;
+
+	for (done = 0; done < t->share && (done % STRETCH || bench_cond_resched(t));
+	     done += stretch) {
+		unsigned long entered = enter(t);
+
+		t->bench->queue->settle(t->q, t->first_timer + done, min(t->share - done, stretch));
+		leave(t, entered);
+	}
+}
+
 static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 {
 	const struct bench_queue *queue = t->bench->queue;
 	struct pq_change *changes = (struct pq_change *)t->items;
+	bool singly = n == 1 || !queue->arm_batch || t->restart;
 	size_t i;
 
-	if (queue->rearm && !t->watch && (n == 1 || !queue->arm_batch))
+	if (singly && queue->rearm && !t->watch)
 		return queue->rearm(t, n * rounds);
-	if (n == 1 || !queue->arm_batch) {
+	if (singly) {
 		for (i = n * rounds; i; i--) {
 			u32 id = bench_random_timer(t);
 
-			bench_arm(t, id, bench_key(&t->keys, 0));
+			if (t->restart)
+				bench_cancel(t, id);
+			bench_arm(t, id, bench_deadline(t));
 		}
 		return;
 	}
@@ -242,7 +258,7 @@ static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 
 		for (i = 0; i < n; i++) {
 			changes[i].handle = bench_random_timer(t);
-			changes[i].key = bench_key(&t->keys, 0);
+			changes[i].key = bench_deadline(t);
 		}
 		entered = enter(t);
 		t->err = queue->arm_batch(t->q, changes, n);

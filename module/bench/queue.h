@@ -13,15 +13,15 @@ enum bench_phase {
 	BENCH_GROW,	/* insert (pop insert)^swing */
 	BENCH_SHRINK,	/* pop (insert pop)^swing */
 	BENCH_HOLD,	/* pop insert */
-	BENCH_REARM,	/* arm a random timer */
+	BENCH_REARM,	/* arm a random timer, perhaps after a cancel */
 };
 
 #define BENCH_Q_LOCKS		0x1	/* needs no lock around it */
 #define BENCH_Q_INEXACT		0x2	/* rounds its keys */
 
 /*
- * Real timers, which cannot be made to fire: they run only "rearm", with keys
- * that count from BENCH_TIMER_LEAD after the start. They lack ->cancel(), and
+ * Real timers, which fire only when their time comes. Their keys count from an
+ * epoch: BENCH_TIMER_LEAD after the start, unless they are meant to fire. Their
  * ->expire() stops the pending ones in any order.
  */
 #define BENCH_Q_TIMERS		0x4
@@ -51,6 +51,11 @@ enum bench_phase {
  * @cancel: Does nothing if @id is not queued.
  * @expire: Removes the first timer if its key is at most @limit. The item's
  *	value is its ID.
+ * @settle: Optional: makes the moves that @arm put off, for @n timers from @id.
+ * @set_epoch: For real timers that can call bench_expired(): key 0 becomes @ns on
+ *	the monotonic clock.
+ * @forward: Only for a qdisc, which @create has filled: @count packets leave it,
+ *	and as many enter. Returns 0 or an errno.
  */
 struct bench_queue {
 	const char *name;
@@ -74,6 +79,10 @@ struct bench_queue {
 	int (*arm_batch)(void *q, struct pq_change *changes, size_t n);
 	void (*cancel)(void *q, u32 id);
 	bool (*expire)(void *q, u64 limit, struct pq_item *item);
+	void (*settle)(void *q, u32 id, u32 n);
+	void (*set_epoch)(void *q, u64 ns);
+
+	int (*forward)(void *q, size_t count);
 };
 
 /* The most items that @job queues at once. */

@@ -77,6 +77,6 @@ static int replay_prepare(struct bench *b)
 
 const struct bench_workload bench_replay = {
 	.name = "replay",
-	.timers = true,
+	.calls = BENCH_CALLS_TIMERS,
 	.prepare = replay_prepare,
 };

@@ -133,6 +133,7 @@ static bool valid(const struct bench_job *job)
 	       (job->threads == 1 || job->layer != BENCH_BARE) &&
 	       (job->threads == 1 || !job->times) && job->calls <= BENCH_MAX_OPS &&
 	       job->batch && job->batch <= BENCH_MAX_BATCH &&
+	       job->pattern < BENCH_PATTERNS && job->jitter <= 100 &&
 	       job->swing <= BENCH_MAX_SWING && job->outside <= BENCH_MAX_OUTSIDE;
 }
 
@@ -153,6 +154,8 @@ static struct bench_thread *new_thread(struct bench *b, unsigned int index)
 	t->index = index;
 	t->threads = b->job.threads;
 	t->share = bench_share(t, b->job.size);
+	if (index)
+		t->first_timer = b->threads[index - 1]->first_timer + b->threads[index - 1]->share;
 	t->lock = b->job.layer != BENCH_BARE && !(b->queue->flags & BENCH_Q_LOCKS);
 	t->outside = b->job.outside;
 	t->outside_words = b->outside_words;
@@ -210,11 +213,20 @@ void bench_abandon(struct bench *b)
 	}
 	if (b->q)
 		b->queue->destroy(b->q);
+	if (b->workload->release)
+		b->workload->release(b);
 	kfree(b->threads);
 	kvfree(b->outside_words);
 	kvfree(b->watch.times);
 	kvfree(b->data);
 	kfree(b);
+}
+
+static bool can_run(const struct bench_queue *queue, const struct bench_workload *workload)
+{
+	if (workload->calls == BENCH_CALLS_PACKETS)
+		return queue->forward;
+	return workload->calls == BENCH_CALLS_TIMERS ? !!queue->arm : !!queue->insert;
 }
 
 struct bench *bench_start(const struct bench_job *job, const struct bench_queue *queue)
@@ -228,7 +240,7 @@ struct bench *bench_start(const struct bench_job *job, const struct bench_queue 
 	workload = bench_find_workload(job->workload);
 	if (!workload || !queue)
 		return ERR_PTR(-ENOENT);
-	if (workload->timers ? !queue->arm : !queue->insert)
+	if (!can_run(queue, workload))
 		return ERR_PTR(-EOPNOTSUPP);
 	if (queue->flags & BENCH_Q_TIMERS && job->keys != BENCH_DEADLINES)
 		return ERR_PTR(-EOPNOTSUPP);
@@ -239,7 +251,7 @@ struct bench *bench_start(const struct bench_job *job, const struct bench_queue 
 	b->job = *job;
 	b->workload = workload;
 	b->queue = queue;
-	if (workload->timers)
+	if (workload->calls == BENCH_CALLS_TIMERS)
 		b->job.queue_flags |= PQ_HANDLES;
 
 	err = set_up(b);
@@ -278,6 +290,7 @@ noinline int bench_measure(struct bench *b)
 	bench_clock_start(b);
 	b->err = b->workload->measure(b);
 	bench_clock_stop(b);
+	b->result.ns = b->own_ns ?: b->result.ns;
 	return b->err;
 }
 

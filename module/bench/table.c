@@ -32,6 +32,6 @@ const struct bench_queue *bench_common_queue(const struct bench_job *job)
 	if (!workload || bench_engine_id(job->queue) < 0)
 		return NULL;
 	if (job->layer == BENCH_BARE)
-		return workload->timers ? &bench_bare_nodes : &bench_bare;
+		return workload->calls == BENCH_CALLS_TIMERS ? &bench_bare_nodes : &bench_bare;
 	return job->layer == BENCH_TIMER ? &bench_timers : &bench_locked;
 }

@@ -6,6 +6,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
+#include "expiry.h"
 #include "loop.h"
 
 struct timers {
@@ -15,8 +16,15 @@ struct timers {
 	struct pq_timer *timer;
 };
 
-static void fire(struct pq_timer *timer)
+static void ignore(struct pq_timer *timer)
 {
+}
+
+static void report(struct pq_timer *timer)
+{
+	struct timers *t = bench_expiring_queue();
+
+	bench_expired(timer - t->timer, timer->expires - t->epoch);
 }
 
 static void timers_destroy(void *q)
@@ -36,6 +44,7 @@ static void *timers_create(const struct bench_job *job)
 		.clock = CLOCK_MONOTONIC,
 		.engine = bench_engine_id(job->queue),
 	};
+	pq_timer_fn fn = job->pattern == BENCH_FIRE ? report : ignore;
 	struct timers *t = kzalloc(sizeof(*t), GFP_KERNEL);
 	int err;
 
@@ -45,15 +54,21 @@ static void *timers_create(const struct bench_job *job)
 	t->timer = kvmalloc_array(job->size, sizeof(*t->timer), GFP_KERNEL | __GFP_NOWARN);
 	err = t->timer ? PTR_ERR_OR_ZERO(t->queue) : -ENOMEM;
 	for (; !err && t->count < job->size; t->count++) {
-		err = pq_timer_init(&t->timer[t->count], t->queue, fire, GFP_KERNEL);
+		err = pq_timer_init(&t->timer[t->count], t->queue, fn, GFP_KERNEL);
 		cond_resched();
 	}
 	if (err) {
 		timers_destroy(t);
 		return ERR_PTR(err);
 	}
-	t->epoch = ktime_get_ns() + BENCH_TIMER_LEAD;
 	return t;
+}
+
+static void timers_set_epoch(void *q, u64 ns)
+{
+	struct timers *t = q;
+
+	t->epoch = ns;
 }
 
 static size_t timers_bytes(void *q)
@@ -82,9 +97,16 @@ static __always_inline int timers_arm(void *q, u32 id, u64 key)
 	return 0;
 }
 
+static __always_inline void timers_cancel(void *q, u32 id)
+{
+	struct timers *t = q;
+
+	pq_timer_cancel(&t->timer[id]);
+}
+
 static void timers_rearm(struct bench_thread *t, size_t count)
 {
-	bench_rearm_loop(t, count, timers_arm);
+	bench_rearm_loop(t, count, timers_arm, timers_cancel);
 }
 
 static bool timers_expire(void *q, u64 limit, struct pq_item *item)
@@ -110,5 +132,7 @@ const struct bench_queue bench_timers = {
 	.max_moves = timers_max_moves,
 	.arm = timers_arm,
 	.rearm = timers_rearm,
+	.cancel = timers_cancel,
+	.set_epoch = timers_set_epoch,
 	.expire = timers_expire,
 };

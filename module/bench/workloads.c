@@ -207,74 +207,9 @@ static const struct bench_workload sort = {
 	.finish = check_empty,
 };
 
-/* Re-arming: a random pending timer gets a fresh random deadline. */
-
-static void rearm_fill(struct bench_thread *t)
-{
-	const struct bench_job *job = &t->bench->job;
-	u32 id, armed = 0;
-
-	for (id = t->index; id < job->size; id += job->threads) {
-		if (!(armed++ % 1024) && !bench_cond_resched(t))
-			return;
-		bench_arm(t, id, bench_key(&t->keys, 0));
-	}
-}
-
-static void rearm_warm(struct bench_thread *t)
-{
-	bench_phase(t, BENCH_REARM, bench_share(t, t->bench->job.warmup));
-}
-
-static void rearm_timed(struct bench_thread *t)
-{
-	bench_phase(t, BENCH_REARM, bench_share(t, t->bench->job.ops));
-}
-
-static int rearm_prepare(struct bench *b)
-{
-	return bench_on_threads(b, rearm_fill) ?: bench_on_threads(b, rearm_warm);
-}
-
-static int rearm_measure(struct bench *b)
-{
-	b->result.ops = b->job.ops;
-	return bench_on_threads(b, rearm_timed);
-}
-
-/* Not every queue can give its timers back in order, so this checksum is a sum. */
-static int rearm_finish(struct bench *b)
-{
-	struct bench_thread *t = b->threads[0];
-	u64 count = 0, last = 0;
-	struct pq_item item;
-
-	bench_weigh(b);
-	if (!(b->job.flags & BENCH_VERIFY))
-		return 0;
-	while (count <= b->job.size && bench_expire(t, U64_MAX, &item)) {
-		if (item.key < last && !(b->queue->flags & BENCH_Q_TIMERS))
-			b->result.flags |= BENCH_DISORDER;
-		last = item.key;
-		b->result.checksum += item.key * (2 * item.value + 1);
-		if (!(++count % 1024) && !bench_cond_resched(t))
-			return t->err;
-	}
-	if (count != b->job.size)
-		b->result.flags |= BENCH_LOST;
-	return 0;
-}
-
-static const struct bench_workload rearm = {
-	.name = "rearm",
-	.timers = true,
-	.prepare = rearm_prepare,
-	.measure = rearm_measure,
-	.finish = rearm_finish,
-};
-
 static const struct bench_workload *const workloads[] = {
-	&hold, &sanders, &build, &sort, &rearm, &bench_think, &bench_produce, &bench_replay,
+	&hold, &sanders, &build, &sort, &bench_think, &bench_produce,
+	&bench_rearm, &bench_expire_together, &bench_replay, &bench_shape,
 };
 
 const struct bench_workload *bench_find_workload(const char *name)

@@ -23,6 +23,7 @@ _pqbench() {
 			sawtooth deadlines'
 		;;
 	--layer) choices='bare queue timer' ;;
+	--pattern) choices='random later restart fire' ;;
 	--timers) choices='hrtimer wheel' ;;
 	--clock) choices='monotonic realtime boottime tai' ;;
 	*)

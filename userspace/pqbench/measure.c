@@ -49,6 +49,14 @@ static const char *obstacle(const struct bench_job *job)
 		return "it has neither handles nor stable ties";
 	if (!strncmp(job->queue, "dheap", 5) && strchr(job->queue, '-'))
 		return "a variant of the d-heap holds only items, on one thread at --layer bare";
+	if (is(job, "expire"))
+		return "that needs an engine at --layer timer, hrtimer or wheel";
+	if (is(job, "shape"))
+		return "pqbench.ko was built for a kernel without qdiscs";
+	if (job->pattern == BENCH_FIRE && job->times)
+		return "real timers expire in no call that --latency could time; try 'pqbench expire'";
+	if (job->pattern == BENCH_FIRE)
+		return "--pattern fire needs an engine, rbtree, hrtimer or wheel";
 	if (is(job, "replay"))
 		return "choose one of the engines, or rbtree in the kernel";
 	if (timers)
@@ -70,6 +78,14 @@ void measure_fail(const struct options *options, const struct bench_job *job, in
 		     job->queue, backend->name, engine_names(), backend->baselines);
 	if (err == -EOPNOTSUPP)
 		errx(EXIT_USAGE, "%s cannot run %s: %s", job->queue, job->workload, obstacle(job));
+	if (err == -ENOPKG)
+		errx(EXIT_FAILURE, "no such qdisc; load it with 'modprobe %s'",
+		     strcmp(job->queue, "netem") ? "sch_pqnetem" : "sch_netem");
+	if (err == -EBADMSG)
+		errx(EXIT_FAILURE, "shape on %s with %" PRIu64 " packets: some were lost",
+		     job->queue, (uint64_t)job->size);
+	if (err == -EBUSY)
+		errx(EXIT_FAILURE, "another pqbench has timers expiring; try again when it has ended");
 	if (err == -EINVAL)
 		errx(EXIT_USAGE, "%s refuses these parameters; pqbench(1) gives their ranges",
 		     job->queue);

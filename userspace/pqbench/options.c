@@ -9,13 +9,20 @@
 #define DEFAULT_OPS (1 << 18)
 #define DEFAULT_GRAIN 100
 #define DEFAULT_WARMUP (1 << 14)
+#define DEFAULT_JITTER 20
+
+/* Real timers expire in real time, at about a hundred ticks a second. */
+#define FIRE_TICKS 32
+#define FIRE_WARMUP_TICKS 8
 
 const struct workload workloads[] = {
 	{ "hold", "the hold model: pop an item, and insert it again for later", BENCH_EXPONENTIAL },
 	{ "sanders", "Sanders' sequence: grow to the size and shrink again", BENCH_RANDOM },
 	{ "build", "building a queue from an array", BENCH_RANDOM },
 	{ "sort", "heapsort: build, then pop everything", BENCH_RANDOM },
-	{ "rearm", "giving a random pending timer a new deadline", BENCH_DEADLINES, BENCH_QUEUE },
+	{ "rearm", "giving a pending timer a new deadline", BENCH_DEADLINES, BENCH_QUEUE },
+	{ "expire", "how late timers run that are all due together", BENCH_DEADLINES, BENCH_TIMER },
+	{ "shape", "packets through pqnetem (auto) or netem, in the kernel", BENCH_UNIFORM },
 	{ "think", "threads that pop a batch, think, and insert a batch", BENCH_EXPONENTIAL },
 	{ "produce", "threads that insert far-off keys", BENCH_EXPONENTIAL, BENCH_QUEUE },
 	{ "replay", "the .ops trace FILE, and which queue suits it" },
@@ -35,6 +42,8 @@ const char *const distribution_names[] = {
 	"exponential", "uniform", "random",  "wide",	 "equal",     "prefix", "powers",
 	"outliers",    "rising",  "falling", "sawtooth", "deadlines", NULL,
 };
+const char *const pattern_names[] = { "random", "later", "restart", "fire", NULL };
+_Static_assert(COUNT(pattern_names) == BENCH_PATTERNS + 1, "a name for each pattern");
 _Static_assert(COUNT(layer_names) == BENCH_LAYERS + 1, "a name for each layer");
 _Static_assert(COUNT(distribution_names) == BENCH_DISTRIBUTIONS + 1, "and each distribution");
 
@@ -103,6 +112,10 @@ const struct arg workload_args[] = {
 	  FIELD(job.outside), 0, BENCH_MAX_OUTSIDE, .only = "hold" },
 	{ "swing", "S", arg_number, "Sanders' s: pops and inserts for each step in size (default: 1)",
 	  FIELD(job.swing), 0, BENCH_MAX_SWING, .only = "sanders" },
+	{ "pattern", "P", arg_choice, "random (default), later, restart or fire",
+	  FIELD(job.pattern), .choices = pattern_names, .only = "rearm" },
+	{ "jitter", "PERCENT", arg_number, "of the delay (default: 20)",
+	  FIELD(job.jitter), 0, 100, .only = "shape" },
 	{ "grain", "G", arg_number, "the most loop iterations for each item (default: 100)",
 	  FIELD(job.grain), 0, BENCH_MAX_GRAIN, .only = "think" },
 	{ "relaxed", NULL, arg_switch, "each item makes 0, 1 or 2 new ones",
@@ -157,6 +170,56 @@ static void settle_workload(struct options *options, const struct workload *work
 		options->job.keys = workload->keys;
 }
 
+static bool is(const struct options *options, const char *workload)
+{
+	return !strcmp(options->job.workload, workload);
+}
+
+/* Exits if the option @name, which @what has no use for, was given. */
+static void refuse(const struct options *options, const char *name, const char *what)
+{
+	if (args_given(&options->args, name))
+		errx(EXIT_USAGE, "--%s does not go with %s", name, what);
+}
+
+static void settle_timers(struct options *options)
+{
+	struct bench_job *job = &options->job;
+	char what[32] = "expire";
+
+	if (is(options, "expire")) {
+		job->pattern = BENCH_FIRE;
+		options->latency = true;
+	} else {
+		snprintf(what, sizeof(what), "--pattern %s", pattern_names[job->pattern]);
+	}
+	if (job->pattern != BENCH_ANYWHERE)
+		refuse(options, "keys", what);
+	if (job->pattern >= BENCH_RESTART && job->batch > 1)
+		refuse(options, "batch", what);
+	if (job->pattern == BENCH_FIRE && job->threads > 1)
+		refuse(options, "threads", what);
+}
+
+static void settle_shape(struct options *options)
+{
+	if (!args_given(&options->args, "backend"))
+		options->backend = &kernel_backend;
+	if (options->backend != &kernel_backend)
+		errx(EXIT_USAGE, "shape runs a qdisc, and so needs --backend kernel");
+	if (!args_given(&options->args, "jitter"))
+		options->job.jitter = DEFAULT_JITTER;
+	refuse(options, "keys", "shape");
+	if (options->job.batch > 1)
+		refuse(options, "batch", "shape");
+	if (options->job.threads > 1)
+		refuse(options, "threads", "shape");
+	for (size_t i = 0; i < options->engine_count; i++)
+		if (strcmp(options->engines[i], "auto") && strcmp(options->engines[i], "netem"))
+			errx(EXIT_USAGE, "--engine '%s': shape has auto, which is pqnetem, and netem",
+			     options->engines[i]);
+}
+
 static void settle_layer(struct options *options)
 {
 	struct bench_job *job = &options->job;
@@ -174,11 +237,12 @@ static void settle_layer(struct options *options)
 	if (locks && job->layer == BENCH_BARE) {
 		if (args_given(&options->args, "layer"))
 			errx(EXIT_USAGE, "--layer bare: %s needs a locked queue", locks);
-		job->layer = BENCH_QUEUE;
+		job->layer = MAX(options->workload->layer, BENCH_QUEUE);
 	}
 	if (job->layer == BENCH_TIMER &&
-	    (options->backend == &device_backend || strcmp(job->workload, "rearm")))
-		errx(EXIT_USAGE, "--layer timer is for rearm, natively or in the kernel");
+	    (options->backend == &device_backend ||
+	     !(is(options, "rearm") || is(options, "expire"))))
+		errx(EXIT_USAGE, "--layer timer is for rearm and expire, natively or in the kernel");
 }
 
 static void settle_threads(struct options *options)
@@ -189,7 +253,7 @@ static void settle_threads(struct options *options)
 		errx(EXIT_USAGE, "--latency needs identical runs, and so one thread");
 	if (job->consumer && job->threads == 1)
 		errx(EXIT_USAGE, "--consumer is one of the --threads, which leaves no producer");
-	if (strcmp(job->workload, "think"))
+	if (!is(options, "think"))
 		return;
 	if (job->tuning.par_workers >= job->threads)
 		errx(EXIT_USAGE,
@@ -201,6 +265,9 @@ static void settle_threads(struct options *options)
 void options_settle(struct options *options, const struct workload *workload)
 {
 	settle_workload(options, workload);
+	if (is(options, "shape"))
+		settle_shape(options);
+	settle_timers(options);
 	settle_threads(options);
 	settle_layer(options);
 	if (options->file)
@@ -218,11 +285,19 @@ void options_settle(struct options *options, const struct workload *workload)
 
 struct bench_job options_job(const struct options *options, const char *engine, uint64_t size)
 {
+	uint64_t ops = MAX(size, DEFAULT_OPS), warmup = MAX(size, DEFAULT_WARMUP);
 	struct bench_job job = options->job;
 
+	if (job.pattern == BENCH_FIRE) {
+		ops = FIRE_TICKS * MIN(size, BENCH_TICK_TIMERS);
+		warmup = FIRE_WARMUP_TICKS * MIN(size, BENCH_TICK_TIMERS);
+	} else if (job.layer == BENCH_TIMER && job.pattern != BENCH_RESTART) {
+		/* A run ends by settling, so a shorter one would settle too often. */
+		ops = roundup(ops, BENCH_SETTLE_ROUNDS * size);
+	}
 	snprintf(job.queue, sizeof(job.queue), "%s", engine);
 	job.size = size;
-	job.ops = options->ops != UNSET ? options->ops : MAX(size, DEFAULT_OPS);
-	job.warmup = options->warmup != UNSET ? options->warmup : MAX(size, DEFAULT_WARMUP);
+	job.ops = options->ops != UNSET ? options->ops : ops;
+	job.warmup = options->warmup != UNSET ? options->warmup : warmup;
 	return job;
 }

@@ -36,7 +36,7 @@ struct options {
 	struct args args;
 };
 
-extern const char *const layer_names[], *const distribution_names[];
+extern const char *const layer_names[], *const distribution_names[], *const pattern_names[];
 
 /* Each ends with one that has no name. */
 extern const struct workload workloads[];

@@ -2,6 +2,7 @@
 #include <err.h>
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "console.h"
 #include "machine.h"
@@ -32,6 +33,7 @@ static void put_row(const struct row *row, const struct row *first)
 {
 	const struct bench_job *job = &row->job;
 	const double *events = row->events;
+	bool rearms = !strcmp(job->workload, "rearm");
 	char checksum[17], seed[21];
 	const struct cell cells[] = {
 		{ "workload", .word = job->workload },
@@ -61,6 +63,8 @@ static void put_row(const struct row *row, const struct row *first)
 		{ "l1_misses", if_counted("L1 miss"), events[L1_MISSES], 2 },
 		{ "cache_misses", if_counted("LL miss"), events[CACHE_MISSES], 2 },
 		{ "branch_misses", if_counted("br miss"), events[BRANCH_MISSES], 2 },
+		{ "pattern", NULL, NAN, .word = rearms ? pattern_names[job->pattern] : NULL },
+		{ "jitter", NULL, strcmp(job->workload, "shape") ? NAN : (double)job->jitter },
 		{ "p50_ns", "p50 ns", row->latency[P50], .absent = !options->latency },
 		{ "p99_ns", "p99 ns", row->latency[P99], .absent = !options->latency },
 		{ "p9999_ns", "p99.99 ns", row->latency[P9999], .absent = !options->latency },

@@ -6,6 +6,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
+#include "../expiry.h"
 #include "../loop.h"
 #include "baselines.h"
 
@@ -15,8 +16,16 @@ struct timers {
 	struct hrtimer *timer;
 };
 
-static enum hrtimer_restart fire(struct hrtimer *timer)
+static enum hrtimer_restart ignore(struct hrtimer *timer)
 {
+	return HRTIMER_NORESTART;
+}
+
+static enum hrtimer_restart report(struct hrtimer *timer)
+{
+	struct timers *t = bench_expiring_queue();
+
+	bench_expired(timer - t->timer, hrtimer_get_softexpires(timer) - t->epoch);
 	return HRTIMER_NORESTART;
 }
 
@@ -32,11 +41,18 @@ static void *timers_create(const struct bench_job *job)
 		return ERR_PTR(-ENOMEM);
 	}
 	for (; t->count < job->size; t->count++) {
-		hrtimer_setup(&t->timer[t->count], fire, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+		hrtimer_setup(&t->timer[t->count], job->pattern == BENCH_FIRE ? report : ignore,
+			      CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 		cond_resched();
 	}
-	t->epoch = ktime_get_ns() + BENCH_TIMER_LEAD;
 	return t;
+}
+
+static void timers_set_epoch(void *q, u64 ns)
+{
+	struct timers *t = q;
+
+	t->epoch = ns;
 }
 
 static size_t timers_bytes(void *q)
@@ -54,9 +70,16 @@ static __always_inline int timers_arm(void *q, u32 id, u64 key)
 	return 0;
 }
 
+static __always_inline void timers_cancel(void *q, u32 id)
+{
+	struct timers *t = q;
+
+	hrtimer_try_to_cancel(&t->timer[id]);
+}
+
 static void timers_rearm(struct bench_thread *t, size_t count)
 {
-	bench_rearm_loop(t, count, timers_arm);
+	bench_rearm_loop(t, count, timers_arm, timers_cancel);
 }
 
 static bool timers_expire(void *q, u64 limit, struct pq_item *item)
@@ -95,5 +118,7 @@ const struct bench_queue bench_hrtimer = {
 	.bytes = timers_bytes,
 	.arm = timers_arm,
 	.rearm = timers_rearm,
+	.cancel = timers_cancel,
+	.set_epoch = timers_set_epoch,
 	.expire = timers_expire,
 };

@@ -28,6 +28,10 @@ void bench_pin(unsigned int index)
 	set_cpus_allowed_ptr(current, cpumask_of(cpumask_local_spread(index, NUMA_NO_NODE)));
 }
 
+void bench_run_due_timers(void)
+{
+}
+
 static const struct bench_queue *find_queue(const struct bench_job *job)
 {
 	unsigned int i;

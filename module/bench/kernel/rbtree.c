@@ -122,7 +122,7 @@ static __always_inline int tree_arm(void *q, u32 id, u64 key)
 
 static void tree_rearm(struct bench_thread *t, size_t count)
 {
-	bench_rearm_loop(t, count, tree_arm);
+	bench_rearm_loop(t, count, tree_arm, tree_cancel);
 }
 
 static bool tree_expire(void *q, u64 limit, struct pq_item *item)

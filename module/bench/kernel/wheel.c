@@ -2,12 +2,14 @@
 /* The timer wheel, which rounds a deadline up by as much as an eighth of its distance. */
 #include <linux/err.h>
 #include <linux/jiffies.h>
+#include <linux/ktime.h>
 #include <linux/log2.h>
 #include <linux/mm.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/timer.h>
 
+#include "../expiry.h"
 #include "../loop.h"
 #include "baselines.h"
 
@@ -20,8 +22,20 @@ struct wheel {
 	struct timer_list *timer;
 };
 
-static void fire(struct timer_list *timer)
+static u64 key_of(const struct wheel *w, const struct timer_list *timer)
 {
+	return (u64)(timer->expires - w->epoch) << JIFFY_SHIFT;
+}
+
+static void ignore(struct timer_list *timer)
+{
+}
+
+static void report(struct timer_list *timer)
+{
+	struct wheel *w = bench_expiring_queue();
+
+	bench_expired(timer - w->timer, key_of(w, timer));
 }
 
 static void *wheel_create(const struct bench_job *job)
@@ -36,11 +50,18 @@ static void *wheel_create(const struct bench_job *job)
 		return ERR_PTR(-ENOMEM);
 	}
 	for (; w->count < job->size; w->count++) {
-		timer_setup(&w->timer[w->count], fire, 0);
+		timer_setup(&w->timer[w->count], job->pattern == BENCH_FIRE ? report : ignore, 0);
 		cond_resched();
 	}
-	w->epoch = jiffies + (BENCH_TIMER_LEAD >> JIFFY_SHIFT);
 	return w;
+}
+
+static void wheel_set_epoch(void *q, u64 ns)
+{
+	struct wheel *w = q;
+
+	/* Rounded up, as its users' timeouts are. */
+	w->epoch = jiffies + nsecs_to_jiffies(max_t(s64, ns - ktime_get_ns(), 0)) + 1;
 }
 
 static size_t wheel_bytes(void *q)
@@ -58,9 +79,16 @@ static __always_inline int wheel_arm(void *q, u32 id, u64 key)
 	return 0;
 }
 
+static __always_inline void wheel_cancel(void *q, u32 id)
+{
+	struct wheel *w = q;
+
+	timer_delete(&w->timer[id]);
+}
+
 static void wheel_rearm(struct bench_thread *t, size_t count)
 {
-	bench_rearm_loop(t, count, wheel_arm);
+	bench_rearm_loop(t, count, wheel_arm, wheel_cancel);
 }
 
 static bool wheel_expire(void *q, u64 limit, struct pq_item *item)
@@ -72,7 +100,7 @@ static bool wheel_expire(void *q, u64 limit, struct pq_item *item)
 
 		cond_resched();
 		if (timer_delete_sync(timer)) {
-			item->key = (u64)(timer->expires - w->epoch) << JIFFY_SHIFT;
+			item->key = key_of(w, timer);
 			item->value = timer - w->timer;
 			return true;
 		}
@@ -99,5 +127,7 @@ const struct bench_queue bench_wheel = {
 	.bytes = wheel_bytes,
 	.arm = wheel_arm,
 	.rearm = wheel_rearm,
+	.cancel = wheel_cancel,
+	.set_epoch = wheel_set_epoch,
 	.expire = wheel_expire,
 };

@@ -32,6 +32,11 @@ void bench_pin(unsigned int index)
 	sched_setaffinity(0, sizeof(one), &one);
 }
 
+void bench_run_due_timers(void)
+{
+	shim_hrtimer_run_due();
+}
+
 int local_start(const struct bench_job *job, const struct bench_queue *queue)
 {
 	/* No run inherits the free lists that the last one shuffled. */

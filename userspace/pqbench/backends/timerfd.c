@@ -69,6 +69,13 @@ static int timers_arm(void *q, u32 id, u64 key)
 	return timerfd_settime(t->timer[id].fd, TFD_TIMER_ABSTIME, &spec, NULL) ? -errno : 0;
 }
 
+static void timers_cancel(void *q, u32 id)
+{
+	struct timers *t = q;
+
+	timerfd_settime(t->timer[id].fd, 0, &(struct itimerspec){ 0 }, NULL);
+}
+
 static bool timers_expire(void *q, u64 limit, struct pq_item *item)
 {
 	struct itimerspec off = { 0 }, was;
@@ -92,5 +99,6 @@ const struct bench_queue bench_timerfd = {
 	.create = timers_create,
 	.destroy = timers_destroy,
 	.arm = timers_arm,
+	.cancel = timers_cancel,
 	.expire = timers_expire,
 };

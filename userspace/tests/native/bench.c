@@ -13,6 +13,11 @@ void bench_pin(unsigned int index)
 	shim_set_cpu(index);
 }
 
+void bench_run_due_timers(void)
+{
+	shim_hrtimer_run_due();
+}
+
 static struct bench_job job_for(const char *workload, const char *queue)
 {
 	struct bench_job job = {
