@@ -3,9 +3,11 @@
  * The benchmark, in one copy for pqbench.ko and for pqbench on the shim.
  *
  *	run.c        a run from start to finish, and its threads
- *	workloads.c  what a run does, as phases; think.c, produce.c and replay.c add more
- *	phase.c      a phase in single, counted or batched calls, with loop.h
- *	queue.h      what is measured; table.c lists those that run anywhere
+ *	workloads/   what a run does, as phases
+ *	phase.c      a phase in single, counted, timed or batched calls, with loop.h
+ *	queues/      what is measured, behind queue.h
+ *	kernel/      pqbench.ko's device, and the kernel's own queues
+ *	table.c      finds workloads and queues by name
  */
 #ifndef _PQ_BENCH_BENCH_H
 #define _PQ_BENCH_BENCH_H
@@ -131,7 +133,7 @@ void bench_fill(struct bench_thread *t);
 int bench_drain_and_check(struct bench *b);
 
 const struct bench_workload *bench_find_workload(const char *name);
-extern const struct bench_workload bench_think, bench_produce, bench_replay, bench_rearm,
-	bench_expire_together, bench_shape;
+extern const struct bench_workload bench_hold, bench_sanders, bench_build, bench_sort, bench_think,
+	bench_produce, bench_rearm, bench_expire_together, bench_replay, bench_shape;
 
 #endif /* _PQ_BENCH_BENCH_H */

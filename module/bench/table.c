@@ -1,11 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The queues that run both in the kernel and natively. */
+/* The workloads, and the queues that run both in the kernel and natively. */
 #include <linux/errno.h>
 #include <linux/kernel.h>
 #include <linux/string.h>
 
-#include "bare.h"
 #include "bench.h"
+#include "queues/bare.h"
+
+static const struct bench_workload *const workloads[] = {
+	&bench_hold, &bench_sanders, &bench_build, &bench_sort, &bench_think, &bench_produce,
+	&bench_rearm, &bench_expire_together, &bench_replay, &bench_shape,
+};
+
+const struct bench_workload *bench_find_workload(const char *name)
+{
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(workloads); i++)
+		if (!strcmp(name, workloads[i]->name))
+			return workloads[i];
+	return NULL;
+}
 
 static const struct bench_queue *const baselines[] = {
 	&bench_binary, &bench_skew, &bench_splay, &bench_splay_bu,

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 
-pqbench-sources += $(wildcard userspace/pqbench/*/*.c userspace/pqbench/*/*.cc)
+harness-parts := $(wildcard module/bench/workloads/*.c module/bench/queues/*.c)
+pqbench-sources += $(wildcard userspace/pqbench/*/*.c userspace/pqbench/*/*.cc) $(harness-parts)
 pqbench-libs += -lrt
 
 # These meet the module's sources on their own terms, so they see the shim's headers.
@@ -23,6 +24,6 @@ endif
 pqbench-libs += -Xlinker --export-dynamic-symbol=bench_measure
 
 # The native test of the harness links it, in whichever flavour.
-harness = $(call objects,$1,$(wildcard module/bench/*.c))
+harness = $(call objects,$1,$(wildcard module/bench/*.c) $(harness-parts))
 build/tests/native/bench: $(call harness,asan)
 $(foreach f,$(FLAVOURS),$(eval build/$f/tests/native/bench: $(call harness,$f)))

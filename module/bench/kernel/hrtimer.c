@@ -6,7 +6,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
-#include "../expiry.h"
+#include "../workloads/expiry.h"
 #include "../loop.h"
 #include "baselines.h"
 

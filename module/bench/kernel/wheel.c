@@ -9,7 +9,7 @@
 #include <linux/slab.h>
 #include <linux/timer.h>
 
-#include "../expiry.h"
+#include "../workloads/expiry.h"
 #include "../loop.h"
 #include "baselines.h"
 

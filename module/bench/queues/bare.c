@@ -6,7 +6,7 @@
 #include <linux/slab.h>
 
 #include "bare.h"
-#include "loop.h"
+#include "../loop.h"
 
 static void items_destroy(void *q)
 {

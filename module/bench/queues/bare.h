@@ -4,7 +4,7 @@
 
 #include <linux/pq_engine.h>
 
-#include "queue.h"
+#include "../queue.h"
 
 extern const struct bench_queue bench_bare, bench_bare_nodes;
 

@@ -5,7 +5,7 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "loop.h"
+#include "../loop.h"
 
 struct binary {
 	size_t size, room;

@@ -6,7 +6,7 @@
 #include <linux/pq.h>
 #include <linux/slab.h>
 
-#include "loop.h"
+#include "../loop.h"
 
 struct locked {
 	struct pq *pq;

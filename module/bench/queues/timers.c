@@ -6,8 +6,8 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
-#include "expiry.h"
-#include "loop.h"
+#include "../workloads/expiry.h"
+#include "../loop.h"
 
 struct timers {
 	struct pq_timer_queue *queue;

@@ -9,7 +9,7 @@
 #include <linux/mm.h>
 #include <linux/slab.h>
 
-#include "loop.h"
+#include "../loop.h"
 
 struct node {
 	struct pq_item item;

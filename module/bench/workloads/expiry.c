@@ -22,7 +22,7 @@
 #include <linux/minmax.h>
 #include <linux/slab.h>
 
-#include "bench.h"
+#include "../bench.h"
 #include "expiry.h"
 
 #define TICK_SHIFT	23
@@ -112,7 +112,8 @@ static int set_up(struct bench *b)
 
 void bench_expiry_release(struct bench *b)
 {
-	cmpxchg(&expiring, b, NULL);
+	if (READ_ONCE(expiring) == b)
+		WRITE_ONCE(expiring, NULL);
 }
 
 static void start(struct bench_thread *t, u32 id, u64 key)

@@ -5,7 +5,7 @@
 #ifndef _PQ_BENCH_EXPIRY_H
 #define _PQ_BENCH_EXPIRY_H
 
-#include "queue.h"
+#include "../queue.h"
 
 struct bench;
 

@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The synthetic workloads. */
+/* The workloads that insert and pop items: hold, sanders, build and sort. */
 #include <linux/errno.h>
 #include <linux/kernel.h>
 #include <linux/math64.h>
 #include <linux/mm.h>
 #include <linux/slab.h>
-#include <linux/string.h>
 
-#include "bench.h"
+#include "../bench.h"
 
 void bench_fill(struct bench_thread *t)
 {
@@ -69,7 +68,7 @@ static int hold_measure(struct bench *b)
 	return bench_on_threads(b, hold_timed);
 }
 
-static const struct bench_workload hold = {
+const struct bench_workload bench_hold = {
 	.name = "hold",
 	.prepare = hold_prepare,
 	.measure = hold_measure,
@@ -121,7 +120,7 @@ static int sanders_measure(struct bench *b)
 	return bench_on_threads(b, sanders_timed);
 }
 
-static const struct bench_workload sanders = {
+const struct bench_workload bench_sanders = {
 	.name = "sanders",
 	.prepare = sanders_prepare,
 	.measure = sanders_measure,
@@ -188,7 +187,7 @@ static int build_finish(struct bench *b)
 	return err;
 }
 
-static const struct bench_workload build = {
+const struct bench_workload bench_build = {
 	.name = "build",
 	.prepare = build_prepare,
 	.measure = build_measure,
@@ -200,24 +199,9 @@ static int sort_measure(struct bench *b)
 	return build_measure(b) ?: bench_on_threads(b, drain);
 }
 
-static const struct bench_workload sort = {
+const struct bench_workload bench_sort = {
 	.name = "sort",
 	.prepare = build_prepare,
 	.measure = sort_measure,
 	.finish = check_empty,
 };
-
-static const struct bench_workload *const workloads[] = {
-	&hold, &sanders, &build, &sort, &bench_think, &bench_produce,
-	&bench_rearm, &bench_expire_together, &bench_replay, &bench_shape,
-};
-
-const struct bench_workload *bench_find_workload(const char *name)
-{
-	unsigned int i;
-
-	for (i = 0; i < ARRAY_SIZE(workloads); i++)
-		if (!strcmp(name, workloads[i]->name))
-			return workloads[i];
-	return NULL;
-}

@@ -9,7 +9,7 @@
 #include <linux/minmax.h>
 #include <linux/slab.h>
 
-#include "bench.h"
+#include "../bench.h"
 
 /* Items between two chances to reschedule. */
 #define STRETCH 4096U

@@ -4,7 +4,7 @@
 #include <linux/ktime.h>
 #include <linux/minmax.h>
 
-#include "bench.h"
+#include "../bench.h"
 #include "expiry.h"
 
 /*

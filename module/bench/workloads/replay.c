@@ -2,7 +2,7 @@
 /* The workload that a trace describes. It arrives in pieces, and one op is one step. */
 #include <linux/errno.h>
 
-#include "bench.h"
+#include "../bench.h"
 
 static long expire(struct bench_thread *t, const struct bench_step *step, struct pq_item *fired)
 {

@@ -3,7 +3,7 @@
 #include <linux/errno.h>
 #include <linux/minmax.h>
 
-#include "bench.h"
+#include "../bench.h"
 
 /* Packets between two chances to reschedule. */
 #define STRETCH 4096U

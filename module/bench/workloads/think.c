@@ -9,7 +9,7 @@
 #include <linux/mm.h>
 #include <linux/slab.h>
 
-#include "bench.h"
+#include "../bench.h"
 
 /* Threads claim at least so many ops at a time, so that claiming costs nothing. */
 #define MIN_CLAIM 256U

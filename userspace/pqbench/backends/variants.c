@@ -7,7 +7,7 @@
 #include <linux/kernel.h>
 #include <linux/string.h>
 
-#include "bench/bare.h"
+#include "bench/queues/bare.h"
 #include "engine/dheap/ops.h"
 
 /* "plain" is LaMarca and Ladner's aligned heap: no prefetching, and no lazy pop. */

@@ -22,6 +22,29 @@ test_rearm() {
 		rearm --size 300
 }
 
+test_patterns() {
+	local pattern
+
+	for pattern in restart fire; do
+		agree '--backend kernel --engine rbtree,hrtimer,auto' '--backend kernel --layer timer' -- \
+			rearm --size 300 --pattern "$pattern"
+		quick rearm --backend kernel --engine wheel --size 300 --pattern "$pattern" >out.csv
+	done
+}
+
+test_latency_and_lateness() {
+	local worst
+
+	quick hold --backend kernel --engine rbtree,auto --size 99 --no-count --latency >hold.csv
+	quick expire --backend kernel --engine hrtimer,wheel,auto --size 99 --no-count >expire.csv
+	column max_ns <hold.csv >worst
+	column max_ns <expire.csv >>worst
+	same "$(wc -w <worst)" 5
+	for worst in $(<worst); do
+		((0 < worst && worst < 2 ** 32 - 1))
+	done
+}
+
 test_inexact_queues_are_marked() {
 	same "$(quick rearm --backend kernel --engine wheel,auto --size 99 | column exact)" '0 1'
 	same "$(quick hold --backend device --engine mqueue,auto --size 99 | column exact)" '0 1'

@@ -6,6 +6,7 @@
 #include <shim.h>
 
 #include "bench/bench.h"
+#include "bench/queues/bare.h"
 #include "tests/check.h"
 
 void bench_pin(unsigned int index)
@@ -206,6 +207,52 @@ TEST(each_call_is_timed_in_its_place)
 	CHECK(share * (double)result.ns > NSEC_PER_MSEC / 100.0 && share <= 1);
 }
 
+/* The bare engine's timers, with a count of the calls. */
+static unsigned long arms, cancels, settled;
+
+static int counted_arm(void *q, u32 id, u64 key)
+{
+	arms++;
+	return bench_bare_nodes.arm(q, id, key);
+}
+
+static void counted_cancel(void *q, u32 id)
+{
+	cancels++;
+	bench_bare_nodes.cancel(q, id);
+}
+
+static void counted_settle(void *q, u32 id, u32 n)
+{
+	settled += n;
+}
+
+TEST(deferred_moves_are_settled_in_the_timed_part)
+{
+	struct bench_job job = job_for("rearm", "dheap4");
+	struct bench_queue counted = bench_bare_nodes;
+
+	counted.arm = counted_arm;
+	counted.cancel = counted_cancel;
+	counted.settle = counted_settle;
+	job.ops = 20 * job.size;
+	for (job.pattern = BENCH_ANYWHERE; job.pattern <= BENCH_RESTART; job.pattern++) {
+		struct bench *b = bench_start(&job, &counted);
+		bool restarts = job.pattern == BENCH_RESTART;
+
+		CHECK(!IS_ERR(b));
+		arms = 0;
+		cancels = 0;
+		settled = 0;
+		CHECK_EQ(bench_measure(b), 0);
+		CHECK_EQ(arms, job.ops);
+		CHECK_EQ(cancels, restarts ? job.ops : 0);
+		/* After 8 n and 16 n ops, and at the end. */
+		CHECK_EQ(settled, restarts ? 0 : 3 * job.size);
+		bench_abandon(b);
+	}
+}
+
 static void check_increments(enum bench_distribution distribution, double deviation)
 {
 	struct bench_job job = { .size = 1 << 20, .seed = check_rand(), .keys = distribution };
@@ -284,6 +331,7 @@ TEST(refuses_bad_jobs_and_steps)
 	REFUSES(batch = BENCH_MAX_BATCH + 1);
 	REFUSES(keys = BENCH_DISTRIBUTIONS);
 	REFUSES(layer = BENCH_LAYERS);
+	REFUSES(pattern = BENCH_PATTERNS);
 	REFUSES(flags = ~0U);
 
 	b = bench_start(&good, bench_common_queue(&good));

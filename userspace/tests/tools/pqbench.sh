@@ -30,6 +30,35 @@ test_layers_pop_the_same_keys() {
 	agree '' '--small-pages' -- hold --size 500
 }
 
+test_patterns() {
+	local pattern sums=()
+
+	for pattern in random later restart fire; do
+		agree "--engine $timer_engines" '--layer timer' -- rearm --pattern "$pattern" --size 500
+		sums+=("$(<sum)")
+		same "$(column pattern <rows)" "$pattern"
+	done
+	# A cancel before the start leaves the same deadlines.
+	same "${sums[1]}" "${sums[2]}"
+	same "$(printf '%s\n' "${sums[@]}" | sort -u | wc -l)" 3
+	agree '' '--batch 64' -- rearm --pattern later --size 500
+	exits 2 '--keys does not go with --pattern later' pqbench rearm --pattern later --keys wide
+	exits 2 '--threads does not go with --pattern fire' pqbench rearm --pattern fire --threads 2
+	exits 2 "try 'pqbench expire'" pqbench rearm --pattern fire --layer timer --latency --size 9 --ops 9
+}
+
+test_timers_due_together() {
+	quick expire --size 3000 >out.csv
+	holds "0 < $(column p50_ns <out.csv) && $(column p50_ns <out.csv) < $(column max_ns <out.csv)"
+	exits 2 'needs an engine at --layer timer' pqbench expire --layer queue
+}
+
+test_shape_is_for_the_kernel() {
+	exits 2 'needs --backend kernel' pqbench shape --backend native
+	exits 2 'shape has auto, which is pqnetem, and netem' pqbench shape --engine trie
+	exits 2 '--jitter is for shape' pqbench hold --jitter 5
+}
+
 test_options_change_the_load() {
 	local option sums=()
 
