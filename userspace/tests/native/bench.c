@@ -192,6 +192,7 @@ TEST(each_call_is_timed_in_its_place)
 	double share;
 
 	slow.pop = slow_pop;
+	slow.loop = NULL;
 	pops = 0;
 	job.warmup = 90;
 	job.times = 1;
