@@ -84,7 +84,7 @@ $(foreach f,$(CROSS),$(eval test-cross-$f: \
 $(CROSS:%=test-cross-%): test-cross-%:
 	@scripts/run-tests --jobs $$(nproc) --under qemu-$(subst arm64,aarch64,$*) cross-$* $^
 
-compat-tests := abi arguments items fault-buffers fuzz uring
+compat-tests := abi arguments items fault-buffers fuzz uring leases snapshots
 
 test-compat: $(foreach T,$(or $T,$(compat-tests)),$(call programs,device,i386))
 test-compat: ## the device's ABI from 32-bit programs

@@ -10,6 +10,8 @@ define corrected
 symbols * names have been added; additions.sh checks that none has gone
 fault-cpus an_offline_cpu_keeps_no_item_and_no_alarm a small queue that one CPU uses now has no buffers
 statistics far_off_inserts_take_the_lock_at_most_once_in_16 the buffers now come only once they pay
+limits a_batch_holds_at_most_max_batch a pop into a larger buffer now takes max_batch items, and does not fail
+isolation a_refusal_does_no_work it expects that same pop to fail
 endef
 
 DEBUG_SUITES += release-uml
