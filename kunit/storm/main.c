@@ -23,6 +23,12 @@ static int __init run(u32 engine, bool stable)
 
 static int __init storm_init(void)
 {
+	const char *trouble = pq_storm_timers();
+
+	if (trouble) {
+		pr_err("%s\n", trouble);
+		return -EIO;
+	}
 	return run(PQ_ENGINE_DHEAP4, false) ?: run(PQ_ENGINE_SEQHEAP, false) ?:
 	       run(PQ_ENGINE_TRIE, false) ?: run(PQ_ENGINE_AUTO, true);
 }

@@ -10,7 +10,7 @@
 
 #define ITEMS		1024	/* about so many are queued */
 #define HANDLES		256
-#define TIMERS		256
+#define TIMERS		1100	/* in each timer queue: enough to get buffers */
 #define STEPS_PER_IRQ	4
 #define ENOUGH_STEPS	100	/* in each context */
 #define LEAST_MS	100	/* so that a fast machine does more */
@@ -18,9 +18,13 @@
 
 enum context { IN_TASK, IN_SOFTIRQ, IN_HARDIRQ, IN_CALLBACK, CONTEXTS };
 
+enum kind { SHARED, PERCPU, KINDS };
+
 struct storm_timer {
 	struct pq_timer timer;
 	struct pq_storm *storm;
+	enum kind kind;
+	atomic_t callbacks;	/* that are running */
 	atomic_t owed;		/* starts, less expiries and cancels */
 };
 
@@ -36,16 +40,16 @@ struct storm_cpu {
 
 struct pq_storm {
 	struct pq *q;
-	struct pq_timer_queue *tq;
+	struct pq_timer_queue *tq[KINDS];
 	bool stop;
 	const char *trouble;
 	atomic_t steps[CONTEXTS];
-	atomic_t callbacks;	/* that are running */
+	atomic_t callbacks;	/* of the shared queue, that are running */
 	atomic_t size;
 	atomic64_t turn;
 	atomic64_t sum;		/* of the values queued, which are all different */
 	atomic64_t handles[HANDLES];
-	struct storm_timer timers[TIMERS];
+	struct storm_timer timers[KINDS][TIMERS];
 	struct storm_cpu cpus[];
 };
 
@@ -110,11 +114,12 @@ static void step_queue(struct pq_storm *storm)
 	}
 }
 
-static void step_timers(struct pq_storm *storm)
+static void step_timers(struct pq_storm *storm, enum kind kind)
 {
-	struct storm_timer *t = &storm->timers[below(storm, TIMERS)];
+	/* The CPUs meet at the first few. */
+	struct storm_timer *t = &storm->timers[kind][below(storm, below(storm, 2) ? TIMERS : 16)];
 	u32 choice = below(storm, 8);
-	ktime_t when = pq_timer_queue_now(storm->tq);
+	ktime_t when = ktime_get();
 
 	/* Many lie far off, so that there are enough for the buffers to open. */
 	when += choice & 1 ? below(storm, 100 * NSEC_PER_USEC) : draw(storm) >> 24;
@@ -127,7 +132,7 @@ static void step_timers(struct pq_storm *storm)
 static void step(struct pq_storm *storm)
 {
 	step_queue(storm);
-	step_timers(storm);
+	step_timers(storm, below(storm, KINDS));
 	atomic_inc(&storm->steps[in_hardirq() ? IN_HARDIRQ : in_task() ? IN_TASK : IN_SOFTIRQ]);
 }
 
@@ -135,13 +140,15 @@ static void expired(struct pq_timer *timer)
 {
 	struct storm_timer *t = container_of(timer, struct storm_timer, timer);
 	struct pq_storm *storm = t->storm;
+	atomic_t *callbacks = t->kind == SHARED ? &storm->callbacks : &t->callbacks;
 
-	expect(storm, atomic_inc_return(&storm->callbacks) == 1, "two callbacks ran at once");
+	expect(storm, atomic_inc_return(callbacks) == 1, "two callbacks ran at once");
 	atomic_dec(&t->owed);
 	step_queue(storm);
-	step_timers(storm);
+	/* The other queue may have been destroyed. */
+	step_timers(storm, t->kind);
 	atomic_inc(&storm->steps[IN_CALLBACK]);
-	atomic_dec(&storm->callbacks);
+	atomic_dec(callbacks);
 }
 
 static enum hrtimer_restart interrupt(struct hrtimer *hrtimer)
@@ -184,40 +191,49 @@ static void run_cpu(struct work_struct *work)
 	hrtimer_cancel(&cpu->hard.hrtimer);
 }
 
+static int make_timers(struct pq_storm *storm, enum kind kind, u32 engine, bool stable)
+{
+	struct pq_timer_config config = {
+		.clock = CLOCK_MONOTONIC,
+		.engine = engine,
+		.flags = (stable ? 0 : PQ_TIMER_UNSTABLE) | (kind == PERCPU ? PQ_TIMER_PERCPU : 0),
+	};
+	struct pq_timer_queue *tq = pq_timer_queue_create(&config, GFP_KERNEL);
+	int err = 0;
+
+	if (IS_ERR(tq))
+		return PTR_ERR(tq);
+	storm->tq[kind] = tq;
+
+	for (int i = 0; !err && i < TIMERS; i++) {
+		struct storm_timer *t = &storm->timers[kind][i];
+
+		t->storm = storm;
+		t->kind = kind;
+		err = pq_timer_init(&t->timer, tq, expired, GFP_KERNEL);
+	}
+	return err;
+}
+
 static int make_queues(struct pq_storm *storm, u32 engine, bool stable)
 {
 	struct pq_config config = {
 		.engine = engine,
 		.flags = PQ_HANDLES | (stable ? PQ_STABLE : 0),
 	};
-	struct pq_timer_config timer_config = {
-		.clock = CLOCK_MONOTONIC,
-		.engine = engine,
-		.flags = stable ? 0 : PQ_TIMER_UNSTABLE,
-	};
-	struct pq_timer_queue *tq;
-	struct pq *q;
-	int err = 0;
+	struct pq *q = pq_create(&config, GFP_KERNEL);
 
-	q = pq_create(&config, GFP_KERNEL);
 	if (IS_ERR(q))
 		return PTR_ERR(q);
 	storm->q = q;
-	tq = pq_timer_queue_create(&timer_config, GFP_KERNEL);
-	if (IS_ERR(tq))
-		return PTR_ERR(tq);
-	storm->tq = tq;
-
-	for (struct storm_timer *t = storm->timers; !err && t < storm->timers + TIMERS; t++) {
-		t->storm = storm;
-		err = pq_timer_init(&t->timer, tq, expired, GFP_KERNEL);
-	}
-	return err;
+	return make_timers(storm, SHARED, engine, stable) ?:
+	       make_timers(storm, PERCPU, engine, stable);
 }
 
 static void free_storm(struct pq_storm *storm)
 {
-	pq_timer_queue_destroy(storm->tq, NULL);
+	for (int kind = 0; kind < KINDS; kind++)
+		pq_timer_queue_destroy(storm->tq[kind], NULL);
 	pq_destroy(storm->q, NULL, NULL);
 	kvfree(storm);
 }
@@ -272,20 +288,23 @@ static bool had_enough(struct pq_storm *storm)
 	return seen >= ENOUGH_STEPS;
 }
 
-static void settle_timer(struct pq_timer *timer)
+static void count_left(struct pq_timer *timer)
 {
 	atomic_dec(&container_of(timer, struct storm_timer, timer)->owed);
 }
 
-static void settle(struct pq_storm *storm)
+static void check_balance(struct pq_storm *storm)
 {
 	struct pq_item item;
 	u64 last = 0;
 
-	pq_timer_queue_destroy(storm->tq, settle_timer);
-	storm->tq = NULL;
-	for (int i = 0; i < TIMERS; i++)
-		expect(storm, !atomic_read(&storm->timers[i].owed), "a start was lost or doubled");
+	for (int kind = 0; kind < KINDS; kind++) {
+		pq_timer_queue_destroy(storm->tq[kind], count_left);
+		storm->tq[kind] = NULL;
+		for (int i = 0; i < TIMERS; i++)
+			expect(storm, !atomic_read(&storm->timers[kind][i].owed),
+			       "a start was lost or doubled");
+	}
 
 	for (; pq_pop(storm->q, &item); last = item.key) {
 		expect(storm, item.key >= last, "items came out of order");
@@ -305,7 +324,7 @@ const char *pq_storm_finish(struct pq_storm *storm)
 	for_each_possible_cpu(cpu)
 		flush_work(&storm->cpus[cpu].work);
 
-	settle(storm);
+	check_balance(storm);
 	trouble = storm->trouble;
 	free_storm(storm);
 	return trouble;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A storm works on one queue and one timer queue from every context of every
+ * A storm works on a queue and two timer queues from every context of every
  * CPU at once: tasks, soft and hard interrupts, and the timers' own callbacks.
  * It does without KUnit, so that stock kernels can run it too.
  */
@@ -15,5 +15,8 @@ struct pq_storm;
 struct pq_storm *pq_storm_start(u32 engine, bool stable);
 /* Waits until every context has had its share. Returns what went wrong, or NULL. */
 const char *pq_storm_finish(struct pq_storm *storm);
+
+/* Sets the clock and takes a CPU offline under pending timers. Returns what went wrong, or NULL. */
+const char *pq_storm_timers(void);
 
 #endif /* _PQ_KUNIT_STORM_H */

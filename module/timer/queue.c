@@ -1,28 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * A timer queue's life and its expiry passes.
- *
- * A pass runs the timers that were due when it began. It goes in bursts, each
- * from one firing of the hrtimer and within a budget, and the CPU gets a rest
- * after each. So no pattern of starts can keep a CPU in softirq context.
- */
+/* The life of a timer queue, and the room that its timers reserve. */
 #include <linux/err.h>
 #include <linux/export.h>
+#include <linux/overflow.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
+#include <linux/string.h>
 #include <linux/timekeeping.h>
 
 #include "timer.h"
-
-/* Longer bursts would clear a backlog sooner, and hold up other softirqs for longer. */
-#define BURST_CALLBACKS	1024
-#define BURST_NS	NSEC_PER_MSEC
-
-/* The rest after a burst is this part of its length, and at least MIN_REST_NS. */
-#define REST_DIVISOR	4
-#define MIN_REST_NS	(10 * NSEC_PER_USEC)
-
-/* The hrtimer never gets a deadline that is nearer. */
-#define MIN_DELAY_NS	NSEC_PER_USEC
 
 /**
  * pq_timer_queue_now() - Read a queue's clock.
@@ -33,94 +19,79 @@
  */
 ktime_t pq_timer_queue_now(const struct pq_timer_queue *tq)
 {
-	return tq->clock == CLOCK_BOOTTIME ? ktime_get_boottime() : ktime_get();
+	switch (tq->clock) {
+	case CLOCK_BOOTTIME:
+		return ktime_get_boottime();
+	case CLOCK_REALTIME:
+		return ktime_get_real();
+	case CLOCK_TAI:
+		return ktime_get_clocktai();
+	default:
+		return ktime_get();
+	}
 }
 EXPORT_SYMBOL_GPL(pq_timer_queue_now);
 
-void pq_timer_arm(struct pq_timer_queue *tq, u64 key)
+struct pq *pq_timer_create_pq(const struct pq_timer_queue *tq, const char *name)
 {
-	u64 soonest = max_t(s64, pq_timer_queue_now(tq) + MIN_DELAY_NS, tq->rest_until);
-	u64 when = max(key, soonest), latest = max(key + tq->slack, when);
+	struct pq_config config = { .name = name, .engine = tq->engine };
 
-	/* With no slack left, no key could make it fire sooner. */
-	tq->armed = latest > soonest ? key : 0;
-	hrtimer_start_range_ns(&tq->hrtimer, when, latest - when, HRTIMER_MODE_ABS_SOFT);
+	if (!(tq->flags & PQ_TIMER_UNSTABLE))
+		config.flags = PQ_STABLE;
+	else if (tq->flags & PQ_TIMER_PERCPU)
+		config.flags = PQ_UNBUFFERED;
+	return pq_queue_create(&config, PQ_OWN_NODES, tq->gfp);
 }
 
-/* The waiters keep the timer alive. Without any, it may have been freed. May relock. */
-static void callback_returned(struct pq_timer_queue *tq)
+static void init_base(struct pq_timer_queue *tq, struct pq_timer_base *base, int cpu)
 {
-	struct pq_timer_waiter *waiter = tq->waiters, *next;
-	struct pq_timer *timer = tq->running;
-
-	/* Whoever gets the lock meanwhile must not wait, but cancel for itself. */
-	tq->running = NULL;
-	if (likely(!waiter))
-		return;
-	tq->waiters = NULL;
-
-	waiter->cancelled = pq_timer_remove(timer, PQ_TIMER_IDLE);
-	for (; waiter; waiter = next) {
-		next = waiter->next;
-		complete(&waiter->done);
-	}
+	base->queue = tq;
+	base->cpu = cpu;
+	base->next = tq->first;
+	tq->first = base;
+	spin_lock_init(&base->lock);
+	INIT_LIST_HEAD(&base->held);
+	INIT_WORK(&base->grow_work, pq_timer_grow_work);
+	pq_timer_setup_expiry(base);
 }
 
-static void run_first(struct pq_timer_queue *tq)
-	__must_hold(&tq->q->lock)
+static int create_shared_base(struct pq_timer_queue *tq)
 {
-	struct pq *q = tq->q;
-	struct pq_timer *timer;
-	pq_timer_fn function;
-	u64 key;
+	struct pq_timer_base *base = kzalloc(sizeof(*base), tq->gfp);
 
-	timer = pq_timer_of(pq_call_pop_node(q->engine, &key));
-	function = timer->function;
-	tq->running = timer;
-	/* Pairs with the cmpxchg() of a buffered start. */
-	smp_store_release(&timer->state, PQ_TIMER_IDLE);
-	trace_pq_pop(q->id, key);
-	q->pops++;
-	pq_queue_note_removed(q, 1);
-
-	pq_queue_unlock(q);
-	function(timer);
-	pq_queue_lock(q);
-
-	callback_returned(tq);
-	pq_queue_cond_relock(q);
+	if (!base)
+		return -ENOMEM;
+	init_base(tq, base, -1);
+	base->buffered = tq->flags & PQ_TIMER_UNSTABLE;
+	base->q = pq_timer_create_pq(tq, tq->name);
+	return PTR_ERR_OR_ZERO(base->q);
 }
 
-static enum hrtimer_restart run_burst(struct hrtimer *hrtimer)
+static int create_percpu_bases(struct pq_timer_queue *tq)
 {
-	struct pq_timer_queue *tq = container_of(hrtimer, struct pq_timer_queue, hrtimer);
-	ktime_t start = pq_timer_queue_now(tq), now = start;
-	unsigned int left = BURST_CALLBACKS;
-	struct pq *q = tq->q;
-	bool due;
+	/* The real engines come later, when there is nobody to tell that they cannot. */
+	struct pq_engine *trial = pq_engine_create(tq->engine, PQ_NODES, NULL, tq->gfp);
+	unsigned int cpu;
 
-	pq_queue_lock(q);
-	tq->armed = 0;
-	if (!atomic64_read(&tq->floor))
-		atomic64_set(&tq->floor, start + 1);
+	if (IS_ERR(trial))
+		return PTR_ERR(trial);
+	pq_engine_destroy(trial, NULL, NULL);
 
-	for (;;) {
-		due = pq_buffer_sync(q) && pq_queue_first_key(q) < atomic64_read(&tq->floor);
-		if (!due || tq->stopping || !left-- || now - start >= BURST_NS)
-			break;
-		run_first(tq);
-		now = pq_timer_queue_now(tq);
-	}
+	tq->percpu = alloc_percpu_gfp(struct pq_timer_base, tq->gfp);
+	if (!tq->percpu)
+		return -ENOMEM;
+	for_each_possible_cpu(cpu)
+		init_base(tq, per_cpu_ptr(tq->percpu, cpu), cpu);
+	return pq_timer_hotplug_register(tq);
+}
 
-	if (!due)
-		atomic64_set(&tq->floor, 0);
-	tq->rest_until = now + max_t(u64, (u64)(now - start) / REST_DIVISOR, MIN_REST_NS);
-	if (!tq->stopping && q->engine->size)
-		pq_timer_arm(tq, pq_queue_first_key(q));
-	else if (!tq->stopping)
-		tq->armed = U64_MAX;
-	pq_queue_unlock(q);
-	return HRTIMER_NORESTART;
+static void free_queue(struct pq_timer_queue *tq)
+{
+	if (tq->percpu)
+		free_percpu(tq->percpu);
+	else
+		kfree(tq->first);
+	kfree(tq);
 }
 
 /**
@@ -128,87 +99,219 @@ static enum hrtimer_restart run_burst(struct hrtimer *hrtimer)
  * @config: What kind.
  * @gfp: How to allocate. Must allow sleeping.
  *
- * Context: Process context.
+ * Context: Process context. With %PQ_TIMER_PERCPU, takes cpus_read_lock().
  * Return: The queue, or an ERR_PTR(): -EINVAL for a bad clock, engine, flag or
- * slack, -EOPNOTSUPP if the engine cannot cancel, or -ENOMEM.
+ * slack, -EOPNOTSUPP if the engine cannot cancel, -ENOMEM, or -ENOSPC if the
+ * kernel has no CPU hotplug state left.
  */
 struct pq_timer_queue *pq_timer_queue_create(const struct pq_timer_config *config, gfp_t gfp)
 {
-	struct pq_config queue = {
-		.name = config->name,
-		.engine = config->engine,
-		.flags = config->flags & PQ_TIMER_UNSTABLE ? 0 : PQ_STABLE,
-	};
+	const char *name = config->name ?: "";
+	size_t name_size = strlen(name) + 1;
 	struct pq_timer_queue *tq;
-	struct pq *q;
+	int err;
 
-	if ((config->clock != CLOCK_MONOTONIC && config->clock != CLOCK_BOOTTIME) ||
-	    config->flags & ~PQ_TIMER_UNSTABLE || config->slack_ns > KTIME_MAX)
+	if ((config->clock != CLOCK_MONOTONIC && config->clock != CLOCK_BOOTTIME &&
+	     config->clock != CLOCK_REALTIME && config->clock != CLOCK_TAI) ||
+	    config->flags & ~(PQ_TIMER_UNSTABLE | PQ_TIMER_PERCPU) || config->slack_ns > KTIME_MAX)
 		return ERR_PTR(-EINVAL);
 
-	q = pq_queue_create(&queue, PQ_OWN_NODES, gfp);
-	if (IS_ERR(q))
-		return ERR_CAST(q);
-	tq = kzalloc(sizeof(*tq), gfp);
-	if (!tq) {
-		pq_destroy(q, NULL, NULL);
+	tq = kzalloc(struct_size(tq, name, name_size), gfp);
+	if (!tq)
 		return ERR_PTR(-ENOMEM);
-	}
-
-	tq->q = q;
 	tq->slack = config->slack_ns;
 	tq->clock = config->clock;
-	tq->armed = U64_MAX;
-	hrtimer_setup(&tq->hrtimer, run_burst, tq->clock, HRTIMER_MODE_ABS_SOFT);
+	tq->engine = config->engine;
+	tq->flags = config->flags;
+	tq->gfp = gfp;
+	memcpy(tq->name, name, name_size);
+
+	err = tq->flags & PQ_TIMER_PERCPU ? create_percpu_bases(tq) : create_shared_base(tq);
+	if (err) {
+		free_queue(tq);
+		return ERR_PTR(err);
+	}
 	return tq;
 }
 EXPORT_SYMBOL_GPL(pq_timer_queue_create);
 
-static void hand_over_timer(const struct pq_item *entry, void *data)
+static void hand_over(struct pq_timer *timer, pq_timer_fn fn)
 {
-	struct pq_timer *timer = pq_timer_of(pq_buffer_node(entry));
-	const pq_timer_fn *fn = data;
-
 	timer->state = PQ_TIMER_DEAD;
-	(*fn)(timer);
+	fn(timer);
+}
+
+static void hand_over_entry(const struct pq_item *entry, void *data)
+{
+	hand_over(pq_timer_of(pq_buffer_node(entry)), *(pq_timer_fn *)data);
+}
+
+static void destroy_base(struct pq_timer_base *base, pq_timer_fn fn)
+{
+	cancel_work_sync(&base->grow_work);
+	while (fn && base->outside) {
+		struct pq_timer *timer;
+
+		pq_timer_lock_base(base);
+		timer = pq_timer_tree_first(base) ?:
+			list_first_entry(&base->held, struct pq_timer, held);
+		pq_timer_dequeue(base, timer);
+		pq_timer_unlock_base(base);
+		hand_over(timer, fn);
+		cond_resched();
+	}
+	pq_destroy(base->q, fn ? hand_over_entry : NULL, &fn);
 }
 
 /**
- * pq_timer_queue_destroy() - Wait for a running callback, and free a timer queue.
- * @tq: The queue, or %NULL. Apart from that callback, nothing may use it or its
+ * pq_timer_queue_destroy() - Wait for running callbacks, and free a timer queue.
+ * @tq: The queue, or %NULL. Apart from those callbacks, nothing may use it or its
  *	timers any more. They need not be shut down first, but those that are
  *	pending must still exist.
  * @fn: If set, gets each timer that was pending, in any order. May sleep, and
  *	may free the timer.
  *
- * Context: Process context.
+ * Context: Process context. With %PQ_TIMER_PERCPU, takes cpus_read_lock().
  */
 void pq_timer_queue_destroy(struct pq_timer_queue *tq, pq_timer_fn fn)
 {
+	struct pq_timer_base *base;
+
 	might_sleep();
 	if (!tq)
 		return;
+	if (tq->percpu)
+		pq_timer_hotplug_unregister(tq);
 
-	pq_queue_lock(tq->q);
-	tq->stopping = true;
-	tq->armed = 0;
-	pq_queue_unlock(tq->q);
-	hrtimer_cancel(&tq->hrtimer);
-
-	pq_destroy(tq->q, fn ? hand_over_timer : NULL, &fn);
-	kfree(tq);
+	/* A callback can reach any base, so all are stopped before the first is destroyed. */
+	for (base = tq->first; base; base = base->next)
+		pq_timer_stop_expiry(base);
+	for (base = tq->first; base; base = base->next)
+		destroy_base(base, fn);
+	free_queue(tq);
 }
 EXPORT_SYMBOL_GPL(pq_timer_queue_destroy);
+
+static void add_stats(struct pq_stats *sum, struct pq_timer_base *base)
+{
+	struct pq_stats part = {};
+	/* Pairs with the release in create_engine(). */
+	struct pq *q = smp_load_acquire(&base->q);
+	u64 max_moves;
+
+	if (q)
+		pq_get_stats(q, &part);
+
+	pq_timer_lock_base(base);
+	part.size += base->outside;
+	part.peak = max(part.peak, part.size);
+	part.inserts += base->early.inserts;
+	part.pops += base->early.pops;
+	part.cancels += base->early.cancels;
+	part.updates += base->early.updates;
+	/* Looking is not work, so it does not count as an acquisition. */
+	if (base->q)
+		base->q->locks--;
+	pq_timer_unlock_base(base);
+	part.bytes += sizeof(*base);
+
+	max_moves = max(sum->max_moves, part.max_moves);
+	for (size_t i = 0; i < sizeof(part) / sizeof(u64); i++)
+		((u64 *)sum)[i] += ((u64 *)&part)[i];
+	sum->max_moves = max_moves;
+}
 
 /**
  * pq_timer_queue_stats() - Read a timer queue's counters.
  * @tq: The queue.
- * @stats: Gets them. An expiry counts as a pop, and moving a pending timer as an update.
+ * @stats: Gets them. An expiry counts as a pop, and moving a pending timer as an
+ *	update. With %PQ_TIMER_PERCPU they are sums over the CPUs, the peak too.
  *
  * Context: Any context.
  */
 void pq_timer_queue_stats(struct pq_timer_queue *tq, struct pq_stats *stats)
 {
-	pq_get_stats(tq->q, stats);
+	struct pq_timer_base *base;
+
+	*stats = (struct pq_stats){};
+	for (base = tq->first; base; base = base->next)
+		add_stats(stats, base);
 }
 EXPORT_SYMBOL_GPL(pq_timer_queue_stats);
+
+/* The timer counts from the start, so one growth is enough whatever others do. May relock. */
+static int reserve_room(struct pq_timer_base *base, gfp_t gfp)
+{
+	struct pq *q = base->q;
+	size_t n;
+	int err;
+
+	if (base->timers == q->max_items)
+		return -ENOSPC;
+	if (++base->timers <= q->engine->reserved)
+		return 0;
+
+	n = min_t(size_t, pq_room_target(q->engine, base->timers), q->max_items);
+	err = pq_memory_grow(q, n, gfp);
+	if (err) {
+		base->timers--;
+		q->stats.fail_nomem += err == -ENOMEM;
+		pq_memory_trim(q);
+	} else {
+		q->engine->reserved = max_t(u32, q->engine->reserved, n);
+	}
+	return err;
+}
+
+/* May relock. */
+void pq_timer_release_room(struct pq_timer_base *base)
+{
+	struct pq *q = base->q;
+	size_t enough;
+
+	if (base->cpu >= 0)
+		return;
+	enough = pq_room_target(q->engine, --base->timers);
+
+	/* Two steps of growth, so that a steady coming and going neither grows nor trims. */
+	if (q->engine->reserved > pq_room_target(q->engine, enough) || !base->timers) {
+		q->engine->reserved = min_t(size_t, q->engine->reserved, enough);
+		pq_memory_trim(q);
+	}
+}
+
+/**
+ * pq_timer_init() - Make a timer ready, and reserve its room in a queue.
+ * @timer: New, or shut down.
+ * @tq: The queue, for as long as the timer lives.
+ * @fn: Called in softirq context when the timer expires, with no lock held. It
+ *	may start, cancel or shut down any timer, and free its own after that.
+ *	A queue runs one callback at a time, or with %PQ_TIMER_PERCPU one on each
+ *	CPU, but never two of one timer.
+ * @gfp: How to allocate.
+ *
+ * The room is held until pq_timer_shutdown() or the end of the queue. With
+ * %PQ_TIMER_PERCPU none is reserved, and this call does not fail.
+ *
+ * Context: Any context that @gfp allows.
+ * Return: 0, -ENOMEM, -EINTR if the caller is being killed, or -ENOSPC at
+ * %PQ_MAX_ITEMS timers. After an error the timer counts as shut down.
+ */
+int pq_timer_init(struct pq_timer *timer, struct pq_timer_queue *tq, pq_timer_fn fn, gfp_t gfp)
+{
+	struct pq_timer_base *base = tq->percpu ? raw_cpu_ptr(tq->percpu) : tq->first;
+	int err = 0;
+
+	if (!tq->percpu) {
+		pq_timer_lock_base(base);
+		err = reserve_room(base, gfp);
+		pq_timer_unlock_base(base);
+	}
+	*timer = (struct pq_timer){
+		.base = base,
+		.state = err ? PQ_TIMER_DEAD : PQ_TIMER_IDLE,
+		.function = fn,
+	};
+	return err;
+}
+EXPORT_SYMBOL_GPL(pq_timer_init);

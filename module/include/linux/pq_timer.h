@@ -6,9 +6,12 @@
 #define _LINUX_PQ_TIMER_H
 
 #include <linux/ktime.h>
+#include <linux/list.h>
 #include <linux/pq_engine.h>
+#include <linux/rbtree_types.h>
 
 struct pq_timer;
+struct pq_timer_base;
 struct pq_timer_queue;
 
 typedef void (*pq_timer_fn)(struct pq_timer *timer);
@@ -21,21 +24,31 @@ struct pq_timer {
 	ktime_t expires;
 
 	/* private: */
-	struct pq_node node;
+	struct pq_timer_base *base;
 	unsigned long state;
-	struct pq_timer_queue *queue;
+	u64 turn;
+	union {
+		struct {
+			struct pq_node node;
+			ktime_t key;
+		};
+		struct rb_node tree;
+		struct list_head held;
+	};
 	pq_timer_fn function;
 };
 
 /* Equal deadlines may fire in any order, which lets starts use the per-CPU buffers. */
 #define PQ_TIMER_UNSTABLE 0x1
+/* A timer is queued, and fires, on the CPU that last started it. */
+#define PQ_TIMER_PERCPU 0x2
 
 /**
  * struct pq_timer_config - what pq_timer_queue_create() makes
  * @name: Shown in debugfs. Not kept, and may be %NULL.
- * @clock: %CLOCK_MONOTONIC or %CLOCK_BOOTTIME.
+ * @clock: %CLOCK_MONOTONIC, %CLOCK_BOOTTIME, %CLOCK_TAI, or %CLOCK_REALTIME, which is zero.
  * @engine: One of ``PQ_ENGINE_*``.
- * @flags: Zero or %PQ_TIMER_UNSTABLE.
+ * @flags: Any of %PQ_TIMER_UNSTABLE and %PQ_TIMER_PERCPU.
  * @slack_ns: How much later a timer may fire, to share an interrupt with others.
  */
 struct pq_timer_config {
@@ -53,7 +66,14 @@ void pq_timer_queue_stats(struct pq_timer_queue *tq, struct pq_stats *stats);
 
 int pq_timer_init(struct pq_timer *timer, struct pq_timer_queue *tq, pq_timer_fn fn, gfp_t gfp);
 bool pq_timer_start(struct pq_timer *timer, ktime_t expires);
+bool pq_timer_start_after(struct pq_timer *timer, ktime_t delay);
+bool pq_timer_update(struct pq_timer *timer, ktime_t expires);
+bool pq_timer_reduce(struct pq_timer *timer, ktime_t expires);
+u64 pq_timer_forward(struct pq_timer *timer, ktime_t interval);
+void pq_timer_settle(struct pq_timer *timer);
 bool pq_timer_pending(const struct pq_timer *timer);
+ktime_t pq_timer_remaining(const struct pq_timer *timer);
+
 bool pq_timer_cancel(struct pq_timer *timer);
 bool pq_timer_cancel_sync(struct pq_timer *timer);
 bool pq_timer_shutdown(struct pq_timer *timer);

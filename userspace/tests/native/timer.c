@@ -24,6 +24,7 @@ static struct pq_timer_queue *tq;
 static struct probe probes[COUNT];
 static struct reference ref;
 static bool stable;
+static clockid_t queue_clock = CLOCK_MONOTONIC;
 
 static u32 id_of(struct pq_timer *timer)
 {
@@ -34,7 +35,7 @@ static void count(struct pq_timer *timer)
 {
 	CHECK(in_serving_softirq() && !shim_context.atomic);
 	CHECK(!pq_timer_pending(timer));
-	CHECK_GE(ktime_get(), timer->expires);
+	CHECK_GE(pq_timer_queue_now(tq), timer->expires);
 	probes[id_of(timer)].fired++;
 	probes[id_of(timer)].at = ktime_get();
 }
@@ -42,7 +43,7 @@ static void count(struct pq_timer *timer)
 static void set_up(const struct pq_config *config, u64 slack, pq_timer_fn fn)
 {
 	struct pq_timer_config timers = {
-		.clock = CLOCK_MONOTONIC,
+		.clock = queue_clock,
 		.engine = config->engine,
 		.flags = config->flags & PQ_STABLE ? 0 : PQ_TIMER_UNSTABLE,
 		.slack_ns = slack,
@@ -63,6 +64,7 @@ static void tear_down(void)
 {
 	pq_timer_queue_destroy(tq, NULL);
 	reference_free(&ref);
+	queue_clock = CLOCK_MONOTONIC;
 	CHECK_EQ(shim_hrtimer_elapsed_starts(), 0);
 }
 
@@ -216,6 +218,64 @@ QUEUE_TEST(rearming_for_the_past_starves_nobody, LOCKSTEP_NODES)
 	}
 }
 
+static void start_for_the_past(struct pq_timer *timer)
+{
+	u32 id = id_of(timer);
+
+	count(timer);
+	reference_check_first(&ref, id, timer->expires, stable);
+	reference_remove(&ref, id);
+	if (id)
+		return;
+	for (id = 1; id < COUNT / 2; id++)
+		start(id, START - 1 - id % 3);
+}
+
+/* The first half are started while a pass runs, and the others between two passes. */
+QUEUE_TEST(deadlines_in_the_past_keep_their_order, LOCKSTEP_NODES)
+{
+	set_up(config, 0, start_for_the_past);
+	start(0, START + 5000);
+	shim_clock_advance(5000);
+	CHECK_EQ(probes[0].fired, 1);
+	for (u32 id = COUNT / 2; id < COUNT; id++)
+		start(id, START - 1 - id % 3);
+	shim_clock_advance(NSEC_PER_SEC);
+	CHECK_EQ(ref.size, 0);
+	tear_down();
+}
+
+static void hog(struct pq_timer *timer)
+{
+	probes[id_of(timer)].fired++;
+	shim_clock_spend(NSEC_PER_MSEC);
+	pq_timer_start(timer, 0);
+}
+
+TEST(backlogged_queues_share_the_rest_of_their_cpu)
+{
+	const struct pq_timer_config config = { .clock = CLOCK_MONOTONIC };
+	struct pq_timer_queue *queues[5];
+
+	for (int n = 2; n <= 5; n += 3) {
+		shim_clock_simulate(START);
+		memset(probes, 0, sizeof(probes));
+		for (int i = 0; i < n; i++) {
+			queues[i] = pq_timer_queue_create(&config, GFP_KERNEL);
+			CHECK_EQ(pq_timer_init(&probes[i].timer, queues[i], hog, GFP_KERNEL), 0);
+			pq_timer_start(&probes[i].timer, 0);
+		}
+		shim_clock_advance(NSEC_PER_SEC);
+		for (int i = 0; i < n; i++)
+			pq_timer_queue_destroy(queues[i], NULL);
+		/* Each has had its share of four fifths of the second. */
+		for (int i = 0; i < n; i++) {
+			CHECK_LE(probes[i].fired, 820 / n);
+			CHECK_GE(probes[i].fired, 780 / n);
+		}
+	}
+}
+
 static void meddle_with_the_due(struct pq_timer *timer)
 {
 	count(timer);
@@ -267,6 +327,108 @@ QUEUE_TEST(shutdown_is_final_and_frees_room, LOCKSTEP_NODES | LOCKSTEP_AUTO)
 	tear_down();
 }
 
+QUEUE_TEST(deadlines_are_computed_without_overflow, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
+{
+	struct pq_timer *timer = &probes[0].timer;
+
+	set_up(config, 0, count);
+	CHECK(!pq_timer_start_after(timer, 700));
+	CHECK_EQ(timer->expires, START + 700);
+	shim_clock_spend(1000);
+	CHECK_EQ(pq_timer_remaining(timer), -300);
+	CHECK(pq_timer_start_after(timer, KTIME_MAX));
+	CHECK_EQ(timer->expires, KTIME_MAX);
+	CHECK_EQ(pq_timer_remaining(timer), KTIME_MAX - ktime_get());
+
+	CHECK(pq_timer_start(timer, KTIME_MIN));
+	CHECK_EQ(pq_timer_remaining(timer), KTIME_MIN);
+	CHECK_EQ(pq_timer_forward(timer, 0), (1ULL << 63) + ktime_get() + 1);
+	CHECK_EQ(pq_timer_remaining(timer), 1);
+	shim_clock_spend(1);
+	CHECK_EQ(pq_timer_forward(timer, KTIME_MAX), 1);
+	CHECK_EQ(timer->expires, KTIME_MAX);
+
+	CHECK(pq_timer_cancel(timer));
+	CHECK_EQ(pq_timer_forward(timer, 5), 0);
+	CHECK(pq_timer_shutdown(timer));
+	CHECK_EQ(pq_timer_forward(timer, 5), 0);
+	CHECK(!pq_timer_reduce(timer, 0) && !pq_timer_update(timer, 0));
+	CHECK(!pq_timer_pending(timer));
+	tear_down();
+}
+
+#define PERIOD 100000L
+static u64 periods;
+
+static void tick(struct pq_timer *timer)
+{
+	count(timer);
+	shim_clock_spend(check_below(4 * PERIOD));
+	periods += pq_timer_forward(timer, PERIOD);
+	CHECK_EQ(timer->expires, START + 7 + periods * PERIOD);
+	CHECK_GT(pq_timer_remaining(timer), 0);
+	CHECK_LE(pq_timer_remaining(timer), PERIOD);
+	CHECK_EQ(pq_timer_forward(timer, PERIOD), 0);
+}
+
+QUEUE_TEST(a_periodic_timer_counts_overruns_and_does_not_drift, LOCKSTEP_NODES | LOCKSTEP_AUTO)
+{
+	set_up(config, 0, tick);
+	periods = 0;
+	start(0, START + 7);
+	shim_clock_advance(1000 * PERIOD);
+	CHECK_GE(periods, 999);
+	CHECK_LT(probes[0].fired, 700);
+	tear_down();
+}
+
+#define HOUR (3600 * NSEC_PER_SEC)
+
+QUEUE_TEST(timers_follow_a_clock_that_is_set, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
+{
+	for (int tai = 0; tai < 2; tai++) {
+		queue_clock = tai ? CLOCK_TAI : CLOCK_REALTIME;
+		set_up(config, 0, count);
+		shim_clock_set(10 * HOUR);
+		start(0, 11 * HOUR);
+		start(1, 12 * HOUR);
+		shim_clock_set(11 * HOUR + 1);
+		shim_clock_advance(NSEC_PER_MSEC);
+		CHECK_EQ(probes[0].fired, 1);
+
+		/* This one is due before the clock goes back, and after. */
+		start(2, HOUR);
+		shim_clock_set(2 * HOUR);
+		shim_clock_advance(NSEC_PER_MSEC);
+		CHECK_EQ(probes[2].fired, 1);
+		shim_clock_advance(9 * HOUR);
+		CHECK_EQ(probes[1].fired, 0);
+		shim_clock_advance(HOUR);
+		CHECK_EQ(probes[1].fired, 1);
+		tear_down();
+	}
+}
+
+static void set_the_clock_back(struct pq_timer *timer)
+{
+	count(timer);
+	if (id_of(timer) == 10)
+		shim_clock_set(HOUR);
+}
+
+QUEUE_TEST(a_clock_that_goes_back_ends_the_pass, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
+{
+	queue_clock = CLOCK_REALTIME;
+	set_up(config, 0, set_the_clock_back);
+	for (int i = 0; i < COUNT; i++)
+		start(i, 2 * HOUR);
+	shim_clock_advance(2 * HOUR);
+	CHECK_EQ(stats().pops, 11);
+	shim_clock_advance(HOUR);
+	CHECK_EQ(stats().pops, COUNT);
+	tear_down();
+}
+
 static void free_self(struct pq_timer *timer)
 {
 	pq_timer_shutdown(timer);
@@ -301,25 +463,28 @@ QUEUE_TEST(callback_or_destroy_frees_each_timer, LOCKSTEP_NODES)
 TEST(creation_checks_and_fails_cleanly)
 {
 	static const struct pq_timer_config bad[] = {
-		{ .clock = CLOCK_REALTIME },
-		{ .clock = CLOCK_MONOTONIC, .flags = 2 },
+		{ .clock = CLOCK_PROCESS_CPUTIME_ID },
+		{ .clock = CLOCK_MONOTONIC, .flags = 4 },
 		{ .clock = CLOCK_MONOTONIC, .engine = 100 },
+		{ .clock = CLOCK_MONOTONIC, .engine = 100, .flags = PQ_TIMER_PERCPU },
 		{ .clock = CLOCK_MONOTONIC, .slack_ns = U64_MAX },
 	};
-	const struct pq_timer_config good = { .clock = CLOCK_BOOTTIME };
+	struct pq_timer_config good = { .clock = CLOCK_BOOTTIME };
 
 	for (size_t i = 0; i < sizeof(bad) / sizeof(*bad); i++)
 		CHECK_EQ(PTR_ERR(pq_timer_queue_create(&bad[i], GFP_KERNEL)), -EINVAL);
-	for (unsigned long nth = 1;; nth++) {
-		shim_fail_nth(nth);
-		tq = pq_timer_queue_create(&good, GFP_KERNEL);
-		if (shim_fail_pending())
-			break;
-		CHECK_EQ(PTR_ERR(tq), -ENOMEM);
+	for (; good.flags <= PQ_TIMER_PERCPU; good.flags++) {
+		for (unsigned long nth = 1;; nth++) {
+			shim_fail_nth(nth);
+			tq = pq_timer_queue_create(&good, GFP_KERNEL);
+			if (shim_fail_pending())
+				break;
+			CHECK_EQ(PTR_ERR(tq), -ENOMEM);
+		}
+		shim_clock_simulate(START);
+		CHECK_EQ(pq_timer_queue_now(tq), START);
+		pq_timer_queue_destroy(tq, NULL);
 	}
-	shim_clock_simulate(START);
-	CHECK_EQ(pq_timer_queue_now(tq), START);
-	pq_timer_queue_destroy(tq, NULL);
 }
 
 CHECK_MAIN()

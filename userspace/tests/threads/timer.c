@@ -3,15 +3,15 @@
 #include <linux/atomic.h>
 #include <linux/err.h>
 #include <linux/gfp.h>
-#include <linux/pq_timer.h>
 #include <pthread.h>
 #include <sched.h>
 #include <shim.h>
 
 #include "tests/check.h"
+#include "timer/timer.h"
 
 #define THREADS 3
-#define COUNT 600
+#define COUNT 1200 /* enough for the queue to get buffers */
 
 static struct pq_timer_queue *tq;
 static struct pq_timer timers[COUNT];
@@ -55,13 +55,23 @@ static void start(u32 id, u64 delay)
 		atomic_inc(&balance[id]);
 }
 
-static void settle(struct pq_timer *timer)
+static void count(struct pq_timer *timer)
 {
 	u32 id = timer - timers;
 
 	atomic_dec(&balance[id]);
 	if (id % 8 == 0 && !atomic_read(&stop))
 		start(id, 100000);
+}
+
+/* Starts two timers on a CPU that no other thread uses, and takes that offline. */
+static void lose_a_cpu(u32 id, int home)
+{
+	shim_set_cpu(THREADS + 1);
+	start(id, 500000);
+	start((id + 1) % COUNT, 500000);
+	shim_set_cpu(home);
+	shim_cpu_offline(THREADS + 1);
 }
 
 static void *meddle(void *arg)
@@ -73,7 +83,9 @@ static void *meddle(void *arg)
 		u64 r = check_rand_r(&random);
 		u32 id = (r >> 8) % COUNT;
 
-		if (r % 8 < 5)
+		if ((uintptr_t)arg == 1 && i % 16 == 0)
+			lose_a_cpu(id, 1);
+		else if (r % 8 < 5)
 			start(id, (r >> 32) % 1000000);
 		else if (r % 8 < 7 ? pq_timer_cancel(&timers[id]) :
 				     pq_timer_cancel_sync(&timers[id]))
@@ -86,11 +98,12 @@ static void *meddle(void *arg)
 
 TEST(each_start_ends_in_one_cancel_or_callback)
 {
-	for (u32 flags = 0; flags <= PQ_TIMER_UNSTABLE; flags++) {
+	shim_set_nr_cpus(THREADS + 2);
+	for (u32 flags = 0; flags <= PQ_TIMER_PERCPU; flags++) {
 		pthread_t threads[THREADS];
 		struct pq_stats stats;
 
-		set_up(flags, settle);
+		set_up(flags, count);
 		for (uintptr_t i = 0; i < THREADS; i++)
 			CHECK_EQ(pthread_create(&threads[i], NULL, meddle, (void *)(i + 1)), 0);
 		for (int i = 0; i < THREADS; i++)
@@ -101,23 +114,25 @@ TEST(each_start_ends_in_one_cancel_or_callback)
 		for (int i = 0; i < COUNT; i++)
 			CHECK_EQ(atomic_read(&balance[i]), 0);
 		pq_timer_queue_stats(tq, &stats);
-		CHECK_EQ(stats.buffered > 0, flags);
+		CHECK_EQ(stats.buffered > 0, flags == PQ_TIMER_UNSTABLE);
 		pq_timer_queue_destroy(tq, NULL);
 	}
 }
 
-/* Stays until someone has cancelled in vain, and then starts itself again. */
+/* Stays until someone waits for it, and then starts itself again. */
 static void linger(struct pq_timer *timer)
 {
-	struct pq_stats before, now;
+	bool awaited;
 
-	pq_timer_queue_stats(tq, &before);
 	atomic_set(&inside, 1);
 	atomic_inc_return(&entries);
 	do {
+		struct pq_timer_base *base = pq_timer_lock(timer);
+
+		awaited = base->waiters || base->stopping;
+		pq_timer_unlock_base(base);
 		sched_yield();
-		pq_timer_queue_stats(tq, &now);
-	} while (now.locks == before.locks);
+	} while (!awaited);
 	usleep(2000);
 	start(timer - timers, 0);
 	atomic_set(&inside, 0);
@@ -158,7 +173,7 @@ TEST(cancel_sync_waits_and_undoes_a_restart)
 /* A caller that holds a reference for each start drops one when told "true". */
 TEST(cancel_sync_cancels_one_start_at_most)
 {
-	for (u32 flags = 0; flags <= PQ_TIMER_UNSTABLE; flags++) {
+	for (u32 flags = 0; flags <= PQ_TIMER_PERCPU; flags++) {
 		enter_callback(flags, start_and_linger);
 		CHECK(pq_timer_cancel_sync(&timers[0]));
 		CHECK(!pq_timer_pending(&timers[0]));
@@ -170,7 +185,7 @@ TEST(cancel_sync_cancels_one_start_at_most)
 
 TEST(shutdown_sync_cancels_one_start_at_most)
 {
-	for (u32 flags = 0; flags <= PQ_TIMER_UNSTABLE; flags++) {
+	for (u32 flags = 0; flags <= PQ_TIMER_PERCPU; flags++) {
 		struct pq_stats stats;
 
 		enter_callback(flags, start_and_linger);
