@@ -43,6 +43,7 @@ static void *timers_create(const struct bench_job *job)
 		.name = "pqbench",
 		.clock = CLOCK_MONOTONIC,
 		.engine = bench_engine_id(job->queue),
+		.flags = job->percpu ? PQ_TIMER_PERCPU : 0,
 	};
 	pq_timer_fn fn = job->pattern == BENCH_FIRE ? report : ignore;
 	struct timers *t = kzalloc(sizeof(*t), GFP_KERNEL);
@@ -104,6 +105,14 @@ static __always_inline void timers_cancel(void *q, u32 id)
 	pq_timer_cancel(&t->timer[id]);
 }
 
+static void timers_settle(void *q, u32 id, u32 n)
+{
+	struct timers *t = q;
+
+	while (n--)
+		pq_timer_settle(&t->timer[id++]);
+}
+
 static void timers_rearm(struct bench_thread *t, size_t count)
 {
 	bench_rearm_loop(t, count, timers_arm, timers_cancel);
@@ -133,6 +142,7 @@ const struct bench_queue bench_timers = {
 	.arm = timers_arm,
 	.rearm = timers_rearm,
 	.cancel = timers_cancel,
+	.settle = timers_settle,
 	.set_epoch = timers_set_epoch,
 	.expire = timers_expire,
 };
