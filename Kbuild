@@ -26,7 +26,7 @@ pqbench-y := $(call objects-in,module/bench module/bench/*)
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
 
 # Only for the test kernels.
-pq_kunit-y := $(call objects-in,kunit) kunit/storm/storm.o
+pq_kunit-y := $(call objects-in,kunit) $(filter-out %/main.o,$(call objects-in,kunit/storm))
 pq_storm-y := $(call objects-in,kunit/storm)
 ifdef PQ_TESTS
 obj-m += $(if $(CONFIG_KUNIT),pq_kunit.o,pq_storm.o)
