@@ -27,7 +27,8 @@ device-scripts = $(if $(or $T,$(filter 6.12,$1)),$(call tests,device,.sh), \
 
 # Guests leave CPUs idle, so the suites that need none run beside them. Those that
 # need a kernel built come last, so that it builds meanwhile.
-on-host := lint docs coverage $(addprefix test-,native threads big tools cross-% fuzz models builds install)
+on-host := lint docs coverage $(addprefix test-,layout native threads big tools cross-% \
+	fuzz models builds install)
 run-suites = scripts/run-suites --kernels '$1' --meanwhile '$(filter $(on-host),$2)' \
 	$(filter-out $(on-host) %-debug %-uml test-setup,$2) \
 	$(filter %-debug,$2) $(filter %-uml test-setup,$2)
@@ -39,6 +40,10 @@ suites = $(SUITES:%=test-%) test-kunit-uml test-setup
 debug-suites = test-device-debug $(DEBUG_SUITES:%=test-%)
 
 .PHONY: check test test-debug test-all test-native test-threads test-tools test-compat coverage
+
+check: ## the suites that need no guest and take a minute, to run after each edit
+	@scripts/packages need build test
+	+@scripts/run-suites test-layout test-native test-threads test-tools
 
 test: ## set up, then run the native, KUnit and device tests
 	@scripts/packages need build guest qemu kernel test

@@ -2,10 +2,15 @@
 #
 # Tests of the set-up itself: the guests, the runner, and builds for other kernels.
 
-.PHONY: test-setup test-builds
+SUITES += layout
+
+.PHONY: test-layout test-setup test-builds
+
+test-layout: ## the parts of module/ keep to themselves
+	@$(run-tests) userspace/tests/setup/layout.sh
 
 test-setup: tools modules-uml modules-6.12
-	@$(run-tests) $(addprefix userspace/tests/setup/,vm.sh runner.sh archive.sh layout.sh)
+	@$(run-tests) $(addprefix userspace/tests/setup/,vm.sh runner.sh archive.sh)
 
 test-builds: modules-6.12 ## compile with clang, and without SMP, debugfs or tracing
 	+@$(run-tests) userspace/tests/setup/builds.sh
