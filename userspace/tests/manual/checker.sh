@@ -25,7 +25,7 @@ test_block_of_no_kind() {
 test_excerpt() {
 	same "$(fenced '' c '#include <fnmatch.h>' '...' '  #include <signal.h>')" ok
 	same "$(fenced '' c '#include <fnmatch.h>' '#include <signal.h>')" not
-	same "$(fenced '' c '#define CHECK_MAIN() \' '' '#include <fnmatch.h>')" not
+	same "$(fenced '' c '#include <signal.h>' '' '#include <fnmatch.h>')" not
 	same "$(verdict page.rst '* - .. code-block:: c' '' '       untested();')" not
 	same "$(verdict page.rst '.. literalinclude:: page.rst')" not
 }
