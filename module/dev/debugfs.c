@@ -12,9 +12,11 @@
 #include <linux/debugfs.h>
 #include <linux/mutex.h>
 #include <linux/pq_engine.h>
+#include <linux/sched/signal.h>
 #include <linux/seq_file.h>
 #include <linux/slab.h>
 #include <linux/string_helpers.h>
+#include <linux/workqueue.h>
 
 #include "debugfs.h"
 #include "queue/observe.h"
@@ -23,9 +25,10 @@ struct shown_queue {
 	struct list_head list;
 	struct pq *q;
 	struct dentry *folder;
+	struct work_struct add_work;
 	u32 flags;
-	size_t max_items;
-	char name[PQ_NAME_SIZE];
+	u32 max_items;
+	char name[];
 };
 
 static struct dentry *root;
@@ -109,9 +112,13 @@ static int totals_show(struct seq_file *seq, void *unused)
 	list_for_each_entry(shown, &queues, list) {
 		add_to_totals(&totals, shown->q, true);
 		live++;
+		if (fatal_signal_pending(current))
+			break;
 		cond_resched();
 	}
 	mutex_unlock(&queues_lock);
+	if (fatal_signal_pending(current))
+		return -EINTR;
 
 	show_number(seq, "queues", live);
 	show_number(seq, "created", live + gone);
@@ -162,24 +169,39 @@ static const struct file_operations reset_fops = {
 	.llseek = noop_llseek,
 };
 
-/* Without memory the queue goes unseen, until it is destroyed and joins the totals. */
-static void *created(struct pq *q, const struct pq_config *config)
+static void add_folder(struct work_struct *work)
 {
-	struct shown_queue *shown = kzalloc(sizeof(*shown), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+	struct shown_queue *shown = container_of(work, struct shown_queue, add_work);
 	char id[24];
 
+	snprintf(id, sizeof(id), "%llu", pq_id(shown->q));
+	shown->folder = debugfs_create_dir(id, root);
+	debugfs_create_file("info", 0400, shown->folder, shown, &info_fops);
+	debugfs_create_file("stats", 0400, shown->folder, shown, &stats_fops);
+	debugfs_create_file("reset", 0200, shown->folder, shown, &reset_fops);
+}
+
+/* Without memory the queue goes unseen, until it is destroyed and joins the totals. */
+static void *created(struct pq *q, const struct pq_config *config, gfp_t gfp)
+{
+	const char *name = config->name ?: "";
+	size_t length = strnlen(name, PQ_NAME_SIZE - 1);
+	struct shown_queue *shown;
+
+	shown = kzalloc(struct_size(shown, name, length + 1), gfp | __GFP_NOWARN);
 	if (!shown)
 		return NULL;
 	shown->q = q;
 	shown->flags = config->flags;
 	shown->max_items = config->max_items ?: PQ_MAX_ITEMS;
-	strscpy(shown->name, config->name ?: "", sizeof(shown->name));
+	memcpy(shown->name, name, length);
 
-	snprintf(id, sizeof(id), "%llu", pq_id(q));
-	shown->folder = debugfs_create_dir(id, root);
-	debugfs_create_file("info", 0400, shown->folder, shown, &info_fops);
-	debugfs_create_file("stats", 0400, shown->folder, shown, &stats_fops);
-	debugfs_create_file("reset", 0200, shown->folder, shown, &reset_fops);
+	/* debugfs allocates with GFP_KERNEL, and under locks that others hold while they do. */
+	INIT_WORK(&shown->add_work, add_folder);
+	if ((gfp & GFP_KERNEL) == GFP_KERNEL)
+		add_folder(&shown->add_work);
+	else
+		schedule_work(&shown->add_work);
 
 	mutex_lock(&queues_lock);
 	list_add_tail(&shown->list, &queues);
@@ -191,9 +213,11 @@ static void destroying(struct pq *q, void *cookie)
 {
 	struct shown_queue *shown = cookie;
 
-	/* This waits for reads in progress, and makes later ones fail. */
-	if (shown)
+	if (shown) {
+		cancel_work_sync(&shown->add_work);
+		/* This waits for reads in progress, and makes later ones fail. */
 		debugfs_remove(shown->folder);
+	}
 
 	mutex_lock(&queues_lock);
 	if (shown)

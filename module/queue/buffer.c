@@ -6,7 +6,6 @@
  * miss.
  */
 #include <linux/cpumask.h>
-#include <linux/errno.h>
 #include <linux/overflow.h>
 #include <linux/string.h>
 
@@ -20,23 +19,65 @@
 #define POPS_PER_VISIT 64
 /* Inserts below the horizon between two looks at the span. */
 #define MISSES_PER_CHECK 32
+/* A queue is contended if the inserting CPU changes so often within so many inserts. */
+#define HANDOVERS 8
+#define HANDOVER_WINDOW 1024
+/* The most room that is made for credit. More would serve more CPUs, but soon be trimmed. */
+#define MAX_AHEAD 1024
+/* Inserts from an allocation that failed to the next. */
+#define RETRY_DELAY 4096
 
-int pq_buffer_create(struct pq *q, gfp_t gfp)
+struct pq_buffer __percpu *pq_buffer_create(gfp_t gfp)
 {
+	struct pq_buffer __percpu *buffers = alloc_percpu_gfp(struct pq_buffer, gfp | __GFP_NOWARN);
 	unsigned int cpu;
 
-	q->buffers = alloc_percpu_gfp(struct pq_buffer, gfp | __GFP_NOWARN);
-	if (!q->buffers)
-		return -ENOMEM;
+	if (!buffers)
+		return NULL;
 	for_each_possible_cpu(cpu) {
-		struct pq_buffer *b = per_cpu_ptr(q->buffers, cpu);
+		struct pq_buffer *b = per_cpu_ptr(buffers, cpu);
 
 		spin_lock_init(&b->lock);
 		b->horizon = U64_MAX;
 		b->next_credit = MIN_CREDIT;
 		b->cpu = cpu;
 	}
-	return 0;
+	return buffers;
+}
+
+static bool is_contended(struct pq *q)
+{
+	int cpu = raw_smp_processor_id();
+
+	if (q->inserts - q->inserts_at_window > HANDOVER_WINDOW) {
+		q->inserts_at_window = q->inserts;
+		q->handovers = 0;
+	}
+	q->handovers += cpu != q->inserter;
+	q->inserter = cpu;
+	return q->handovers >= HANDOVERS;
+}
+
+/*
+ * Call after an insert that a buffer might have taken. Allocates the buffers once
+ * they pay, and room for their credit before the last of it is gone. May relock.
+ */
+void pq_buffer_provide(struct pq *q, gfp_t gfp)
+{
+	u32 size = q->engine->size;
+	u32 room = min(size + min_t(u32, size / 4, MAX_AHEAD), q->max_items);
+	int err = 0;
+
+	if (size < MIN_SIZE || size <= q->engine->reserved)
+		return;
+	if (q->buffer_delay)
+		q->buffer_delay--;
+	else if (q->lacks_buffers && (size > PQ_BUFFER_LARGE_QUEUE || is_contended(q)))
+		err = pq_memory_add_buffers(q, gfp);
+	else if (q->buffers && room > q->room && room >= size + PQ_BUFFER_SIZE)
+		err = pq_memory_grow_ahead(q, room, room, gfp);
+	if (err)
+		q->buffer_delay = RETRY_DELAY;
 }
 
 static void set_horizon(struct pq_buffer *b, u64 horizon)
@@ -61,7 +102,7 @@ static void close_buffer(struct pq *q, struct pq_buffer *b)
 		struct pq_slot *slot = pq_slot_of(pq_buffer_node(&b->items[--b->credit]));
 
 		slot->node.pos = 0;
-		pq_table_unget(q->table, slot);
+		pq_table_unget(q, slot);
 		q->engine->moves++;
 	}
 	b->credit = b->count;
@@ -92,7 +133,7 @@ static unsigned int move_items(struct pq *q, struct pq_buffer *b)
 	return moved;
 }
 
-/* One step of emptying @b, which it leaves closed. The hold must have budget left. */
+/* One step of emptying @b, which it leaves closed. Callers go on until it is empty. */
 void pq_buffer_flush(struct pq *q, struct pq_buffer *b)
 {
 	unsigned int moved;
@@ -100,7 +141,7 @@ void pq_buffer_flush(struct pq *q, struct pq_buffer *b)
 	q->engine->moves++;
 	if (b->horizon != U64_MAX)
 		close_buffer(q, b);
-	if (!b->count)
+	if (!b->count || !pq_queue_budget(q))
 		return;
 
 	moved = q->engine->nodes ? move_nodes(q, b) : move_items(q, b);

@@ -20,12 +20,16 @@
 #ifndef _PQ_QUEUE_BUFFER_H
 #define _PQ_QUEUE_BUFFER_H
 
+#include <linux/cpumask.h>
 #include <linux/percpu.h>
 
 #include "queue.h"
 
 /* More would take the queue's lock less often, but 16 bytes a CPU each. */
 #define PQ_BUFFER_SIZE 128
+
+/* A queue of more items gets buffers even if no CPUs compete for it. */
+#define PQ_BUFFER_LARGE_QUEUE 1024
 
 struct pq_buffer {
 	/*
@@ -46,12 +50,25 @@ struct pq_buffer {
 	struct pq_item items[PQ_BUFFER_SIZE];
 } ____cacheline_aligned_in_smp;
 
-int pq_buffer_create(struct pq *q, gfp_t gfp);
+struct pq_buffer __percpu *pq_buffer_create(gfp_t gfp);
+void pq_buffer_provide(struct pq *q, gfp_t gfp);
 void pq_buffer_offer(struct pq *q, u64 key);
 void pq_buffer_flush(struct pq *q, struct pq_buffer *b);
 void pq_buffer_drain(struct pq *q);
 void pq_buffer_drain_if_passed(struct pq *q);
 size_t pq_buffer_count(struct pq *q);
+
+static inline size_t pq_buffer_bytes(void)
+{
+	return sizeof(struct pq_buffer) * num_possible_cpus();
+}
+
+/* For those without the queue's lock. Once a queue has buffers, it keeps them. */
+static __always_inline bool pq_buffer_exists(struct pq *q)
+{
+	/* Pairs with the release in pq_memory_add_buffers(). */
+	return smp_load_acquire(&q->buffers);
+}
 
 static inline struct pq_node *pq_buffer_node(const struct pq_item *item)
 {
@@ -69,7 +86,7 @@ static __always_inline struct pq_buffer *pq_buffer_lock(struct pq *q, u64 key, u
 {
 	struct pq_buffer *b;
 
-	if (!q->buffers)
+	if (!pq_buffer_exists(q))
 		return NULL;
 	b = raw_cpu_ptr(q->buffers);
 	if (key <= READ_ONCE(b->horizon))

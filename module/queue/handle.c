@@ -1,179 +1,325 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The table's pages come and go. Each function here is one step under the queue's lock. */
 #include <linux/build_bug.h>
-#include <linux/kernel.h>
-#include <linux/log2.h>
-#include <linux/minmax.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "handle.h"
+#include "queue.h"
 
-#define MAX_SLOTS (PQ_ROOT_SIZE * PQ_DIR_SIZE * PQ_DIR_SIZE * PQ_BLOCK_SLOTS)
+#define DIR_BYTES (PQ_DIR_SIZE * sizeof(void *))
+#define PAGE_HEADER 32
 
-/* Blocks given back in one step, which may free them in an interrupt handler. */
-#define TRIM_BLOCKS 256
+/* The most unused room that the table keeps. Less would have a swinging load allocate. */
+#define MAX_SPARE 4096
 
-static_assert(sizeof(struct pq_table_block) <= PQ_TABLE_BLOCK);
-static_assert(MAX_SLOTS + BIT(PQ_FIRST_SEGMENT) <= BIT(PQ_SEGMENTS));
+/* Each page is no larger than keeps the whole table below 48 bytes an item. */
+static const u16 direct_bytes[PQ_DIRECT_PAGES] = {
+	PQ_TABLE_BYTES - sizeof(struct pq_table), 192, 256, 512, 512, 1024, 2048, 2048
+};
 
-/* More slack would spread the wear further, and cost more bytes an item. */
-static size_t slots_for(const struct pq_table *t, size_t n)
+static_assert(sizeof(struct pq_page) <= PAGE_HEADER);
+static_assert((PQ_PAGE_BYTES - PAGE_HEADER) / sizeof(struct pq_slot) == PQ_PAGE_SLOTS);
+static_assert(PQ_PAGE_SLOTS <= PQ_HOT_SLOTS);
+
+static size_t page_bytes(u32 number)
 {
-	return n + n / 32 + 64 + t->retired;
+	return number < PQ_DIRECT_PAGES ? direct_bytes[number] : PQ_PAGE_BYTES;
 }
 
-static size_t blocks_for(const struct pq_table *t, size_t n)
+static u32 page_slots(u32 number)
 {
-	size_t blocks = DIV_ROUND_UP(slots_for(t, n), PQ_BLOCK_SLOTS);
-	size_t dirs = DIV_ROUND_UP(blocks, PQ_DIR_SIZE);
-
-	return blocks + dirs + DIV_ROUND_UP(dirs, PQ_DIR_SIZE);
+	return (page_bytes(number) - PAGE_HEADER) / sizeof(struct pq_slot);
 }
 
-static u64 generations(unsigned int segment)
+/* The handle of the first slot of page @number, in generation 0. */
+static u64 first_handle(u32 number)
 {
-	return BIT_ULL(PQ_SEGMENT_SHIFT - segment);
+	u32 index = number << PQ_PLACE_BITS;
+	unsigned int tier = 0;
+
+	while (index >> pq_tier_index_bits(tier))
+		tier++;
+	return (u64)tier << (64 - PQ_TIER_BITS) | index * pq_tier_generations(tier);
 }
 
-static void begin_turn(struct pq_table *t, unsigned int segment, u64 generation)
+static void set_limit(struct pq_table *t, u32 limit)
 {
-	t->ceiling[segment] = max(t->ceiling[segment], generation + PQ_SLOT_TURN);
+	t->limit = limit;
+	t->limit_handle = first_handle(limit);
 }
 
-static struct pq_table_block *use_block(struct pq_table *t)
+/* Follows the tree towards page @number. Returns the level where it ends. */
+static unsigned int descend(struct pq_table *t, u32 number, void **path[PQ_DIR_LEVELS + 1])
 {
-	struct pq_table_block *block = pq_pool_get(&t->pool);
+	unsigned int level = PQ_DIR_LEVELS;
 
-	pq_chain_append(&t->used, &block->link);
-	return block;
+	if (number < PQ_DIRECT_PAGES) {
+		path[0] = (void **)&t->direct[number];
+		return 0;
+	}
+	for (path[level] = &t->root; level && *path[level]; level--)
+		path[level - 1] = pq_table_entry(*path[level], number, level);
+	return level;
 }
 
-static void add_block(struct pq_table *t, u32 number)
+/* Frees what the entry at @level of @path points to. */
+static void free_block(struct pq *q, void **path[], unsigned int level, u32 number)
 {
-	struct pq_table_block **upper = &t->root[number >> 2 * PQ_DIR_BITS], **lower;
-
-	if (!(number % (PQ_DIR_SIZE * PQ_DIR_SIZE)))
-		*upper = use_block(t);
-	lower = &(*upper)->dir[(number >> PQ_DIR_BITS) % PQ_DIR_SIZE];
-	if (!(number % PQ_DIR_SIZE))
-		*lower = use_block(t);
-	(*lower)->dir[number % PQ_DIR_SIZE] = use_block(t);
+	pq_chain_append(&q->spare, level ? pq_table_dir(*path[level]) : *path[level]);
+	*path[level] = NULL;
+	if (number >= PQ_DIRECT_PAGES && level < PQ_DIR_LEVELS)
+		*path[level + 1] -= 1;
+	q->table->bytes -= level ? DIR_BYTES : page_bytes(number);
+	q->after |= PQ_AFTER_FREE;
+	q->engine->moves++;
 }
 
-static struct pq_slot *add_slot(struct pq_table *t)
+/* Frees the empty directories on the way to page @number. */
+void pq_table_prune(struct pq *q, u32 number)
 {
-	u32 index = t->count++, number = index + BIT(PQ_FIRST_SEGMENT);
-	unsigned int segment = ilog2(number);
-	struct pq_slot *slot;
+	void **path[PQ_DIR_LEVELS + 1];
+	unsigned int level = descend(q->table, number, path);
 
-	if (!(index % PQ_BLOCK_SLOTS))
-		add_block(t, index / PQ_BLOCK_SLOTS);
-	slot = pq_table_slot(t, index);
-	slot->node.pos = 0;
-	slot->handle = (u64)segment << PQ_SEGMENT_SHIFT | t->floor[segment] << segment |
-		       (number - BIT(segment));
-	begin_turn(t, segment, t->floor[segment]);
-	return slot;
+	while (number >= PQ_DIRECT_PAGES && ++level <= PQ_DIR_LEVELS &&
+	       *path[level] == pq_table_dir(*path[level]))
+		free_block(q, path, level, number);
 }
 
-struct pq_slot *pq_table_get_cold(struct pq_table *t)
+/* For a page at or above the limit. A worn one stays, or all new pages would start worn. */
+static void free_if_unused(struct pq *q, struct pq_page *page)
 {
-	struct pq_slot *slot = t->cold;
+	struct pq_table *t = q->table;
+	unsigned int tier = pq_handle_tier(page->slots[0].handle);
+	void **path[PQ_DIR_LEVELS + 1];
+	u32 number = page->number;
 
-	if (t->count < slots_for(t, t->room))
-		return add_slot(t);
-	t->cold = slot->next;
-	return slot;
+	if (page->free < page->size || page->generation > pq_tier_generations(tier) / 2)
+		return;
+	t->floor[tier] = max(t->floor[tier], page->generation);
+	free_block(q, path, descend(t, number, path), number);
+	pq_table_prune(q, number);
 }
 
-void pq_table_end_turn(struct pq_table *t, struct pq_slot *slot)
+static void return_to_page(struct pq *q, struct pq_slot *slot)
 {
-	unsigned int segment = slot->handle >> PQ_SEGMENT_SHIFT;
-	u64 next = ((slot->handle >> segment) + 1) & (generations(segment) - 1);
+	struct pq_table *t = q->table;
+	u64 generation = slot->handle & (pq_tier_generations(pq_handle_tier(slot->handle)) - 1);
+	struct pq_page *page = pq_table_page(t, pq_handle_index(slot->handle) >> PQ_PLACE_BITS);
 
-	if (!next) {
-		t->retired++;
-		t->room -= !!t->room;
+	page->generation = max(page->generation, generation);
+	slot->next = &page->slots[page->first_free];
+	page->first_free = slot - page->slots;
+	page->free++;
+	if (page->number >= t->limit)
+		free_if_unused(q, page);
+	else if (page->free == 1)
+		list_add_tail(&page->link, &t->pages);
+}
+
+/* Makes the free slots of the page that has waited longest the hot ones. */
+void pq_table_refill(struct pq_table *t)
+{
+	struct pq_page *page = list_first_entry(&t->pages, struct pq_page, link);
+
+	list_del(&page->link);
+	t->hot = &page->slots[page->first_free];
+	t->hot_count = page->free;
+	page->free = 0;
+}
+
+void pq_table_unget(struct pq *q, struct pq_slot *slot)
+{
+	struct pq_table *t = q->table;
+
+	if (slot->handle < t->limit_handle && t->hot_count < PQ_HOT_SLOTS)
+		pq_table_keep_hot(t, slot);
+	else
+		return_to_page(q, slot);
+}
+
+void pq_table_put(struct pq *q, struct pq_slot *slot)
+{
+	if (unlikely(pq_handle_is_last(slot->handle))) {
+		q->table->retired++;
+		pq_memory_update_room(q);
 		return;
 	}
-	begin_turn(t, segment, next);
-	slot->handle += BIT_ULL(segment);
-	slot->next = NULL;
-	if (t->cold)
-		t->cold_last->next = slot;
-	else
-		t->cold = slot;
-	t->cold_last = slot;
+	slot->handle++;
+	return_to_page(q, slot);
 }
 
-size_t pq_table_lack(const struct pq_table *t, size_t n)
+static bool has_free_slot(const struct pq_table *t)
 {
-	size_t need = blocks_for(t, n);
-
-	return need - min(need, t->pool.held);
+	return t->hot_count || !list_empty(&t->pages);
 }
 
-bool pq_table_grow(struct pq_table *t, size_t n, struct pq_chain *chain)
+static struct pq_slot *move_item(struct pq *q, struct pq_slot *from)
 {
-	pq_pool_give(&t->pool, chain);
-	if (pq_table_lack(t, n) || slots_for(t, n) > MAX_SLOTS)
+	struct pq_slot *to = pq_table_get(q->table);
+
+	to->value = from->value;
+	q->engine->ops->relink(q->engine, &from->node, &to->node);
+	q->engine->moves++;
+	pq_table_put(q, from);
+	return to;
+}
+
+/*
+ * Gives the item in @slot a new handle, and returns its slot, which may be another.
+ * Returns NULL if @slot has had its last handle and no other is free.
+ */
+struct pq_slot *pq_table_renew(struct pq *q, struct pq_slot *slot)
+{
+	struct pq_table *t = q->table;
+
+	if (unlikely(!pq_table_reuses(t, slot))) {
+		if (has_free_slot(t))
+			return move_item(q, slot);
+		if (pq_handle_is_last(slot->handle))
+			return NULL;
+	}
+	slot->handle++;
+	return slot;
+}
+
+static void init_page(struct pq_table *t, struct pq_page *page)
+{
+	u64 handle = first_handle(t->limit);
+	unsigned int tier = pq_handle_tier(handle), i;
+
+	page->generation = t->floor[tier];
+	page->number = t->limit;
+	page->size = page_slots(t->limit);
+	page->free = page->size;
+	page->first_free = 0;
+	for (i = 0; i < page->size; i++) {
+		page->slots[i].node.pos = 0;
+		page->slots[i].handle = handle + i * pq_tier_generations(tier) + page->generation;
+		page->slots[i].next = &page->slots[i + 1];
+	}
+}
+
+static void raise_limit(struct pq_table *t, struct pq_page *page)
+{
+	if (page->free)
+		list_add_tail(&page->link, &t->pages);
+	t->capacity += page->size;
+	set_limit(t, t->limit + 1);
+}
+
+/* The size of the block that pq_table_grow() needs next, or 0 if it needs none. */
+size_t pq_table_lack(struct pq_table *t)
+{
+	void **path[PQ_DIR_LEVELS + 1];
+
+	if (descend(t, t->limit, path))
+		return DIR_BYTES;
+	return *path[0] ? 0 : page_bytes(t->limit);
+}
+
+/* Takes @block as a directory, or raises the limit by a page. */
+void pq_table_grow(struct pq *q, void *block)
+{
+	struct pq_table *t = q->table;
+	void **path[PQ_DIR_LEVELS + 1];
+	unsigned int level = descend(t, t->limit, path);
+
+	if (block && t->limit >= PQ_DIRECT_PAGES && level < PQ_DIR_LEVELS)
+		*path[level + 1] += 1;
+	if (level) {
+		*path[level] = memset(block, 0, DIR_BYTES);
+		t->bytes += DIR_BYTES;
+		q->engine->moves += PQ_DIR_SIZE;
+		return;
+	}
+	if (block) {
+		init_page(t, block);
+		*path[0] = block;
+		t->bytes += page_bytes(t->limit);
+		q->engine->moves += page_slots(t->limit);
+	}
+	raise_limit(t, *path[0]);
+	q->engine->moves++;
+}
+
+/* With fewer items than this, the table should be trimmed. */
+u32 pq_table_low(const struct pq_table *t, u32 reserved)
+{
+	u32 room = pq_table_room(t, t->capacity - page_slots(t->limit - 1));
+
+	return room < reserved ? 0 : room - min_t(u32, room / 2, MAX_SPARE);
+}
+
+/* Lowers the limit by a page. The queue must be below pq_table_low(). */
+void pq_table_trim(struct pq *q)
+{
+	struct pq_table *t = q->table;
+	struct pq_page *page = pq_table_page(t, t->limit - 1);
+
+	q->engine->moves += t->hot_count + 1;
+	while (t->hot_count)
+		return_to_page(q, pq_table_get(t));
+	if (page->free)
+		list_del(&page->link);
+	t->capacity -= page->size;
+	set_limit(t, t->limit - 1);
+	free_if_unused(q, page);
+}
+
+/*
+ * Without handles, moves the items out of the page that the limit has just passed,
+ * while the hold has moves left. Returns whether it moved any.
+ */
+bool pq_table_compact(struct pq *q)
+{
+	struct pq_table *t = q->table;
+	struct pq_page *page = pq_table_page(t, t->limit);
+	unsigned int i, moved = 0;
+
+	if (!page || q->flags & PQ_HANDLES)
 		return false;
-	t->room = max_t(size_t, t->room, n);
-	return true;
+	/* The last item to go frees the page, but not before the lock is dropped. */
+	for (i = 0; i < page->size && pq_queue_budget(q) && has_free_slot(t); i++) {
+		if (page->slots[i].node.pos) {
+			move_item(q, &page->slots[i]);
+			moved++;
+		}
+	}
+	q->engine->moves += i;
+	return moved;
 }
 
-/* New slots start above every old one, so they could be left with too few generations. */
-static bool worn(const struct pq_table *t)
+void pq_table_init(struct pq_table *t)
 {
-	unsigned int segment;
-
-	for (segment = PQ_FIRST_SEGMENT; segment < PQ_SEGMENTS; segment++)
-		if (t->ceiling[segment] > generations(segment) / 2)
-			return true;
-	return false;
+	INIT_LIST_HEAD(&t->pages);
+	t->floor[0] = PQ_NO_HANDLE + 1;
+	t->direct[0] = (struct pq_page *)(t + 1);
+	init_page(t, t->direct[0]);
+	raise_limit(t, t->direct[0]);
 }
 
-static void forget_slots(struct pq_table *t)
+/* Recurses PQ_DIR_LEVELS deep. */
+static void free_tree(void *entry, unsigned int level)
 {
-	memcpy(t->floor, t->ceiling, sizeof(t->floor));
-	t->hot = NULL;
-	t->cold = NULL;
-	t->count = 0;
-	t->pool.held -= t->used.count;
-	pq_pool_give(&t->pool, &t->used);
-}
+	unsigned int i;
 
-bool pq_table_oversized(const struct pq_table *t, size_t reserved)
-{
-	return t->pool.held > blocks_for(t, max_t(size_t, reserved, PQ_IDLE_ROOM));
-}
+	if (entry && level) {
+		void **dir = pq_table_dir(entry);
 
-bool pq_table_trim(struct pq_table *t, size_t n, bool empty, struct pq_chain *chain)
-{
-	size_t need, surplus;
-
-	t->room = min_t(size_t, t->room, n);
-	need = blocks_for(t, t->room);
-	if (empty && t->used.count > need && !worn(t))
-		forget_slots(t);
-	surplus = t->pool.held - min(need, t->pool.held);
-	return pq_pool_take(&t->pool, chain, min_t(size_t, surplus, TRIM_BLOCKS)) == TRIM_BLOCKS;
-}
-
-struct pq_table *pq_table_create(gfp_t gfp)
-{
-	struct pq_table *t = kzalloc(sizeof(*t), gfp);
-
-	if (t)
-		t->pool.block_size = PQ_TABLE_BLOCK;
-	return t;
+		for (i = 0; i < PQ_DIR_SIZE; i++)
+			free_tree(dir[i], level - 1);
+		entry = dir;
+		cond_resched();
+	}
+	kfree(entry);
 }
 
 void pq_table_destroy(struct pq_table *t)
 {
-	if (!t)
-		return;
-	forget_slots(t);
-	pq_pool_destroy(&t->pool);
-	kfree(t);
+	unsigned int number;
+
+	for (number = 1; number < PQ_DIRECT_PAGES; number++)
+		kfree(t->direct[number]);
+	free_tree(t->root, PQ_DIR_LEVELS);
 }

@@ -2,40 +2,56 @@
 /*
  * The table of slots that gives a queue's items their nodes and handles.
  *
- * Slots never move. Slot i lies in segment s = ilog2(i + 256), and a handle is
+ *	page   0   1   2   ...   limit-1 | limit   ...
+ *	       all there, and enough     | there only while they hold
+ *	       for the queue's room      | an item from an earlier peak
  *
- *	63     59 58                     s s-1          0
- *	+--------+------------------------+-------------+
- *	|   s    |       generation       |   offset    |
- *	+--------+------------------------+-------------+
+ * New items get slots below the limit, which follows the queue's size. Without
+ * handles nobody knows a slot, so the items move down as the limit falls. The
+ * first pages are small. The others hang in a tree of directories.
+ *
+ * A slot's index is its page's number and its place there. A handle is
+ *
+ *	63   61 60                                           0
+ *	+------+----------------------+----------------------+
+ *	| tier | index: 8+3*tier bits |      generation      |
+ *	+------+----------------------+----------------------+
  *
  * so that small tables have the most generations. No handle is issued twice: a
  * slot's generation rises with each item, a slot that has had its last one is
- * retired, and a table that shrinks remembers how far each segment had come.
+ * retired, and a new page starts above all that freed pages of its tier reached.
  *
  * A freed slot is reused at once, while it is in the cache, but after every
- * PQ_SLOT_TURN items it goes behind all others. That spreads the wear over the
- * table's slack, and no slot retires within 2^53 inserts.
+ * PQ_SLOT_TURN items it goes behind the others. That spreads the wear over the
+ * table's slack, which lasts for about 2^50 inserts before it has to be replaced.
  */
 #ifndef _PQ_QUEUE_HANDLE_H
 #define _PQ_QUEUE_HANDLE_H
 
 #include <linux/bits.h>
 #include <linux/container_of.h>
+#include <linux/list.h>
+#include <linux/minmax.h>
 #include <linux/nospec.h>
 
 #include "engine/engine.h"
 
-#define PQ_SEGMENT_SHIFT	59
-#define PQ_FIRST_SEGMENT	8
-#define PQ_SEGMENTS		29
-#define PQ_SLOT_TURN		16
+#define PQ_TIER_BITS	3
+#define PQ_TIERS	BIT(PQ_TIER_BITS)
+#define PQ_SLOT_TURN	64
 
-#define PQ_TABLE_BLOCK		4096
-#define PQ_BLOCK_SLOTS		170
-#define PQ_DIR_BITS		8
-#define PQ_DIR_SIZE		BIT(PQ_DIR_BITS)
-#define PQ_ROOT_SIZE		32
+/* A larger page would cost more for each item that outlives a peak, a smaller for every item. */
+#define PQ_PAGE_BYTES	2048
+#define PQ_PAGE_SLOTS	84
+#define PQ_PLACE_BITS	7
+#define PQ_DIRECT_PAGES	8
+
+#define PQ_DIR_BITS	6
+#define PQ_DIR_SIZE	BIT(PQ_DIR_BITS)
+#define PQ_DIR_LEVELS	4
+
+/* So many freed slots are reused without a look at their pages. A trim reads them all. */
+#define PQ_HOT_SLOTS	128
 
 struct pq_slot {
 	struct pq_node node;	/* zero while free, odd while lent to a buffer */
@@ -46,50 +62,104 @@ struct pq_slot {
 	};
 };
 
-struct pq_table_block {
-	struct pq_block link;
-	union {
-		struct pq_slot slots[PQ_BLOCK_SLOTS];
-		struct pq_table_block *dir[PQ_DIR_SIZE];
-	};
+struct pq_page {
+	struct list_head link;	/* in the table's list, if below the limit with a free slot */
+	u64 generation;		/* none of the free slots has issued this one */
+	u32 number;
+	u8 size;
+	u8 free;		/* how many slots are in the page's own list */
+	u8 first_free;
+	struct pq_slot slots[];
 };
 
+/* Page 0 follows it, in the same allocation. */
 struct pq_table {
-	struct pq_slot *hot;			/* free slots: a stack, */
-	struct pq_slot *cold, *cold_last;	/* and those that wait their turn */
-	u32 count;	/* slots that exist: free, taken or retired */
+	struct pq_slot *hot;	/* a stack of free slots, all below the limit */
+	u64 limit_handle;	/* the least handle at or above the limit */
+	u32 hot_count;
+	u32 limit;
+	u32 capacity;		/* the slots below the limit */
 	u32 retired;
-	u32 room;	/* so many can be taken at once */
-	struct pq_pool pool;
-	struct pq_chain used;			/* the pool's blocks that are in use */
-	struct pq_table_block *root[PQ_ROOT_SIZE];
-	u64 floor[PQ_SEGMENTS];			/* a new slot's generation */
-	u64 ceiling[PQ_SEGMENTS];		/* above all that were issued */
+	struct list_head pages;
+	size_t bytes;		/* of the other pages and the directories */
+	void *root;
+	struct pq_page *direct[PQ_DIRECT_PAGES];
+	u64 floor[PQ_TIERS];	/* a new page's generation */
 };
+
+#define PQ_TABLE_BYTES (sizeof(struct pq_table) + 128)
 
 static inline struct pq_slot *pq_slot_of(struct pq_node *node)
 {
 	return container_of(node, struct pq_slot, node);
 }
 
-static inline struct pq_slot *pq_table_slot(const struct pq_table *t, u32 index)
+static inline unsigned int pq_handle_tier(u64 handle)
 {
-	u32 block = index / PQ_BLOCK_SLOTS;
+	return handle >> (64 - PQ_TIER_BITS);
+}
 
-	return &t->root[block >> 2 * PQ_DIR_BITS]
-		->dir[(block >> PQ_DIR_BITS) % PQ_DIR_SIZE]
-		->dir[block % PQ_DIR_SIZE]->slots[index % PQ_BLOCK_SLOTS];
+static inline unsigned int pq_tier_index_bits(unsigned int tier)
+{
+	return 8 + 3 * tier;
+}
+
+static inline u64 pq_tier_generations(unsigned int tier)
+{
+	return BIT_ULL(64 - PQ_TIER_BITS - pq_tier_index_bits(tier));
+}
+
+static inline u32 pq_handle_index(u64 handle)
+{
+	return handle << PQ_TIER_BITS >> (64 - pq_tier_index_bits(pq_handle_tier(handle)));
+}
+
+static inline bool pq_handle_is_last(u64 handle)
+{
+	return !(~handle & (pq_tier_generations(pq_handle_tier(handle)) - 1));
+}
+
+/* How many items a table of @capacity slots takes. The rest is slack. */
+static inline u32 pq_table_room(const struct pq_table *t, u32 capacity)
+{
+	return capacity - min(capacity, max(capacity / 128, t->retired));
+}
+
+/* An entry that points to a directory counts, in its low bits, the entries in use there. */
+static inline void *pq_table_dir(void *entry)
+{
+	return entry - (uintptr_t)entry % (2 * PQ_DIR_SIZE);
+}
+
+/* From @entry, which is @level above the pages, to the next on the way to page @number. */
+static inline void **pq_table_entry(void *entry, u32 number, unsigned int level)
+{
+	return (void **)pq_table_dir(entry) + (number >> (level - 1) * PQ_DIR_BITS) % PQ_DIR_SIZE;
+}
+
+static inline struct pq_page *pq_table_page(const struct pq_table *t, u32 number)
+{
+	unsigned int level;
+	void *p = t->root;
+
+	if (number < PQ_DIRECT_PAGES)
+		return t->direct[number % PQ_DIRECT_PAGES];
+	for (level = PQ_DIR_LEVELS; level && p; level--)
+		p = *pq_table_entry(p, number, level);
+	return p;
 }
 
 /* The slot that any number would be a handle of, or NULL. Does not read the slot. */
 static inline struct pq_slot *pq_table_locate(const struct pq_table *t, u64 handle)
 {
-	u32 first = 1U << (handle >> PQ_SEGMENT_SHIFT);
-	u32 index = (first | (handle & (first - 1))) - BIT(PQ_FIRST_SEGMENT);
+	u32 index = pq_handle_index(handle), number = index >> PQ_PLACE_BITS;
+	u32 place = index % BIT(PQ_PLACE_BITS), size;
+	struct pq_page *page = pq_table_page(t, number);
 
-	if (unlikely(index >= t->count))
+	if (unlikely(!page))
 		return NULL;
-	return pq_table_slot(t, array_index_nospec(index, t->count));
+	size = number < PQ_DIRECT_PAGES ? page->size : PQ_PAGE_SLOTS;
+	return likely(place < size) ? &page->slots[array_index_nospec(place, size)] : NULL;
 }
 
 /* The slot, taken or lent, that @handle names, or NULL. */
@@ -100,50 +170,48 @@ static inline struct pq_slot *pq_table_find(const struct pq_table *t, u64 handle
 	return slot && slot->handle == handle && slot->node.pos ? slot : NULL;
 }
 
-struct pq_slot *pq_table_get_cold(struct pq_table *t);
-void pq_table_end_turn(struct pq_table *t, struct pq_slot *slot);
+void pq_table_refill(struct pq_table *t);
 
-/* Fewer than t->room slots must be taken. */
+/* The queue must have room. */
 static inline struct pq_slot *pq_table_get(struct pq_table *t)
 {
-	struct pq_slot *slot = t->hot;
+	struct pq_slot *slot;
 
-	if (unlikely(!slot))
-		return pq_table_get_cold(t);
+	if (unlikely(!t->hot_count))
+		pq_table_refill(t);
+	slot = t->hot;
 	t->hot = slot->next;
+	t->hot_count--;
 	return slot;
 }
 
-/* Frees a slot whose handle nobody was given. */
-static inline void pq_table_unget(struct pq_table *t, struct pq_slot *slot)
+/* Whether @slot should serve the next item too. */
+static inline bool pq_table_reuses(const struct pq_table *t, const struct pq_slot *slot)
+{
+	return ~slot->handle % PQ_SLOT_TURN && slot->handle < t->limit_handle;
+}
+
+static inline void pq_table_keep_hot(struct pq_table *t, struct pq_slot *slot)
 {
 	slot->next = t->hot;
 	t->hot = slot;
+	t->hot_count++;
 }
 
-/* Frees a slot whose item has gone. Returns false if t->room may have fallen. */
-static inline bool pq_table_put(struct pq_table *t, struct pq_slot *slot)
-{
-	unsigned int segment = slot->handle >> PQ_SEGMENT_SHIFT;
+/* These free a slot: one whose item has gone, and one whose handle nobody was given. */
+void pq_table_put(struct pq *q, struct pq_slot *slot);
+void pq_table_unget(struct pq *q, struct pq_slot *slot);
+struct pq_slot *pq_table_renew(struct pq *q, struct pq_slot *slot);
 
-	if (unlikely((slot->handle >> segment) % PQ_SLOT_TURN == PQ_SLOT_TURN - 1)) {
-		pq_table_end_turn(t, slot);
-		return false;
-	}
-	slot->handle += BIT_ULL(segment);
-	pq_table_unget(t, slot);
-	return true;
-}
+size_t pq_table_lack(struct pq_table *t);
+void pq_table_grow(struct pq *q, void *block);
+void pq_table_prune(struct pq *q, u32 number);
+u32 pq_table_low(const struct pq_table *t, u32 reserved);
+void pq_table_trim(struct pq *q);
+bool pq_table_compact(struct pq *q);
 
-/* These work like their namesakes in engine/room.h. */
-size_t pq_table_lack(const struct pq_table *t, size_t n);
-bool pq_table_grow(struct pq_table *t, size_t n, struct pq_chain *chain);
-bool pq_table_trim(struct pq_table *t, size_t n, bool empty, struct pq_chain *chain);
-
-/* Whether an empty table holds more memory than an idle one, or than @reserved slots need. */
-bool pq_table_oversized(const struct pq_table *t, size_t reserved);
-
-struct pq_table *pq_table_create(gfp_t gfp);
+/* @t is PQ_TABLE_BYTES of zeroes. */
+void pq_table_init(struct pq_table *t);
 void pq_table_destroy(struct pq_table *t);
 
 #endif /* _PQ_QUEUE_HANDLE_H */

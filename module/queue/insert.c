@@ -51,6 +51,15 @@ static __always_inline void insert_locked(struct pq *q, u64 key, u64 value, u64 
 	trace_pq_insert(q->id, key, false);
 }
 
+/* Call after inserts that took the queue's lock, with the last key. May relock. */
+static __always_inline void missed_buffer(struct pq *q, u64 key, gfp_t gfp)
+{
+	if (q->popper != raw_smp_processor_id() &&
+	    (q->buffers ? pq_queue_free_room(q) < 2 * PQ_BUFFER_SIZE : q->lacks_buffers))
+		pq_buffer_provide(q, gfp);
+	pq_buffer_missed(q, key);
+}
+
 static __always_inline int insert(struct pq *q, u64 key, u64 value, u64 *handle, gfp_t gfp)
 {
 	int err = 0;
@@ -63,7 +72,7 @@ static __always_inline int insert(struct pq *q, u64 key, u64 value, u64 *handle,
 		err = pq_memory_make_room(q, 1, gfp);
 	if (likely(!err)) {
 		insert_locked(q, key, value, handle);
-		pq_buffer_missed(q, key);
+		missed_buffer(q, key, gfp);
 	}
 	pq_queue_unlock(q);
 	return err;
@@ -142,7 +151,7 @@ static size_t insert_prepared(struct pq *q, const struct pq_item *items, size_t 
 		pq_queue_lock(q);
 		need = pq_queue_used(q) + some;
 		if (pq_queue_free_room(q) < some && need <= q->max_items)
-			pq_memory_grow(q, min_t(size_t, pq_room_target(e, need), q->max_items), gfp);
+			pq_memory_grow_ahead(q, need, need, gfp);
 		fits = pq_queue_free_room(q) >= some;
 		while (fits && i < some)
 			i += insert_plain(q, part + i, some - i);
@@ -165,7 +174,8 @@ static size_t insert_prepared(struct pq *q, const struct pq_item *items, size_t 
  *
  * Context: Any context that @gfp allows. The time grows with @n.
  * Return: How many were added, from the start of @items. If the first could not
- * be, an error as from pq_insert_handle().
+ * be, an error as from pq_insert_handle(), or -EINTR if a fatal signal cut a long
+ * allocation short.
  */
 ssize_t pq_insert_batch(struct pq *q, const struct pq_item *items, size_t n, u64 *handles,
 			gfp_t gfp)
@@ -201,7 +211,7 @@ ssize_t pq_insert_batch(struct pq *q, const struct pq_item *items, size_t n, u64
 		}
 	}
 	if (!err && n <= MAX_BUFFERED_BATCH)
-		pq_buffer_missed(q, items[n - 1].key);
+		missed_buffer(q, items[n - 1].key, gfp);
 	pq_queue_unlock(q);
 	return done ? (ssize_t)done : err;
 }

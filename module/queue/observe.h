@@ -10,7 +10,7 @@
  * and returns a cookie for @destroying, which runs while the queue still is.
  */
 struct pq_observer {
-	void *(*created)(struct pq *q, const struct pq_config *config);
+	void *(*created)(struct pq *q, const struct pq_config *config, gfp_t gfp);
 	void (*destroying)(struct pq *q, void *cookie);
 };
 

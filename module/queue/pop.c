@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Peeks and pops. */
+/* Peeks, pops and leases. */
+#include <linux/errno.h>
 #include <linux/export.h>
+#include <linux/gfp.h>
 
 #include "buffer.h"
 
@@ -137,3 +139,56 @@ size_t pq_pop_batch(struct pq *q, u64 limit, struct pq_item *items, size_t n)
 	return done;
 }
 EXPORT_SYMBOL_GPL(pq_pop_batch);
+
+/**
+ * pq_lease_batch() - Take the first items for a while, and leave them queued.
+ * @q: A queue with %PQ_HANDLES.
+ * @limit: Larger keys are not taken.
+ * @until: The new key of each item taken. Must be above @limit.
+ * @items: Gets the items, in order, with the keys that they had.
+ * @handles: Gets a new handle for each. Its earlier handles are refused from now on.
+ * @n: At most so many.
+ *
+ * Cancel an item once its work is done. Otherwise it comes out again, at @until,
+ * where it counts as newly queued. The statistics count a lease as an update.
+ *
+ * Context: Any context. The time grows with @n.
+ * Return: How many were taken, or -EINVAL if the queue has no handles or @until is
+ * too small. -ENOMEM is possible only after some 2^50 handles.
+ */
+ssize_t pq_lease_batch(struct pq *q, u64 limit, u64 until, struct pq_item *items, u64 *handles,
+		       size_t n)
+{
+	struct pq_engine *e = q->engine;
+	size_t done = 0;
+	int err = 0;
+
+	if (!(q->flags & PQ_HANDLES) || until <= limit)
+		return -EINVAL;
+	pq_queue_lock(q);
+	while (done < n && !err) {
+		struct pq_slot *slot;
+		u64 key;
+
+		pq_queue_cond_relock(q);
+		if (!pq_buffer_sync(q))
+			break;
+		slot = pq_slot_of(pq_call_peek_node(e, &key));
+		if (key > limit)
+			break;
+		slot = pq_table_renew(q, slot);
+		if (unlikely(!slot)) {
+			size_t need = pq_queue_used(q) + 1;
+
+			err = pq_memory_grow_ahead(q, need, need, GFP_NOWAIT);
+			continue;
+		}
+		items[done] = (struct pq_item){ key, slot->value };
+		handles[done++] = slot->handle;
+		pq_call_move(e, &slot->node, until);
+		q->stats.updates++;
+	}
+	pq_queue_unlock(q);
+	return done ? (ssize_t)done : err;
+}
+EXPORT_SYMBOL_GPL(pq_lease_batch);

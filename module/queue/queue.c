@@ -23,40 +23,12 @@ static bool wants_buffers(const struct pq *q)
 	return !(q->flags & (PQ_STABLE | PQ_UNBUFFERED)) && !q->sleeps && num_possible_cpus() > 1;
 }
 
-static int add_parts(struct pq *q, gfp_t gfp)
-{
-	int err;
-
-	if (q->engine->nodes && !(q->flags & PQ_OWN_NODES)) {
-		q->table = pq_table_create(gfp | __GFP_NOWARN);
-		if (!q->table)
-			return -ENOMEM;
-	}
-	if (wants_buffers(q) && pq_buffer_create(q, gfp))
-		return -ENOMEM;
-
-	pq_queue_lock(q);
-	err = pq_memory_grow(q, q->engine->idle_room, gfp);
-	pq_queue_unlock(q);
-	q->locks = 0;
-	return err;
-}
-
-static void free_queue(struct pq *q, pq_item_fn fn, void *data)
-{
-	pq_engine_destroy(q->engine, fn, data);
-	pq_table_destroy(q->table);
-	free_percpu(q->buffers);
-	mutex_destroy(&q->mutex);
-	kfree(q);
-}
-
 /* pq_create(), with private @flags in addition to the configured ones. */
 struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 {
 	struct pq_engine *e;
 	struct pq *q;
-	int err;
+	bool slots;
 
 	if (config->flags & ~(PQ_STABLE | PQ_HANDLES | PQ_UNBUFFERED) ||
 	    config->max_items > PQ_MAX_ITEMS)
@@ -67,7 +39,8 @@ struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 			     &config->tuning, gfp);
 	if (IS_ERR(e))
 		return ERR_CAST(e);
-	q = kzalloc(sizeof(*q), gfp | __GFP_NOWARN);
+	slots = e->nodes && !(flags & PQ_OWN_NODES);
+	q = kzalloc(sizeof(*q) + (slots ? PQ_TABLE_BYTES : 0), gfp | __GFP_NOWARN);
 	if (!q) {
 		pq_engine_destroy(e, NULL, NULL);
 		return ERR_PTR(-ENOMEM);
@@ -80,19 +53,20 @@ struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 	q->max_items = config->max_items ?: PQ_MAX_ITEMS;
 	q->flags = flags;
 	q->sleeps = e->ops->sleeps;
+	q->lacks_buffers = wants_buffers(q);
 	q->horizon = U64_MAX;
 	q->popper = -1;
 	spin_lock_init(&q->lock);
 	mutex_init(&q->mutex);
 	INIT_WORK(&q->trim_work, pq_memory_trim_work);
 
-	err = add_parts(q, gfp);
-	if (err) {
-		free_queue(q, NULL, NULL);
-		return ERR_PTR(err);
+	if (slots) {
+		q->table = (struct pq_table *)(q + 1);
+		pq_table_init(q->table);
 	}
+	pq_memory_update_room(q);
 	if (observer)
-		q->cookie = observer->created(q, config);
+		q->cookie = observer->created(q, config, gfp);
 	return q;
 }
 
@@ -153,9 +127,16 @@ void pq_destroy(struct pq *q, pq_item_fn fn, void *data)
 	cancel_work_sync(&q->trim_work);
 
 	if (fn && q->table)
-		free_queue(q, hand_over_slot, &to);
+		pq_engine_destroy(q->engine, hand_over_slot, &to);
 	else
-		free_queue(q, fn, data);
+		pq_engine_destroy(q->engine, fn, data);
+	if (q->table)
+		pq_table_destroy(q->table);
+	free_percpu(q->buffers);
+	if (q->charge)
+		q->charge(q->data, -(long)q->charged);
+	mutex_destroy(&q->mutex);
+	kfree(q);
 }
 EXPORT_SYMBOL_GPL(pq_destroy);
 

@@ -2,12 +2,12 @@
 /*
  * struct pq: an engine behind a lock, with insertion buffers in front of it.
  *
- * Lock order: the queue's lock, then one buffer's lock. Nothing is allocated,
- * freed or notified under either.
+ * Lock order: the mutex, the queue's lock, then one buffer's lock. Nothing is
+ * allocated, freed or notified under any.
  *
  * A hold of the queue's lock starts an engine operation only while it has made
- * fewer than PQ_STEP_MOVES moves. Longer work calls pq_queue_cond_relock(), so whatever is
- * marked "may relock" can drop the lock, and returns with it held.
+ * fewer than PQ_STEP_MOVES moves. Longer work calls pq_queue_cond_relock(), so
+ * whatever is marked "may relock" can drop the lock, and returns with it held.
  */
 #ifndef _PQ_QUEUE_QUEUE_H
 #define _PQ_QUEUE_QUEUE_H
@@ -22,6 +22,7 @@
 
 #include "engine/call.h"
 #include "engine/room.h"
+#include "charge.h"
 #include "handle.h"
 
 /* For pq_queue_create(): the caller brings the nodes, so there is no table. */
@@ -32,13 +33,14 @@
 #define PQ_AFTER_ROOM	BIT(1)
 #define PQ_AFTER_FREE	BIT(2)
 #define PQ_AFTER_TRIM	BIT(3)
+#define PQ_AFTER_MUTEX	BIT(4)
 
 struct pq_buffer;
 
 struct pq {
-	/* Constant, so buffered inserts can share this cache line. */
+	/* Written once, so buffered inserts can share this cache line. */
 	struct pq_engine *engine;
-	struct pq_buffer __percpu *buffers;	/* or NULL */
+	struct pq_buffer __percpu *buffers;	/* NULL until they pay */
 	struct pq_table *table;			/* or NULL */
 	void (*notify)(void *data, enum pq_event event, u64 key);
 	void *data;
@@ -60,25 +62,38 @@ struct pq {
 	u32 credit;			/* room that buffers were promised, filled or not */
 	int popper;			/* the CPU that has popped since the last insert, or -1 */
 	bool rising;			/* the peak has risen since the last removal */
+	bool frozen;			/* see snapshot.c */
+	bool lacks_buffers;		/* it may have them, and nobody is making them */
 
 	struct pq_buffer *granted;	/* every buffer that has credit, and maybe others */
 	u64 horizon;			/* all buffered keys lie above it */
 	u32 room;			/* the least of the engine's, the table's and max_items */
+	u32 table_low;			/* see pq_table_low() */
 	struct pq_stats stats;		/* never reset, but for the two maxima */
 
 	/* See buffer.c. */
 	u64 span;
-	u64 pops_at_drain, hits_at_check;
+	u64 pops_at_drain, hits_at_check, inserts_at_window;
 	u32 listed, misses;
+	int inserter;
+	u16 handovers, buffer_delay;
 	bool draining;
+
+	/* See memory.c. */
+	bool trim_put_off;
+	u32 growers;
+	pq_charge_fn charge;		/* or NULL */
+	size_t charged;
 
 	u64 first_key;			/* for PQ_AFTER_FIRST */
 	struct pq_chain spare;		/* for PQ_AFTER_FREE */
 	unsigned long merges_before;
 	u32 shown_size;			/* the size, for those who cannot take the mutex */
+	u32 set_aside;			/* items that a snapshot has yet to put back */
 	struct pq_stats at_reset;
 
-	struct mutex mutex;		/* the lock, if the engine sleeps */
+	struct mutex mutex;		/* the lock, if the engine sleeps; held while frozen */
+	struct task_struct *freezer;
 	struct work_struct trim_work;
 	void *cookie;			/* the observer's */
 };
@@ -86,6 +101,7 @@ struct pq {
 struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp);
 
 /* lock.c */
+void pq_queue_lock_frozen(struct pq *q);
 void pq_queue_unlock_slow(struct pq *q);
 void pq_queue_relock(struct pq *q);
 
@@ -100,6 +116,8 @@ static __always_inline void pq_queue_lock(struct pq *q)
 	} else {
 		spin_lock_irqsave(&q->lock, flags);
 		q->irq_flags = flags;
+		if (unlikely(q->frozen))
+			pq_queue_lock_frozen(q);
 	}
 	q->locks++;
 }
@@ -176,11 +194,15 @@ static __always_inline u64 pq_queue_first_key(const struct pq *q)
 void pq_stats_note_peak(struct pq *q, size_t removed);
 
 /* memory.c */
+size_t pq_memory_bytes(const struct pq *q);
+void pq_memory_uncharge(struct pq *q);
 void pq_memory_update_room(struct pq *q);
 int pq_memory_grow(struct pq *q, size_t n, gfp_t gfp);
+int pq_memory_grow_ahead(struct pq *q, size_t need, size_t n, gfp_t gfp);
+int pq_memory_add_buffers(struct pq *q, gfp_t gfp);
 int pq_memory_make_room(struct pq *q, size_t n, gfp_t gfp);
 void pq_memory_trim(struct pq *q);
-void pq_memory_shrink(struct pq *q);
+void pq_memory_shrink(struct pq *q, size_t removed);
 void pq_memory_trim_work(struct work_struct *work);
 
 /* Call before @key enters the engine, or an item moves to it. */
@@ -209,17 +231,23 @@ static __always_inline void pq_queue_note_removed(struct pq *q, size_t n)
 		pq_stats_note_peak(q, n);
 	if (unlikely(pq_queue_used(q) + n >= q->max_items))
 		q->after |= PQ_AFTER_ROOM;
-	if (unlikely(pq_queue_used(q) < q->engine->low || !q->engine->size))
-		pq_memory_shrink(q);
+	if (unlikely(pq_queue_used(q) < max(q->engine->low, q->table_low) ||
+		     (!q->engine->size && q->granted)))
+		pq_memory_shrink(q, n);
 }
 
 /* Returns the value of the item that has left @slot. */
 static __always_inline u64 pq_queue_free_slot(struct pq *q, struct pq_slot *slot)
 {
+	struct pq_table *t = q->table;
 	u64 value = slot->value;
 
-	if (unlikely(!pq_table_put(q->table, slot)))
-		pq_memory_update_room(q);
+	if (likely(pq_table_reuses(t, slot) && t->hot_count < PQ_HOT_SLOTS)) {
+		slot->handle++;
+		pq_table_keep_hot(t, slot);
+	} else {
+		pq_table_put(q, slot);
+	}
 	return value;
 }
 

@@ -3,7 +3,6 @@
  * A queue's size and counters. Buffered inserts are counted when they reach the
  * engine, and readers add those still in the buffers.
  */
-#include <linux/cpumask.h>
 #include <linux/export.h>
 
 #include "buffer.h"
@@ -17,6 +16,22 @@ static void lock_to_look(struct pq *q)
 	q->locks--;
 }
 
+/* Waits for no mutex. Spares the buffers a look if they cannot make it @least. */
+static size_t count_items(struct pq *q, size_t least)
+{
+	unsigned long flags;
+	size_t size;
+
+	if (q->sleeps)
+		return READ_ONCE(q->shown_size);
+	spin_lock_irqsave(&q->lock, flags);
+	size = q->engine->size + q->set_aside;
+	if (size + q->credit >= least)
+		size += pq_buffer_count(q);
+	spin_unlock_irqrestore(&q->lock, flags);
+	return size;
+}
+
 /**
  * pq_size() - Count the items.
  * @q: The queue.
@@ -26,14 +41,7 @@ static void lock_to_look(struct pq *q)
  */
 size_t pq_size(struct pq *q)
 {
-	size_t size;
-
-	if (q->sleeps)
-		return READ_ONCE(q->shown_size);
-	lock_to_look(q);
-	size = q->engine->size + pq_buffer_count(q);
-	pq_queue_unlock(q);
-	return size;
+	return count_items(q, 0);
 }
 EXPORT_SYMBOL_GPL(pq_size);
 
@@ -46,14 +54,7 @@ EXPORT_SYMBOL_GPL(pq_size);
  */
 bool pq_full(struct pq *q)
 {
-	bool full;
-
-	if (q->sleeps)
-		return pq_size(q) >= q->max_items;
-	lock_to_look(q);
-	full = pq_queue_used(q) >= q->max_items && q->engine->size + pq_buffer_count(q) >= q->max_items;
-	pq_queue_unlock(q);
-	return full;
+	return count_items(q, q->max_items) >= q->max_items;
 }
 EXPORT_SYMBOL_GPL(pq_full);
 
@@ -64,17 +65,6 @@ void pq_stats_note_peak(struct pq *q, size_t removed)
 	q->rising = false;
 }
 
-static u64 bytes(const struct pq *q)
-{
-	u64 sum = sizeof(*q) + pq_engine_bytes(q->engine);
-
-	if (q->table)
-		sum += sizeof(*q->table) + (u64)q->table->pool.held * PQ_TABLE_BLOCK;
-	if (q->buffers)
-		sum += sizeof(struct pq_buffer) * num_possible_cpus();
-	return sum;
-}
-
 static void read_stats(struct pq *q, struct pq_stats *stats)
 {
 	size_t buffered = pq_buffer_count(q), size = q->engine->size + buffered;
@@ -82,7 +72,7 @@ static void read_stats(struct pq *q, struct pq_stats *stats)
 	q->peak = max_t(u64, q->peak, size);
 	*stats = q->stats;
 	stats->size = size;
-	stats->bytes = bytes(q);
+	stats->bytes = pq_memory_bytes(q);
 	stats->peak = q->peak;
 	stats->inserts = q->inserts + buffered;
 	stats->pops = q->pops;

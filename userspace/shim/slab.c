@@ -19,6 +19,7 @@ struct shim_heap *shim_heaps;
 __thread struct shim_heap *shim_my_heap;
 static pthread_key_t heap_key;
 
+void (*shim_before_alloc)(void);
 static atomic_long_t fail_countdown;
 static bool fail_all;
 
@@ -97,6 +98,8 @@ bool shim_may_allocate(gfp_t gfp)
 	struct shim_heap *heap = shim_heap();
 
 	might_sleep_if(gfpflags_allow_blocking(gfp));
+	if (shim_before_alloc)
+		shim_before_alloc();
 	WRITE_ONCE(heap->allocs, heap->allocs + 1);
 	if (shim_fail_pending() && atomic_long_dec_and_test(&fail_countdown))
 		return false;

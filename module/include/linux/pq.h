@@ -63,6 +63,8 @@ bool pq_peek(struct pq *q, struct pq_item *item);
 bool pq_pop(struct pq *q, struct pq_item *item);
 bool pq_pop_until(struct pq *q, u64 limit, struct pq_item *item);
 size_t pq_pop_batch(struct pq *q, u64 limit, struct pq_item *items, size_t n);
+ssize_t pq_lease_batch(struct pq *q, u64 limit, u64 until, struct pq_item *items, u64 *handles,
+		       size_t n);
 
 int pq_cancel(struct pq *q, u64 handle, u64 *value);
 int pq_update(struct pq *q, u64 handle, u64 key);

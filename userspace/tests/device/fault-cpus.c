@@ -16,6 +16,8 @@ static void fill_a_buffer(int fd)
 	struct pq_stats before;
 
 	run_on_cpu(1);
+	/* A queue this small would have no buffers. */
+	CHECK_EQ(pqmod_reserve(fd, 2000), 0);
 	for (int i = 0; i < 200; i += 2)
 		put_numbered(fd, i, 1, NULL);
 	before = stats_of(fd);

@@ -135,8 +135,9 @@ static struct pq_stats insert_far_off(uint32_t flags)
 	int fd = QUEUE(.flags = flags);
 	struct pq_stats stats;
 
-	put(fd, 1, 0);
-	put(fd, 2, 0);
+	/* Large enough to have its buffers. */
+	for (int i = 0; i < 1100; i++)
+		put(fd, i, 0);
 	get(fd);
 	CHECK_EQ(pqmod_reset_stats(fd), 0);
 	for (int i = 0; i < PRODUCERS; i++)

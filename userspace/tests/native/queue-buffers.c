@@ -4,6 +4,7 @@
 #include <shim.h>
 
 #include "common/lockstep.h"
+#include "queue/buffer.h"
 #include "tests/check.h"
 
 #define INSERTS 20000
@@ -36,6 +37,73 @@ QUEUE_TEST(buffers_can_be_refused, LOCKSTEP_PLAIN | LOCKSTEP_AUTO)
 
 	lockstep_start(&s, &(struct pq_config){ .flags = PQ_UNBUFFERED }, INSERTS);
 	CHECK_GE(locks_to_insert(&s, 1ULL << 40, 1ULL << 30), INSERTS);
+	lockstep_finish(&s);
+}
+
+static void insert_rising(struct lockstep *s, u32 size, bool migrate)
+{
+	while (s->size < size) {
+		if (migrate)
+			lockstep_migrate();
+		lockstep_insert(s, s->size);
+	}
+}
+
+QUEUE_TEST(buffers_come_when_the_queue_is_large, LOCKSTEP_BUFFERED | LOCKSTEP_AUTO)
+{
+	struct lockstep s;
+
+	lockstep_start(&s, config, 2000);
+	insert_rising(&s, PQ_BUFFER_LARGE_QUEUE, false);
+	CHECK(!s.q->buffers);
+	insert_rising(&s, 2000, false);
+	CHECK_GT(lockstep_stats(&s).buffered, 500);
+	lockstep_finish(&s);
+}
+
+QUEUE_TEST(buffers_come_when_cpus_compete, LOCKSTEP_BUFFERED | LOCKSTEP_AUTO)
+{
+	struct lockstep s;
+
+	lockstep_start(&s, config, 200);
+	insert_rising(&s, 60, true);
+	CHECK(!s.q->buffers);
+	s.gfp = GFP_ATOMIC;
+	shim_hardirq_enter();
+	insert_rising(&s, 200, true);
+	shim_hardirq_exit();
+	CHECK(s.q->buffers);
+	lockstep_finish(&s);
+}
+
+QUEUE_TEST(within_a_reservation_only_reserving_makes_buffers, LOCKSTEP_BUFFERED | LOCKSTEP_AUTO)
+{
+	struct lockstep s;
+
+	lockstep_start(&s, config, 500);
+	CHECK_EQ(pq_reserve(s.q, 500, GFP_KERNEL), 0);
+	insert_rising(&s, 500, true);
+	CHECK(!s.q->buffers);
+	CHECK_EQ(pq_reserve(s.q, PQ_BUFFER_LARGE_QUEUE + 1, GFP_KERNEL), 0);
+	CHECK(s.q->buffers);
+	lockstep_finish(&s);
+}
+
+QUEUE_TEST(buffers_that_found_no_memory_come_later, LOCKSTEP_PLAIN | LOCKSTEP_AUTO)
+{
+	struct lockstep s;
+
+	lockstep_start(&s, config, 8000);
+	insert_rising(&s, PQ_BUFFER_LARGE_QUEUE, false);
+	lockstep_insert_batch(&s, &(struct keygen){ KEYGEN_RANDOM }, 100);
+	lockstep_pop_batch(&s, U64_MAX, 50);
+	shim_fail_all(true);
+	insert_rising(&s, s.size + 10, false);
+	shim_fail_all(false);
+	insert_rising(&s, 2000, false);
+	CHECK(!s.q->buffers);
+	insert_rising(&s, 8000, false);
+	CHECK(s.q->buffers);
 	lockstep_finish(&s);
 }
 

@@ -49,8 +49,15 @@ QUEUE_TEST(no_handle_is_issued_twice, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 	lockstep_start(&s, config, 3000);
 	issue_handles(&s);
 	CHECK_EQ(s.q->table->retired, 0);
-	CHECK_LE(s.q->table->pool.held, 4);
+	CHECK_EQ(s.q->table->bytes, 0);
 	lockstep_finish(&s);
+}
+
+/* Leaves each slot of the pages to come @left handles. */
+static void wear_out(struct lockstep *s, u64 left)
+{
+	for (unsigned int tier = 0; tier < PQ_TIERS; tier++)
+		s->q->table->floor[tier] = pq_tier_generations(tier) - left;
 }
 
 QUEUE_TEST(worn_slots_retire, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
@@ -58,10 +65,65 @@ QUEUE_TEST(worn_slots_retire, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 	struct lockstep s;
 
 	lockstep_start(&s, config, 3000);
-	for (int segment = PQ_FIRST_SEGMENT; segment < PQ_SEGMENTS; segment++)
-		s.q->table->floor[segment] = BIT_ULL(PQ_SEGMENT_SHIFT - segment) - PQ_SLOT_TURN;
+	wear_out(&s, 16);
 	issue_handles(&s);
 	CHECK_GE(s.q->table->retired, 1000);
+	lockstep_finish(&s);
+}
+
+QUEUE_TEST(leases_outlast_their_slots, LOCKSTEP_NODES)
+{
+	struct lockstep s;
+
+	lockstep_start(&s, config, 100);
+	wear_out(&s, 3);
+	while (s.size < 100)
+		lockstep_insert(&s, 0);
+	for (u64 round = 0; round < 40; round++)
+		lockstep_lease(&s, round, round + 1, 100);
+	CHECK_GE(s.q->table->retired, 1000);
+	while (s.size)
+		lockstep_cancel(&s, lockstep_any(&s));
+	lockstep_finish(&s);
+}
+
+/* One item comes and goes in a large queue. If it kept one slot, that would wear out early. */
+QUEUE_TEST(the_wear_is_spread, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
+{
+	struct lockstep s;
+
+	lockstep_start(&s, config, 20001);
+	lockstep_fill(&s, &(struct keygen){ KEYGEN_RANDOM }, 20000);
+	for (int i = 0; i < 30000; i++) {
+		u32 id = lockstep_insert(&s, 0);
+		u64 handle;
+
+		lockstep_lease(&s, 0, 1, 1);
+		handle = s.handle[id];
+		CHECK_LE(handle % pq_tier_generations(pq_handle_tier(handle)),
+			 2 * 30000 / (20000 / 128) + 2 * PQ_SLOT_TURN);
+		lockstep_cancel(&s, id);
+	}
+	lockstep_finish(&s);
+}
+
+QUEUE_TEST(a_lease_needs_a_later_key_and_no_memory, LOCKSTEP_NODES)
+{
+	struct pq_item item;
+	struct lockstep s;
+	u64 handle;
+
+	lockstep_start(&s, config, 3000);
+	while (s.size < 3000) {
+		lockstep_migrate();
+		lockstep_insert(&s, check_below(50));
+	}
+	CHECK_EQ(pq_lease_batch(s.q, 7, 7, &item, &handle, 1), -EINVAL);
+	shim_fail_all(true);
+	for (u64 now = 50; now < 120; now++)
+		lockstep_lease(&s, now, now + 1, 300 + 2700 * (now == 50));
+	shim_fail_all(false);
+	lockstep_drain(&s);
 	lockstep_finish(&s);
 }
 
@@ -78,7 +140,7 @@ QUEUE_TEST(made_up_handles_are_refused, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 		u64 near = issued[check_below(500)], guess;
 
 		if (i % 3 == 0)
-			guess = near + check_below(512);
+			guess = near + check_below(512) * pq_tier_generations(pq_handle_tier(near));
 		else
 			guess = i % 3 == 1 ? near ^ BIT_ULL(check_below(64)) : check_rand();
 		if (bsearch(&guess, issued, 500, sizeof(u64), compare))

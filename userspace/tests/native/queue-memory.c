@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A queue's memory: reserved, refused, and given back. */
-#include <linux/cpumask.h>
 #include <linux/err.h>
 #include <shim.h>
 
@@ -12,7 +11,7 @@ static u64 bytes_without_buffers(struct lockstep *s)
 {
 	flush_work(&s->q->trim_work);
 	return lockstep_stats(s).bytes -
-	       (s->q->buffers ? nr_cpu_ids * sizeof(struct pq_buffer) : 0);
+	       (s->q->buffers ? pq_buffer_bytes() : 0);
 }
 
 QUEUE_TEST(creation_survives_each_failure, LOCKSTEP_ALL | LOCKSTEP_SLEEPING)
@@ -143,14 +142,66 @@ QUEUE_TEST(a_drained_queue_gives_memory_back, LOCKSTEP_ALL)
 	for (u32 size = 200; size <= 60000; size *= 15) {
 		lockstep_fill(&s, &(struct keygen){ KEYGEN_RANDOM }, size);
 		CHECK_GE(lockstep_stats(&s).bytes, size * 16);
-		CHECK_LE(lockstep_stats(&s).bytes, shim_live_bytes() - live);
-		CHECK_GE(lockstep_stats(&s).bytes + 1024, shim_live_bytes() - live);
+		CHECK_EQ(lockstep_stats(&s).bytes, shim_live_bytes() - live);
 		while (s.size > size / 2 && config->flags & PQ_HANDLES)
 			lockstep_cancel(&s, lockstep_any(&s));
 		lockstep_pop_batch(&s, U64_MAX, size);
 		CHECK_LE(bytes_without_buffers(&s), 64 << 10);
 	}
 	lockstep_finish(&s);
+}
+
+static struct account {
+	long bytes, limit;
+} account;
+
+static bool charge(void *data, long bytes)
+{
+	struct account *a = data;
+
+	if (bytes > 0 && a->bytes + bytes > a->limit)
+		return false;
+	a->bytes += bytes;
+	return true;
+}
+
+static void check_charge(struct lockstep *s)
+{
+	if (!check_below(64)) {
+		flush_work(&s->q->trim_work);
+		CHECK_EQ(account.bytes, lockstep_stats(s).bytes);
+	}
+}
+
+QUEUE_TEST(every_byte_is_charged, LOCKSTEP_ALL | LOCKSTEP_TIES | LOCKSTEP_SLEEPING)
+{
+	struct pq_config charged = *config;
+	struct keygen keys = { KEYGEN_RANDOM };
+	struct lockstep s;
+	int result;
+
+	charged.data = &account;
+	lockstep_start(&s, &charged, 1 << 17);
+	account = (struct account){};
+	CHECK_EQ(pq_memory_set_charge(s.q, charge), -EDQUOT);
+	account.limit = lockstep_stats(&s).bytes + (1 << 20);
+	CHECK_EQ(pq_memory_set_charge(s.q, charge), 0);
+	s.after_call = check_charge;
+	lockstep_churn(&s, &keys, 1500, 3000);
+
+	CHECK_EQ(pq_reserve(s.q, 1 << 17, GFP_KERNEL), -EDQUOT);
+	do
+		result = (int)lockstep_insert_batch(&s, &keys, 1000);
+	while (result > 0);
+	CHECK_EQ(result, -EDQUOT);
+	CHECK_LE(lockstep_stats(&s).bytes, account.limit);
+	CHECK_GE(lockstep_stats(&s).bytes, account.limit - account.limit / 4);
+
+	lockstep_pop_batch(&s, U64_MAX, s.size - 500);
+	account.limit = LONG_MAX;
+	lockstep_churn(&s, &keys, 0, 2000);
+	lockstep_finish(&s);
+	CHECK_EQ(account.bytes, 0);
 }
 
 CHECK_MAIN()

@@ -25,7 +25,7 @@ static void random_phases(const struct pq_config *config, int phases)
 	lockstep_finish(&s);
 }
 
-QUEUE_TEST(random_calls, LOCKSTEP_ALL | LOCKSTEP_SLEEPING)
+QUEUE_TEST(random_calls, LOCKSTEP_ALL | LOCKSTEP_TIES | LOCKSTEP_SLEEPING)
 {
 	random_phases(config, 12);
 }
@@ -52,6 +52,7 @@ QUEUE_TEST(stable_without_handles, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
 	CHECK_EQ(pq_cancel(s.q, handle, NULL), -EINVAL);
 	CHECK_EQ(pq_update(s.q, handle, 1), -EINVAL);
 	CHECK_EQ(pq_cancel_batch(s.q, &handle, 1, NULL), -EINVAL);
+	CHECK_EQ(pq_lease_batch(s.q, 1, 2, &item, &handle, 1), -EINVAL);
 	CHECK_EQ(pq_update_batch(s.q, &change, 1, NULL), -EINVAL);
 	lockstep_finish(&s);
 }
@@ -194,8 +195,9 @@ QUEUE_TEST(counters_count_and_reset, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 
 static int observed;
 
-static void *created(struct pq *q, const struct pq_config *config)
+static void *created(struct pq *q, const struct pq_config *config, gfp_t gfp)
 {
+	CHECK_EQ(gfp, GFP_KERNEL);
 	CHECK_STREQ(config->name, "watched");
 	observed++;
 	return q;

@@ -12,6 +12,7 @@
 #include <sched.h>
 #include <shim.h>
 
+#include "queue/snapshot.h"
 #include "tests/check.h"
 
 #define THREADS 4
@@ -98,6 +99,23 @@ static void cancel(struct worker *w)
 	removed(id, began, false);
 }
 
+static void look_inside(void)
+{
+	struct pq_snapshot *snapshot = pq_snapshot_create(q, NULL, NULL, GFP_KERNEL);
+	const struct pq_item *items;
+	u64 last = 0;
+	size_t n;
+
+	CHECK(!IS_ERR(snapshot));
+	while ((n = pq_snapshot_peek(snapshot, &items))) {
+		CHECK_GE(items->key, last);
+		CHECK_EQ(items->key, lives[items->value].key);
+		last = items->key;
+		pq_snapshot_advance(snapshot, 1);
+	}
+	pq_snapshot_destroy(snapshot);
+}
+
 static void *work(void *arg)
 {
 	struct worker *w = arg;
@@ -113,6 +131,10 @@ static void *work(void *arg)
 			insert(w, n);
 		else if (r % 16 == 15 && handles && w->next > 32)
 			cancel(w);
+		else if (r % 256 == 14)
+			look_inside();
+		else if (r % 256 == 30)
+			CHECK_EQ(pq_snapshot_wait(q) ?: pq_reserve(q, (r >> 40) % 900, GFP_KERNEL), 0);
 		else if (r % 16 == 14)
 			CHECK_LE(pq_size(q), ITEMS);
 		else
@@ -195,6 +217,7 @@ int main(int argc, char **argv)
 		{ .name = "plain" },
 		{ .name = "handles", .flags = PQ_HANDLES },
 		{ .name = "stable", .flags = PQ_HANDLES | PQ_STABLE },
+		{ .name = "ties", .flags = PQ_STABLE },
 		{ .name = "dheap4", .engine = PQ_ENGINE_DHEAP4, .flags = PQ_HANDLES },
 		{ .name = "seqheap", .engine = PQ_ENGINE_SEQHEAP },
 	};

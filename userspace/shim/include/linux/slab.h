@@ -15,6 +15,9 @@ void *kvmalloc(size_t size, gfp_t gfp);
 void kfree(const void *p);
 size_t kmalloc_size_roundup(size_t size);
 
+/* For tests: if set, runs before each allocation, where another task could run. */
+extern void (*shim_before_alloc)(void);
+
 #define kzalloc(size, gfp) kmalloc(size, (gfp) | __GFP_ZERO)
 #define kcalloc(n, size, gfp) kzalloc(size_mul(n, size), gfp)
 #define kvzalloc(size, gfp) kvmalloc(size, (gfp) | __GFP_ZERO)

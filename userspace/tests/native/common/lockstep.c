@@ -15,8 +15,8 @@ void lockstep_add_cases(void (*fn)(const void *config), const char *name, unsign
 {
 	static const u32 engines[] = { PQ_ENGINE_AUTO, PQ_ENGINE_DHEAP4, PQ_ENGINE_SEQHEAP,
 				       PQ_ENGINE_TRIE, PQ_ENGINE_PARHEAP };
-	static const u32 flags[] = { 0, PQ_HANDLES, PQ_HANDLES | PQ_STABLE };
-	static const char *const kinds[] = { "plain", "handles", "stable" };
+	static const u32 flags[] = { 0, PQ_HANDLES, PQ_HANDLES | PQ_STABLE, PQ_STABLE };
+	static const char *const kinds[] = { "plain", "handles", "stable", "ties" };
 	static struct pq_config configs[ARRAY_SIZE(engines)][ARRAY_SIZE(flags)];
 
 	for (size_t e = 0; e < ARRAY_SIZE(engines); e++) {
@@ -204,6 +204,27 @@ void lockstep_update(struct lockstep *s, u32 id, u64 key)
 	reference_set(&s->ref, id, key);
 }
 
+void lockstep_lease(struct lockstep *s, u64 limit, u64 until, u32 n)
+{
+	struct pq_item *items = calloc(n + 1, sizeof(*items));
+	u64 *handles = calloc(n + 1, sizeof(*handles));
+	ssize_t done = pq_lease_batch(s->q, limit, until, items, handles, n);
+
+	CHECK(done >= 0 && done <= n);
+	for (ssize_t i = 0; i < done; i++) {
+		u32 id = items[i].value;
+
+		CHECK_LE(items[i].key, limit);
+		check_first(s, &items[i]);
+		CHECK_EQ(pq_cancel(s->q, s->handle[id], NULL), -ENOENT);
+		s->handle[id] = handles[i];
+		reference_set(&s->ref, id, until);
+	}
+	CHECK(done == n || !has_up_to(s, limit));
+	free(items);
+	free(handles);
+}
+
 u32 lockstep_any(const struct lockstep *s)
 {
 	return reference_any(&s->ref);
@@ -246,6 +267,14 @@ static void change_batch(struct lockstep *s, struct keygen *keys, bool cancel)
 	CHECK_EQ(result, count);
 }
 
+static void lease_some(struct lockstep *s, struct keygen *keys)
+{
+	u64 a = s->ref.key[lockstep_any(s)], b = keygen_next(keys);
+
+	if (a != b)
+		lockstep_lease(s, min(a, b), max(a, b), check_below(20));
+}
+
 static void grow(struct lockstep *s, struct keygen *keys)
 {
 	u32 n = check_below(check_below(8) ? 8 : MAX_BATCH);
@@ -284,11 +313,15 @@ void lockstep_churn(struct lockstep *s, struct keygen *keys, u32 size, u32 ops)
 			look(s);
 		else if (choice == 1 && has_handles(s))
 			change_batch(s, keys, false);
+		else if (choice == 2 && has_handles(s) && s->size)
+			lease_some(s, keys);
 		else if (choice < 8 && has_handles(s) && s->size)
 			lockstep_update(s, lockstep_any(s), keygen_next(keys));
 		else if (check_below(8) < (s->size < size ? 7 : 2))
 			grow(s, keys);
 		else
 			shrink(s, keys);
+		if (s->after_call)
+			s->after_call(s);
 	}
 }

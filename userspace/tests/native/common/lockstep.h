@@ -18,6 +18,7 @@ struct lockstep {
 	u64 *handle; /* by id; stale once the item has gone */
 	u32 size;
 	gfp_t gfp;
+	void (*after_call)(struct lockstep *s); /* if set, lockstep_churn() runs it */
 };
 
 /* Which queues a case runs on. */
@@ -25,11 +26,12 @@ enum {
 	LOCKSTEP_PLAIN = 1,
 	LOCKSTEP_HANDLES = 2,
 	LOCKSTEP_STABLE = 4, /* with handles */
+	LOCKSTEP_TIES = 8, /* stable, without handles */
 	LOCKSTEP_BUFFERED = LOCKSTEP_PLAIN | LOCKSTEP_HANDLES,
 	LOCKSTEP_NODES = LOCKSTEP_HANDLES | LOCKSTEP_STABLE,
 	LOCKSTEP_ALL = LOCKSTEP_PLAIN | LOCKSTEP_NODES,
-	LOCKSTEP_AUTO = 8, /* only the default engine */
-	LOCKSTEP_SLEEPING = 16, /* the parallel heap too */
+	LOCKSTEP_AUTO = 16, /* only the default engine */
+	LOCKSTEP_SLEEPING = 32, /* the parallel heap too */
 };
 
 /* Adds a case "@name/ENGINE/KIND" for each kind of queue. @fn gets its struct pq_config. */
@@ -57,6 +59,8 @@ void lockstep_pop_batch(struct lockstep *s, u64 limit, u32 n);
 void lockstep_drain(struct lockstep *s);
 void lockstep_cancel(struct lockstep *s, u32 id);
 void lockstep_update(struct lockstep *s, u32 id, u64 key);
+/* Also checks that the items' old handles are refused. */
+void lockstep_lease(struct lockstep *s, u64 limit, u64 until, u32 n);
 
 /* A queued id, at random. */
 u32 lockstep_any(const struct lockstep *s);
