@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
 #include <err.h>
-#include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -10,36 +8,58 @@
 
 #include "args.h"
 #include "console.h"
+#include "text/values.h"
 
 /* What getopt_long() returns for the first option that has no letter. */
 #define FIRST_LONG 256
 
-static bool parse_number(const char *text, uint64_t *n)
-{
-	bool power = !strncmp(text, "2^", 2);
-	char *end;
-	int unit;
+/* As it was typed: reading it reorders it, and cuts lists up. */
+static char **typed;
+static int typed_count;
 
-	text += power ? 2 : 0;
-	errno = 0;
-	*n = strtoull(text, &end, 10);
-	if (!isdigit((unsigned char)*text) || errno || (power && *n > 63))
-		return false;
-	if (power)
-		*n = 1ULL << *n;
-	unit = toupper((unsigned char)*end);
-	if (unit != 'K' && unit != 'M')
-		return !*end;
-	return !end[1] && !__builtin_mul_overflow(*n, unit == 'K' ? 1 << 10 : 1 << 20, n);
+void args_remember(int argc, char **argv)
+{
+	typed = calloc(argc, sizeof(*typed));
+	if (!typed)
+		err(EXIT_FAILURE, "the command line");
+	for (typed_count = 0; typed_count < argc - 1; typed_count++) {
+		typed[typed_count] = strdup(argv[typed_count + 1]);
+		if (!typed[typed_count])
+			err(EXIT_FAILURE, "the command line");
+	}
+}
+
+const char *args_retype(const char *name, const char *value)
+{
+	size_t length = strlen(name);
+	char option[64];
+
+	for (int i = typed_count - 1; i >= 0; i--) {
+		const char *end = typed[i] + length;
+
+		if (strncmp(typed[i], name, length) != 0)
+			continue;
+		if (*end == '=' || (!*end && typed[i + 1]))
+			return text_retype(typed_count, typed, *end ? end + 1 : typed[i + 1], value);
+	}
+	snprintf(option, sizeof(option), "%s %s", name, value);
+	return text_retype(typed_count, typed, NULL, option);
+}
+
+void args_check(const char *name, const char *text, const char *cause)
+{
+	if (cause)
+		errx(EXIT_USAGE, "--%s '%s' %s", name, text, cause);
 }
 
 uint64_t args_number(const char *name, const char *text, uint64_t min, uint64_t max)
 {
-	uint64_t n;
+	uint64_t n = 0;
+	const char *cause = text_parse_count(text, &n);
 
-	if (!parse_number(text, &n) || n < min || n > max)
-		errx(EXIT_USAGE, "--%s '%s': expected a number from %" PRIu64 " to %" PRIu64, name,
-		     text, min, max);
+	if (cause || n < min || n > max)
+		errx(EXIT_USAGE, "--%s '%s'%s%s: expected a number from %" PRIu64 " to %" PRIu64,
+		     name, text, cause ? " " : "", cause ?: "", min, max);
 	return n;
 }
 
@@ -51,15 +71,10 @@ void args_need_power(const char *name, uint64_t n)
 
 unsigned int args_choice(const struct arg *arg, const char *text)
 {
-	char all[256] = "";
+	unsigned int index = 0;
 
-	for (unsigned int i = 0; arg->choices[i]; i++) {
-		if (!strcasecmp(text, arg->choices[i]))
-			return i;
-		snprintf(all + strlen(all), sizeof(all) - strlen(all), "%s%s", i ? ", " : "",
-			 arg->choices[i]);
-	}
-	errx(EXIT_USAGE, "--%s '%s': expected one of %s", arg->name, text, all);
+	args_check(arg->name, text, text_parse_name(text, arg->choices, &index));
+	return index;
 }
 
 size_t args_next_place(const struct arg *arg, size_t *count)
@@ -91,10 +106,32 @@ void arg_number(const struct arg *arg, char *text, void *field)
 	store(arg, field, args_number(arg->name, text, arg->min, arg->max));
 }
 
+void arg_percent(const struct arg *arg, char *text, void *field)
+{
+	char *sign = strchr(text, '%');
+
+	if (sign && !sign[1])
+		*sign = '\0';
+	arg_number(arg, text, field);
+}
+
+void arg_nanoseconds(const struct arg *arg, char *text, void *field)
+{
+	uint64_t ns = 0;
+
+	if (text_parse_count(text, &ns))
+		args_check(arg->name, text, text_parse_duration(text, 1, &ns));
+	if (ns > arg->max)
+		errx(EXIT_USAGE, "--%s '%s': expected at most %" PRIu64 "ns", arg->name, text,
+		     arg->max);
+	store(arg, field, ns);
+}
+
 void arg_numbers(const struct arg *arg, char *text, void *field)
 {
 	struct numbers *list = field;
 
+	args_check(arg->name, text, text_check_list(text, arg->max));
 	for (const char *word; (word = strsep(&text, ","));)
 		list->at[args_next_place(arg, &list->count)] =
 			args_number(arg->name, word, arg->min, arg->max);

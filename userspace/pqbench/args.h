@@ -45,10 +45,13 @@ struct numbers {
 arg_fn arg_switch; /* an integer becomes 1 */
 arg_fn arg_number; /* an integer from @min to @max */
 arg_fn arg_numbers; /* struct numbers gets a list of those */
+arg_fn arg_percent; /* the same as arg_number, with or without a '%' */
+arg_fn arg_nanoseconds; /* an integer up to @max, from a time; a bare number is nanoseconds */
 arg_fn arg_choice; /* an integer becomes the index in @choices */
 arg_fn arg_text; /* a pointer */
 
-/* For other setters. A number is decimal or 2^N, perhaps with K or M after it. */
+/* For other setters. args_check() exits if a reader of text/values.h gave a @cause. */
+void args_check(const char *name, const char *text, const char *cause);
 uint64_t args_number(const char *name, const char *text, uint64_t min, uint64_t max);
 unsigned int args_choice(const struct arg *arg, const char *text);
 size_t args_next_place(const struct arg *arg, size_t *count);
@@ -72,6 +75,10 @@ struct usage {
  */
 char **args_parse(const struct usage *usage, struct args *own, struct args *shared, int argc,
 		  char **argv);
+
+/* After the first, the second gives the command line with the option @name, such as "--size", set. */
+void args_remember(int argc, char **argv);
+const char *args_retype(const char *name, const char *value);
 
 bool args_given(const struct args *args, const char *name);
 

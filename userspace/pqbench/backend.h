@@ -13,7 +13,7 @@
 /* A backend has one run at a time. Its calls return a negative errno on failure. */
 struct backend {
 	const char *name;
-	const char *baselines; /* for messages */
+	const char *baselines; /* a list for people */
 	int (*start)(const struct bench_job *job);
 	int (*measure)(void);
 	long (*play)(const struct bench_step *steps, size_t n, struct pq_item *fired);
@@ -23,6 +23,7 @@ struct backend {
 };
 
 extern const struct backend native_backend, kernel_backend, device_backend;
+extern const struct backend *const backends[]; /* those, and NULL */
 
 /* Whether the memory of native queues, baselines included, is in huge pages. It is at first. */
 void native_use_huge_pages(bool huge);

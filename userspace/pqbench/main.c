@@ -83,7 +83,7 @@ static int run(int argc, char **argv)
 		return EXIT_SUCCESS;
 	}
 	for (const struct command *c = commands; c->name; c++)
-		if (!strcmp(argv[1], c->name))
+		if (!strcasecmp(argv[1], c->name))
 			return c->run(argc - 1, argv + 1);
 	if (find_workload(argv[1]))
 		return run_workload(find_workload(argv[1]), argc - 1, argv + 1);
@@ -95,6 +95,7 @@ int main(int argc, char **argv)
 	int status;
 
 	console_init();
+	args_remember(argc, argv);
 	status = run(argc, argv);
 	if (status == EXIT_SUCCESS)
 		console_flush();

@@ -66,6 +66,33 @@ static const char *obstacle(const struct bench_job *job)
 	return "it holds only timers, for rearm";
 }
 
+static bool has_engine(const struct backend *backend, const char *name)
+{
+	size_t length = strlen(name);
+
+	for (const char *at = backend->baselines; *at; at += strspn(at, ", ")) {
+		if (strcspn(at, ", ") == length && !strncmp(at, name, length))
+			return true;
+		at += strcspn(at, ", ");
+	}
+	return pqmod_engine_by_name(name) >= 0;
+}
+
+/* Exits if another backend has all the engines that were asked for. */
+static void suggest_backend(const struct options *options, const char *missing)
+{
+	for (const struct backend *const *other = backends; *other; other++) {
+		size_t found = 0;
+
+		for (size_t i = 0; i < options->engine_count; i++)
+			found += has_engine(*other, options->engines[i]);
+		if (*other != options->backend && found == options->engine_count)
+			errx(EXIT_USAGE, "'%s' is in the %s backend, not the %s; try: %s", missing,
+			     (*other)->name, options->backend->name,
+			     args_retype("--backend", (*other)->name));
+	}
+}
+
 void measure_fail(const struct options *options, const struct bench_job *job, int err)
 {
 	const struct backend *backend = options->backend;
@@ -73,6 +100,8 @@ void measure_fail(const struct options *options, const struct bench_job *job, in
 
 	if (advice)
 		errx(EXIT_FAILURE, "%s", advice);
+	if (err == -ENOENT)
+		suggest_backend(options, job->queue);
 	if (err == -ENOENT)
 		errx(EXIT_USAGE, "'%s': no such engine in the %s backend; it has %s, %s",
 		     job->queue, backend->name, engine_names(), backend->baselines);

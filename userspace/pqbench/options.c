@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
 #include <err.h>
 #include <inttypes.h>
 #include <string.h>
@@ -32,7 +33,7 @@ const struct workload workloads[] = {
 const struct workload *find_workload(const char *name)
 {
 	for (const struct workload *w = workloads; w->name; w++)
-		if (!strcmp(name, w->name))
+		if (!strcasecmp(name, w->name))
 			return w;
 	return NULL;
 }
@@ -49,8 +50,7 @@ _Static_assert(COUNT(distribution_names) == BENCH_DISTRIBUTIONS + 1, "and each d
 
 static const char *const format_names[] = { "table", "csv", "json", NULL };
 static const char *const backend_names[] = { "native", "kernel", "device", NULL };
-static const struct backend *const backends[] = { &native_backend, &kernel_backend,
-						  &device_backend };
+const struct backend *const backends[] = { &native_backend, &kernel_backend, &device_backend, NULL };
 
 static void add_flag(const struct arg *arg, char *text, void *flags)
 {
@@ -68,6 +68,8 @@ static void add_engines(const struct arg *arg, char *text, void *base)
 {
 	struct options *options = base;
 
+	for (char *c = text; *c; c++)
+		*c = (char)tolower((unsigned char)*c);
 	for (const char *name; (name = strsep(&text, ","));) {
 		if (!*name || strlen(name) >= BENCH_NAME_MAX)
 			errx(EXIT_USAGE, "--engine '%s': not the name of an engine", name);
@@ -114,7 +116,7 @@ const struct arg workload_args[] = {
 	  FIELD(job.swing), 0, BENCH_MAX_SWING, .only = "sanders" },
 	{ "pattern", "P", arg_choice, "random (default), later, restart or fire",
 	  FIELD(job.pattern), .choices = pattern_names, .only = "rearm" },
-	{ "jitter", "PERCENT", arg_number, "of the delay (default: 20)",
+	{ "jitter", "PERCENT", arg_percent, "of the delay (default: 20)",
 	  FIELD(job.jitter), 0, 100, .only = "shape" },
 	{ "grain", "G", arg_number, "the most loop iterations for each item (default: 100)",
 	  FIELD(job.grain), 0, BENCH_MAX_GRAIN, .only = "think" },
@@ -127,6 +129,8 @@ const struct arg workload_args[] = {
 	{ "stable", NULL, add_flag, "keep ties in order", FIELD(job.queue_flags), .max = PQ_STABLE },
 	{ "unbuffered", NULL, add_flag, "do without per-CPU buffers",
 	  FIELD(job.queue_flags), .max = PQ_UNBUFFERED },
+	{ "percpu", NULL, arg_switch, "at --layer timer, a queue of timers for each CPU",
+	  FIELD(job.percpu) },
 	{ "seq-run", "M", arg_number, "seqheap: items in the insertion heap (m)",
 	  FIELD(job.tuning.seq_run), 1, UINT32_MAX },
 	{ "seq-front", "M", arg_number, "seqheap: items in the deletion buffer (m')",
@@ -206,7 +210,8 @@ static void settle_shape(struct options *options)
 	if (!args_given(&options->args, "backend"))
 		options->backend = &kernel_backend;
 	if (options->backend != &kernel_backend)
-		errx(EXIT_USAGE, "shape runs a qdisc, and so needs --backend kernel");
+		errx(EXIT_USAGE, "shape runs a qdisc, which needs the kernel; try: %s",
+		     args_retype("--backend", "kernel"));
 	if (!args_given(&options->args, "jitter"))
 		options->job.jitter = DEFAULT_JITTER;
 	refuse(options, "keys", "shape");
@@ -239,6 +244,8 @@ static void settle_layer(struct options *options)
 			errx(EXIT_USAGE, "--layer bare: %s needs a locked queue", locks);
 		job->layer = MAX(options->workload->layer, BENCH_QUEUE);
 	}
+	if (job->percpu && job->layer != BENCH_TIMER)
+		errx(EXIT_USAGE, "--percpu is for timers; try: %s", args_retype("--layer", "timer"));
 	if (job->layer == BENCH_TIMER &&
 	    (options->backend == &device_backend ||
 	     !(is(options, "rearm") || is(options, "expire"))))

@@ -29,8 +29,8 @@ static const struct usage usage = {
 static const struct arg table[] = {
 	{ "cpus", "N,M", arg_numbers, "how many (default: 1,2,4,8,16,32,64,128,256)",
 	  ARG_FIELD(struct request, cpus), 1, BENCH_MAX_THREADS },
-	{ "handover", "NS", arg_number,
-	  "what it costs when the lock passes to another CPU (default: 100)",
+	{ "handover", "TIME", arg_nanoseconds,
+	  "what it costs when the lock passes to another CPU (default: 100ns)",
 	  ARG_FIELD(struct request, handover), 0, 1000000 },
 	{ 0 },
 };

@@ -9,14 +9,19 @@
  * A task chooses its own name, which may hold blanks, brackets or an event's
  * name. But it is too short to hold an event's name and its first field, so
  * that pair is found first, and the CPU by looking back from there.
+ *
+ * Terminals, pagers and mail cut or wrap long lines, and a number that has lost
+ * digits is still a number. So a field counts only when it is known to be whole.
  */
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <time.h>
 
 #include "event.h"
+#include "pqbench/args.h"
 
 #define DIGITS "0123456789"
 
@@ -38,8 +43,8 @@ static const struct {
 	const char *name;
 	enum event_kind kind;
 } kinds[] = {
-	{ "init:", EVENT_INIT },   { "setup:", EVENT_INIT }, /* its name from Linux 6.15 on */
-	{ "start:", EVENT_START }, { "cancel:", EVENT_CANCEL }, { "expire_entry:", EVENT_FIRE },
+	{ "init", EVENT_INIT },	  { "setup", EVENT_INIT }, /* its name from Linux 6.15 on */
+	{ "start", EVENT_START }, { "cancel", EVENT_CANCEL }, { "expire_entry", EVENT_FIRE },
 };
 
 const char *trace_clock_name(enum trace_clock clock)
@@ -63,7 +68,7 @@ static char *after(char *string, const char *prefix)
 	return strncmp(string, prefix, length) ? NULL : string + length;
 }
 
-/* Folds the case, and makes one space of each run of blanks and controls. */
+/* Folds the case, and makes one space of each run of blanks and controls between words. */
 static void normalise(char *line, size_t length)
 {
 	size_t kept = 0;
@@ -78,7 +83,7 @@ static void normalise(char *line, size_t length)
 		else if (kept && line[kept - 1] != ' ')
 			line[kept++] = ' ';
 	}
-	line[kept] = '\0';
+	line[kept - (kept && line[kept - 1] == ' ')] = '\0';
 }
 
 /* Whether the word before @word ends as a timestamp does. */
@@ -94,6 +99,14 @@ static bool follows_timestamp(const char *line, const char *word)
 	return digits >= 6;
 }
 
+/* Whether @rest, which follows an event's name, starts with a timer's address in any layout. */
+static bool starts_with_address(char *rest)
+{
+	rest += strspn(rest, ": (");
+	rest = after(rest, "hr") ?: rest;
+	return after(rest, "timer=") || after(rest, "timer: ");
+}
+
 /* Finds the word that names an event of ours, and what follows it. */
 static char *find_name(char *line, struct event *event, char **fields)
 {
@@ -104,20 +117,62 @@ static char *find_name(char *line, struct event *event, char **fields)
 		word -= event->wheel ? 0 : 2;
 		if (word - line >= 6 && after(word - 6, "timer:"))
 			word -= 6;
-		if (word > line && word[-1] != ' ')
+		if (word > line && (isalnum((unsigned char)word[-1]) || word[-1] == '_'))
 			continue;
 
-		for (size_t i = 0; !rest && i < sizeof(kinds) / sizeof(*kinds); i++) {
+		for (size_t i = 0; !rest && i < COUNT(kinds); i++) {
 			rest = after(at + strlen("timer_"), kinds[i].name);
 			event->kind = kinds[i].kind;
 		}
-		if (rest && (after(rest, event->wheel ? " timer=" : " hrtimer=") ||
-			     after(rest, " [failed to parse]") || follows_timestamp(line, word))) {
+		if (rest && (starts_with_address(rest) || after(rest, ": [failed to parse]") ||
+			     (*rest == ':' && follows_timestamp(line, word)))) {
 			*fields = rest;
 			return word;
 		}
 	}
 	return NULL;
+}
+
+/* Whether @start is no more than the start of one of our events' names. */
+static bool starts_name(char *start)
+{
+	size_t length;
+
+	start = after(start, "timer:") ?: start;
+	start = after(start, "hr") ?: start;
+	length = strlen(start);
+	for (size_t i = 0; i < COUNT(kinds); i++) {
+		char name[32];
+
+		snprintf(name, sizeof(name), "timer_%s", kinds[i].name);
+		if (!strncmp(start, name, length))
+			return true;
+	}
+	return !strcmp(start, "h");
+}
+
+/* Whether @line has a [CPU], but ends before it can be told from an event of ours. */
+static bool ends_before_name(char *line)
+{
+	char *at = strrchr(line, '['), *colon;
+	size_t digits = at ? strspn(at + 1, DIGITS) : 0;
+
+	if (!digits || at[digits + 1] != ']' || (at > line && at[-1] != ' '))
+		return false;
+	/* The brackets are in another event's fields. */
+	for (char *word = line; word < at; word++)
+		if (follows_timestamp(line, word))
+			return false;
+	at += digits + 2;
+	colon = strchr(at, ':');
+	if (colon)
+		return starts_name(colon + 1 + (colon[1] == ' '));
+
+	/* What may be left is the flags, and some of the timestamp. */
+	at += *at == ' ';
+	at += strcspn(at, " ");
+	at += *at == ' ';
+	return !at[strspn(at, DIGITS ".")];
 }
 
 /* Reads one word as a number. Only a raw dump prints a minus sign. */
@@ -198,40 +253,105 @@ static enum trace_clock parse_clock(const char *fields)
 	return TRACE_UNKNOWN_CLOCK;
 }
 
-static int parse_start(struct text *text, const char *fields, struct event *event)
+/* Whether more follows the field @name, which shows that it is whole. */
+static bool followed(const char *fields, const char *name)
 {
-	uint64_t cpu = event->cpu;
+	return strchr(field(fields, name), ' ');
+}
 
-	if (number_field(text, fields, " expires=", 10, &event->time))
+static int refuse_cut(struct text *text, const char *where)
+{
+	if (text_line_unfinished(text))
+		return text_fail(text, "the input ends %s; remove this line", where);
+	return text_fail(text, "the line ends %s; save the trace without cutting or wrapping lines",
+			 where);
+}
+
+/* Kernels before 4.8, and raw dumps, do not say whose wheel a timer joined. */
+static int parse_wheel_cpu(struct event_reader *reader, const char *fields, struct event *event)
+{
+	struct text *text = reader->text;
+	uint64_t cpu;
+
+	if (!field(fields, " cpu=")) {
+		reader->without_cpu = true;
+		if (reader->with_cpu || !(field(fields, " flags=") || strchr(fields, '\0')[-1] == ']'))
+			return refuse_cut(text, "before 'cpu='");
+		return 0;
+	}
+	reader->with_cpu = true;
+	if (reader->without_cpu)
+		return text_fail(text, "an earlier timer_start has no 'cpu='; was it cut short?");
+	if (number_field(text, fields, " cpu=", 10, &cpu))
+		return -1;
+	if (!followed(fields, " cpu="))
+		return refuse_cut(text, "within the CPU's number");
+	return set_cpu(text, cpu, &event->queue_cpu);
+}
+
+static int parse_start(struct event_reader *reader, const char *fields, struct event *event)
+{
+	if (number_field(reader->text, fields, " expires=", 10, &event->time))
 		return -1;
 	/* Every kernel prints another field after it. */
-	if (text_line_unfinished(text) && !strchr(field(fields, " expires="), ' '))
-		return text_fail(text, "the input ends within the deadline; remove this line");
+	if (!followed(fields, " expires="))
+		return refuse_cut(reader->text, "within the deadline");
 	/* An hrtimer's deadline is signed, and a negative one is long past. */
 	if (!event->wheel && event->time > INT64_MAX)
 		event->time = 0;
 	event->was_idle = field(fields, " was_armed=0");
-
-	if (field(fields, " cpu=") && number_field(text, fields, " cpu=", 10, &cpu))
-		return -1;
-	return set_cpu(text, cpu, &event->queue_cpu);
+	event->queue_cpu = event->cpu;
+	return event->wheel ? parse_wheel_cpu(reader, fields, event) : 0;
 }
 
-static int parse_fields(struct text *text, char *fields, struct event *event)
+static int parse_address(struct event_reader *reader, const char *fields, struct event *event)
 {
-	fields[strcspn(fields, "#")] = '\0';
-	if (number_field(text, fields, event->wheel ? " timer=" : " hrtimer=", 16, &event->address))
+	const char *name = event->wheel ? " timer=" : " hrtimer=";
+	size_t length;
+
+	if (number_field(reader->text, fields, name, 16, &event->address))
+		return -1;
+	length = strcspn(field(fields, name), " ");
+	if (followed(fields, name))
+		reader->address_length = MIN(reader->address_length ?: length, length);
+	else if (length < reader->address_length)
+		return refuse_cut(reader->text, "within the timer's address");
+	return 0;
+}
+
+/* A realtime timer's clock depends on its mode too. */
+static bool has_mode(const char *fields)
+{
+	const char *mode = field(fields, " mode=");
+	uint64_t number;
+
+	return mode && (parse_number(mode, 10, &number) || strlen(mode) >= strlen("rel"));
+}
+
+static int parse_fields(struct event_reader *reader, char *fields, struct event *event)
+{
+	size_t length = strcspn(fields, "#");
+	struct event second;
+	char *rest;
+
+	fields[length - (length && fields[length - 1] == ' ')] = '\0';
+	if (find_name(fields, &second, &rest))
+		return text_fail(reader->text, "the line holds two events; was a line end lost?");
+	if (parse_address(reader, fields, event))
 		return -1;
 
-	if (event->wheel)
+	if (event->wheel) {
 		event->clock = TRACE_JIFFIES;
-	else if (event->kind == EVENT_INIT)
+	} else if (event->kind == EVENT_INIT) {
+		if (!has_mode(fields))
+			return refuse_cut(reader->text, "before the timer's clock and mode");
 		event->clock = parse_clock(fields);
+	}
 
 	if (event->kind == EVENT_START)
-		return parse_start(text, fields, event);
+		return parse_start(reader, fields, event);
 	if (event->kind == EVENT_FIRE && field(fields, " now="))
-		return number_field(text, fields, " now=", 10, &event->time);
+		return number_field(reader->text, fields, " now=", 10, &event->time);
 	return 0;
 }
 
@@ -265,32 +385,35 @@ static int refuse_binary(struct text *text, char *line)
 	return 0;
 }
 
-int event_read(struct text *text, struct event *event)
+int event_read(struct event_reader *reader, struct event *event)
 {
+	struct text *text = reader->text;
 	char *line, *name, *fields;
 	size_t length;
 	int ret;
 
 	while ((ret = text_line(text, &line, &length)) > 0) {
-		/* The tools indent a task's name, which may start with '#'. */
-		bool comment = line[0] == '#';
+		/* A task's name may start with '#' too, and is not always indented. */
+		bool comment = line[0] == '#' && (unsigned char)line[1] <= ' ';
 
 		if (text_line_number(text) == 1 && refuse_binary(text, line))
 			return -1;
 		normalise(line, length);
 
 		*event = (struct event){ 0 };
-		name = comment ? NULL : find_name(line, event, &fields);
-		if (name) {
+		name = find_name(line, event, &fields);
+		if (name && !comment) {
 			if (parse_cpu(text, line, name, &event->cpu) ||
-			    parse_fields(text, fields, event))
+			    parse_fields(reader, fields, event))
 				return -1;
 			return 1;
 		}
-		if (reports_loss(line)) {
-			*event = (struct event){ .kind = EVENT_LOST };
+		if (name || reports_loss(line)) {
+			*event = (struct event){ .kind = name ? EVENT_COMMENTED : EVENT_LOST };
 			return 1;
 		}
+		if (line[0] != '#' && ends_before_name(line))
+			return refuse_cut(text, "before the event's name does");
 	}
 	return ret;
 }

@@ -28,7 +28,9 @@ enum event_kind {
 	EVENT_START,
 	EVENT_CANCEL,
 	EVENT_FIRE,
-	EVENT_LOST, /* the tracer dropped events; no other field is set */
+	/* These set no other field. */
+	EVENT_LOST, /* the tracer dropped events */
+	EVENT_COMMENTED, /* a comment holds an event */
 };
 
 struct event {
@@ -39,14 +41,22 @@ struct event {
 	uint16_t cpu; /* where the event was logged */
 	uint16_t queue_cpu; /* START: whose queue it joined, as far as known */
 	uint64_t address;
-	uint64_t time; /* START: the deadline; FIRE: the clock's time, or 0 */
+	uint64_t time; /* START: the deadline; FIRE: the clock's time, or less */
+};
+
+/* Starts zeroed but for @text. The rest is what shows that a later line was cut. */
+struct event_reader {
+	struct text *text;
+	size_t address_length; /* the least, of those that a field followed */
+	bool with_cpu, without_cpu; /* a wheel's start was so */
 };
 
 /*
- * Gives the next event, passing over lines that hold none.
+ * Gives the next event, passing over lines that hold none. A line that was cut
+ * or wrapped before the end of a field that counts is an error.
  * Returns 1, 0 at the end, or -1 with text_error() set.
  */
-int event_read(struct text *text, struct event *event);
+int event_read(struct event_reader *reader, struct event *event);
 
 const char *trace_clock_name(enum trace_clock clock);
 

@@ -125,7 +125,8 @@ static void fire(struct history *h, struct history_timer *timer, const struct ev
 	/* An idle CPU's wheel may be served by another, but its start is right. */
 	if (!event->wheel)
 		arm->cpu = event->cpu;
-	if (event->time)
+	/* The time ends its line, and so may have lost digits. */
+	if (event->time >= DATE_MIN)
 		arm->clock = clock_of(timer, event->time);
 	end->cpu = arm->cpu;
 	end->clock = arm->clock;

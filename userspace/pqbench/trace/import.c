@@ -24,6 +24,7 @@ struct import {
 	struct convert_options options;
 	struct history histories[KINDS];
 	uint64_t losses, first_loss_line;
+	uint64_t commented;
 };
 
 static const struct usage usage = {
@@ -74,6 +75,7 @@ static void parse_arguments(struct import *import, int argc, char **argv)
 static bool read_trace(struct import *import)
 {
 	struct text *text = text_open(import->input);
+	struct event_reader reader = { text };
 	struct event event;
 	int ret;
 
@@ -81,12 +83,14 @@ static bool read_trace(struct import *import)
 		warn("%s", text_name(import->input));
 		return false;
 	}
-	while ((ret = event_read(text, &event)) > 0) {
+	while ((ret = event_read(&reader, &event)) > 0) {
 		enum kind kind = event.wheel ? WHEEL : HRTIMER;
 
 		if (event.kind == EVENT_LOST) {
 			if (!import->losses++)
 				import->first_loss_line = text_line_number(text);
+		} else if (event.kind == EVENT_COMMENTED) {
+			import->commented++;
 		} else if ((import->kind == KINDS || import->kind == kind) &&
 			   history_add(&import->histories[kind], &event)) {
 			text_fail(text, "out of memory; import a shorter trace");
@@ -128,6 +132,9 @@ static void report(const struct import *import, const struct convert_totals *t)
 		      history->armed_before);
 	if (t->set_aside)
 		warnx("timers set aside to keep the kernel's firing order: %" PRIu64, t->set_aside);
+	if (import->commented)
+		warnx("events left out because their lines start with '# ': %" PRIu64,
+		      import->commented);
 	if (import->losses)
 		warnx("warning: events were lost (first noted on line %" PRIu64
 		      "), so some timers are missing; record with a larger buffer",

@@ -2,9 +2,11 @@
 /*
  * pqbench record: perf record on the timer tracepoints, then perf script.
  */
+#include <ctype.h>
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -16,10 +18,14 @@
 
 #include "pqbench/args.h"
 #include "pqbench/commands.h"
+#include "text/values.h"
+
+#define NSEC_PER_SEC 1000000000ULL
+#define DEFAULT_DURATION (10 * NSEC_PER_SEC)
 
 struct record {
-	char *duration;
-	unsigned int buffer; /* in MiB */
+	uint64_t duration; /* in nanoseconds; 0 until given */
+	uint64_t buffer; /* in bytes */
 	const char *output;
 	char **command;
 	char data[32]; /* a path to perf's file, which has no name */
@@ -31,28 +37,35 @@ static const struct usage usage = {
 	"COMMAND runs, and write it as text for 'pqbench import'. Needs root.\n"
 	"Ctrl-C ends the recording early, and keeps it.\n",
 	"Example:\n"
-	"  sudo pqbench record --duration 5 > timers.txt\n"
+	"  sudo pqbench record --duration 5s > timers.txt\n"
 	"  pqbench import timers.txt > timers.ops\n"
 	"  pqbench replay timers.ops\n",
 	.runs_command = true,
 };
 
-static void set_duration(const struct arg *arg, char *text, void *field)
+static void set_duration(const struct arg *arg, char *text, void *ns)
 {
-	char *end;
+	args_check(arg->name, text, text_parse_duration(text, NSEC_PER_SEC, ns));
+	if (!*(uint64_t *)ns)
+		errx(EXIT_USAGE, "--duration '%s' leaves no time to record", text);
+}
 
-	if (text[strspn(text, "0123456789.")] || strtod(text, &end) <= 0 || *end)
-		errx(EXIT_USAGE, "--duration '%s': expected seconds, such as 10 or 0.5", text);
-	arg_text(arg, text, field);
+/* A bare number counts MiB. */
+static void set_buffer(const struct arg *arg, char *text, void *bytes)
+{
+	bool bare = !*text || isdigit((unsigned char)strchr(text, '\0')[-1]);
+
+	*(uint64_t *)bytes = bare ? args_number(arg->name, text, 1, 1024) << 20 :
+				    args_number(arg->name, text, 4096, 1 << 30);
 }
 
 #define FIELD(f) ARG_FIELD(struct record, f)
 
 static const struct arg table[] = {
-	{ "duration", "SECONDS", set_duration, "how long to record without a COMMAND (default: 10)",
+	{ "duration", "TIME", set_duration, "how long to record without a COMMAND (default: 10s)",
 	  FIELD(duration), .letter = 'd' },
-	{ "buffer", "MIB", arg_number, "perf's buffer for each CPU (default: 4)", FIELD(buffer), 1,
-	  1024, .letter = 'b' },
+	{ "buffer", "SIZE", set_buffer, "perf's buffer for each CPU (default: 4MiB)", FIELD(buffer),
+	  .letter = 'b' },
 	{ "output", "FILE", arg_text, "write to FILE instead of standard output", FIELD(output),
 	  .letter = 'o' },
 	{ 0 },
@@ -103,7 +116,7 @@ static int run_perf(char *const *argv, int out)
 /* Returns perf's wait status, which is the command's if it ran, or -1. */
 static int capture(struct record *record)
 {
-	char buffer[16];
+	char buffer[32], seconds[32];
 	/* Patterns, because the events' names differ between kernels. */
 	char *perf[] = { "perf",
 			 "record",
@@ -117,13 +130,15 @@ static int capture(struct record *record)
 			 "--output",
 			 record->data,
 			 "--" };
-	char *sleep[] = { "sleep", record->duration ? record->duration : "10", NULL };
+	char *sleep[] = { "sleep", seconds, NULL };
 	char **command = *record->command ? record->command : sleep;
 	size_t fixed = COUNT(perf), words = 0;
 	char **argv;
 	int status;
 
-	snprintf(buffer, sizeof(buffer), "%uM", record->buffer);
+	snprintf(buffer, sizeof(buffer), "%" PRIu64 "K", record->buffer >> 10);
+	snprintf(seconds, sizeof(seconds), "%.9g",
+		 (double)(record->duration ?: DEFAULT_DURATION) / NSEC_PER_SEC);
 	while (command[words])
 		words++;
 	argv = calloc(fixed + words + 1, sizeof(*argv));
@@ -159,7 +174,7 @@ static int open_scratch(void)
 
 int cmd_record(int argc, char **argv)
 {
-	struct record record = { .buffer = 4 };
+	struct record record = { .buffer = 4 << 20 };
 	char *script[] = { "perf", "script", "--show-lost-events", "--input", record.data, NULL };
 	int out = STDOUT_FILENO, data, status;
 	struct stat written;

@@ -134,11 +134,12 @@ static void check_importer(const uint8_t *data, size_t size)
 {
 	struct text *text = open_bytes(data, size);
 	struct history history = { 0 };
+	struct event_reader reader = { text };
 	struct event event;
 
 	/* Both kinds in one history is harsher than what import does. */
-	while (event_read(text, &event) > 0)
-		if (event.kind != EVENT_LOST && history_add(&history, &event))
+	while (event_read(&reader, &event) > 0)
+		if (event.kind < EVENT_LOST && history_add(&history, &event))
 			abort();
 	text_close(text);
 	if (history.count)

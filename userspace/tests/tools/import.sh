@@ -9,11 +9,12 @@ traces=$top/userspace/tests/tools/traces/fixtures
 # shellcheck source=userspace/tests/tools/traces/order.sh
 . "$traces/../order.sh"
 
-# events: turns lines of "CPU EVENT ADDRESS FIELDS..." into tracefs text
+# events: turns lines of "CPU EVENT ADDRESS FIELDS..." into tracefs text, where a start goes on
 events() {
 	local cpu event address fields
 
 	while read -r cpu event address fields; do
+		[[ $event != *_start ]] || fields+=' more=0'
 		printf '%16s [%03d] d.h1. 5.000001: %s: %s=%s %s\n' 'my task-7' "$cpu" "$event" \
 			"${event%%_*}" "$address" "$fields"
 	done
@@ -206,10 +207,68 @@ test_a_deadline_that_was_cut_short_is_refused() {
 	printf %s "$start softexp" | pqbench import | grep -qx 'arm 1 1234'
 }
 
+# Whatever the width, the trace is refused or nothing changes.
+test_cut_and_wrapped_lines_are_never_misread() {
+	local trace timers width tool accepted=0
+
+	for trace in "$traces"/6.12-{perf,trace-cmd,tracefs}.txt; do
+		for timers in hrtimer wheel; do
+			pqbench import -t "$timers" "$trace" >wanted 2>said
+			for ((width = 40 + ${#trace} % 3; width <= 220; width += 3)); do
+				for tool in 'cut -c1-' 'fold -w'; do
+					$tool$width "$trace" >cut.txt
+					pqbench import -t "$timers" cut.txt >got 2>said || continue
+					[[ $(<got) == "$(<wanted)" ]] || fail "$tool$width $trace, $timers"
+					accepted=$((accepted + 1))
+				done
+			done
+		done
+	done
+	((accepted))
+}
+
+# One line, cut at each place from its CPU on.
+test_a_cut_line_is_never_misread() {
+	local head='sh-7 [001] d.h1. 5.000001:' line length timers
+	local before="$head hrtimer_start: hrtimer=a0a1 expires=1700000000000000000 softexpires=1
+		$head timer_start: timer=b0b1 expires=30 [timeout=1] cpu=3 idx=1"
+	local after="$head hrtimer_start: hrtimer=c0c1 expires=99 softexpires=1
+		$head hrtimer_cancel: hrtimer=d0d1"
+
+	for line in 'hrtimer_start: hrtimer=d0d1 function=f expires=1234 softexpires=1' \
+		'timer:hrtimer_cancel: hrtimer=a0a1' 'hrtimer_init: hrtimer=c0c1 clockid=CLOCK_REALTIME mode=REL' \
+		'hrtimer_expire_entry: hrtimer=a0a1 function=f now=1700000000000000001' \
+		'timer_start: timer=e0e1 expires=40 [timeout=1] bucket_expiry=41 cpu=12 idx=1'; do
+		timers=hrtimer
+		[[ $line != timer_* ]] || timers=wheel
+		line="$head $line"
+		printf '%s\n' "$before" "$line" "$after" | pqbench import -t "$timers" >wanted 2>said
+		for ((length = 10; length < ${#line}; length++)); do
+			printf '%s\n' "$before" "${line::length}" "$after" >t.txt
+			pqbench import -t "$timers" t.txt >got 2>said || continue
+			[[ $(<got) == "$(<wanted)" ]] || fail "misread: ${line::length}"
+		done
+	done
+}
+
+test_no_event_is_dropped_in_silence() {
+	local start='[000] 1.000000: hrtimer_start: hrtimer=a expires=5 softexpires=5' name
+
+	for name in '#worker' 'timer_start:' 'a [7] b' '1.000000: h' 'x # y'; do
+		printf '%s\n' "$name-9 $start" "$name-9 [000] 1.000001: sched_switch: a:1 [120] R" >t.txt
+		pqbench import t.txt 2>said | paste -s -d ';' >got
+		same "$(<got)" '# CPU 0, monotonic;arm 1 5;cancel 1'
+	done
+	exits 0 "lines start with '# ': 1" pqbench import <<<"sh-9 $start"$'\n'"# sh-9 $start"
+	exits 1 ':1: the line holds two events' pqbench import <<<"sh-9 ${start}sh-9 $start"
+	exits 1 ":2: the event has no 'hrtimer='" pqbench import \
+		<<<"sh-9 $start"$'\n''sh-9 [000] 1.000001:hrtimer_cancel(hrtimer: 0xa)'
+}
+
 test_usage() {
 	exits 0 '' pqbench import --help
 	grep -q -- --timers out
-	exits 2 'expected one of hrtimer, wheel' pqbench import --timers both
+	exits 2 'is not one of hrtimer, wheel' pqbench import --timers both
 	exits 2 'expected a number' pqbench import --cpu -1
 	exits 2 'expected monotonic' pqbench import --clock jiffies
 	exits 2 "pqbench: '--bogus': no such option; try 'pqbench import --help'" pqbench import --bogus
@@ -217,7 +276,10 @@ test_usage() {
 	exits 2 'one file' pqbench import a b
 	exits 0 '' pqbench record --help
 	grep -q -- --duration out
-	exits 2 'expected seconds' pqbench record --duration soon
+	exits 2 "--duration 'soon'" pqbench record --duration soon
+	exits 2 'no time to record' pqbench record --duration 0s
+	exits 1 'recording for 90 s' env PATH=/nowhere "$(command -v pqbench)" record --duration 1m30s \
+		--buffer 512KiB
 	exits 2 'not both' pqbench record --duration 1 true
 	exits 1 'perf is not installed' env PATH=/nowhere "$(command -v pqbench)" record
 }

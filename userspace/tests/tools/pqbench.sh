@@ -54,7 +54,7 @@ test_timers_due_together() {
 }
 
 test_shape_is_for_the_kernel() {
-	exits 2 'needs --backend kernel' pqbench shape --backend native
+	exits 2 'try: pqbench shape --backend kernel' pqbench shape --backend native
 	exits 2 'shape has auto, which is pqnetem, and netem' pqbench shape --engine trie
 	exits 2 '--jitter is for shape' pqbench hold --jitter 5
 }
@@ -184,16 +184,16 @@ test_mistakes() {
 	exits 2 '--stable takes no value' pqbench hold --stable=1
 	exits 2 '--size needs a value' pqbench hold --size
 	exits 2 "'extra': unexpected argument" pqbench hold extra
-	for size in 0 -1 1e3 '' 1,,2 2^29 2^64 257M 1KK 17592186044417M \
+	for size in 0 -1 1.5 '' 1,,2 2^29 2^64 257M 1KK 17592186044417M \
 		18446744073709551617; do
 		exits 2 'expected a number from 1 to 268435456' pqbench hold --size "$size"
 	done
-	exits 2 'expected one of native, kernel, device' pqbench hold --backend gpu
+	exits 2 'is not one of native, kernel, device' pqbench hold --backend gpu
 	exits 2 '--swing is for sanders' pqbench hold --swing 2
 	exits 2 '--threads needs a locked queue' pqbench hold --layer bare --threads 2
 	exits 2 '--layer timer is for rearm' pqbench hold --layer timer
 	exits 2 'fewer items than threads' pqbench hold --size 2 --threads 3
-	exits 2 "'rbtree': no such engine in the native backend" pqbench hold --engine auto,rbtree
+	exits 2 "'rbtree': no such engine in the native backend" pqbench hold --engine stdpq,rbtree
 	same "$(<out)" ''
 }
 
@@ -208,6 +208,24 @@ test_refusals_give_their_reason() {
 
 test_numbers() {
 	same "$(quick hold --size 010,2^3,2k,2^1K | column size)" '10 8 2048 2048'
+	same "$(quick hold --size 1e3,1.5KiB --size 1_000 | column size)" '1000 1536 1000'
+	same "$(quick HOLD --size 9 --engine TRIE --layer Queue | column engine)" trie
+	quick project produce --size 999 --cpus 2 --handover 1us >out.csv
+	exits 2 'expected at most 1000000ns' pqbench project produce --handover 1s
+}
+
+test_a_list_that_reads_as_one_number_is_refused() {
+	exits 2 65536 pqbench hold --size 65,536
+	grep -q 'once for each' err
+	exits 2 "--size '1,000,000'" pqbench model --size 1,000,000
+	same "$(quick hold --size 65 --size 536 | column size)" '65 536'
+}
+
+test_the_wrong_backend_gets_the_right_command() {
+	exits 2 'try: pqbench hold --engine auto,rbtree --backend kernel' pqbench hold --engine auto,rbtree
+	exits 2 'try: pqbench hold --backend device --engine mqueue' \
+		pqbench hold --backend native --engine mqueue
+	exits 2 'try: pqbench rearm --percpu --layer timer' pqbench rearm --percpu
 }
 
 test_full_disk() {
