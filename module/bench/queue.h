@@ -91,6 +91,9 @@ static inline size_t bench_room(const struct bench_job *job)
 	return job->size + (job->keys == BENCH_SAWTOOTH ? job->threads : 0);
 }
 
+/* For long loops in ->create(): lets other tasks run, and returns whether this one was killed. */
+bool bench_killed(void);
+
 /* The number of the engine called @name, or -ENOENT. */
 int bench_engine_id(const char *name);
 

@@ -108,10 +108,15 @@ u64 bench_share(const struct bench_thread *t, u64 total)
 	return div_u64(total + t->threads - 1 - t->index, t->threads);
 }
 
-bool bench_cond_resched(struct bench_thread *t)
+bool bench_killed(void)
 {
 	cond_resched();
-	if (fatal_signal_pending(current))
+	return fatal_signal_pending(current);
+}
+
+bool bench_cond_resched(struct bench_thread *t)
+{
+	if (bench_killed())
 		t->err = -EINTR;
 	return !t->err && !t->ran_dry && !READ_ONCE(t->bench->err);
 }

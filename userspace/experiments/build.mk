@@ -15,3 +15,16 @@ SHIM_SOURCES += userspace/experiments/%
 
 build/experiments/compares: build/opt/userspace/experiments/compares.o $(call core,opt)
 	$(call link,opt)
+
+# The release's engines behind today's harness, with every symbol local but the one for pqbench.
+build/experiments/release.o: module/bench/queues/bare.c build/release/.unpacked \
+		$(wildcard module/bench/*.h) $(call objects,opt,$(shim-sources))
+	$(call step,CC) $(CC) -w -Ibuild/release/module/include -Ibuild/release/module \
+		$(call source-flags,$<) $(CFLAGS_opt) $(MODULE_CFLAGS_opt) -r -nostdlib -o $@ $< \
+		build/release/module/engine/*.c
+	@objcopy --redefine-sym bench_bare=bench_release --keep-global-symbol bench_release $@
+
+# pqbench with one more engine, "release".
+build/experiments/pqbench: build/experiments/release.o build/bin/pqbench
+	$(call link,opt,$(call objects,opt,$(pqbench-sources)) $(call core,opt) \
+		build/lib/libpqmod.a $(pqbench-libs),$(CXX))

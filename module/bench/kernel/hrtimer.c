@@ -41,9 +41,13 @@ static void *timers_create(const struct bench_job *job)
 		return ERR_PTR(-ENOMEM);
 	}
 	for (; t->count < job->size; t->count++) {
+		if (bench_killed()) {
+			kvfree(t->timer);
+			kfree(t);
+			return ERR_PTR(-EINTR);
+		}
 		hrtimer_setup(&t->timer[t->count], job->pattern == BENCH_FIRE ? report : ignore,
 			      CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-		cond_resched();
 	}
 	return t;
 }

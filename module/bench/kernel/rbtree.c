@@ -43,6 +43,10 @@ static void *tree_create(const struct bench_job *job)
 	timerqueue_init_head(&tree->head);
 	tree->count = i;
 	while (i--) {
+		if (!(i % 4096) && bench_killed()) {
+			kvfree(tree);
+			return ERR_PTR(-EINTR);
+		}
 		timerqueue_init(&tree->node[i].queued);
 		tree->node[i].next_free = tree->free;
 		tree->free = &tree->node[i];

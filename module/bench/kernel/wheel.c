@@ -50,8 +50,12 @@ static void *wheel_create(const struct bench_job *job)
 		return ERR_PTR(-ENOMEM);
 	}
 	for (; w->count < job->size; w->count++) {
+		if (bench_killed()) {
+			kvfree(w->timer);
+			kfree(w);
+			return ERR_PTR(-EINTR);
+		}
 		timer_setup(&w->timer[w->count], job->pattern == BENCH_FIRE ? report : ignore, 0);
-		cond_resched();
 	}
 	return w;
 }

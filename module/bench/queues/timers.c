@@ -54,10 +54,9 @@ static void *timers_create(const struct bench_job *job)
 	t->queue = pq_timer_queue_create(&config, GFP_KERNEL);
 	t->timer = kvmalloc_array(job->size, sizeof(*t->timer), GFP_KERNEL | __GFP_NOWARN);
 	err = t->timer ? PTR_ERR_OR_ZERO(t->queue) : -ENOMEM;
-	for (; !err && t->count < job->size; t->count++) {
-		err = pq_timer_init(&t->timer[t->count], t->queue, fn, GFP_KERNEL);
-		cond_resched();
-	}
+	for (; !err && t->count < job->size; t->count++)
+		err = bench_killed() ? -EINTR :
+				       pq_timer_init(&t->timer[t->count], t->queue, fn, GFP_KERNEL);
 	if (err) {
 		timers_destroy(t);
 		return ERR_PTR(err);

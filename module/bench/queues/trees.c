@@ -45,6 +45,14 @@ static __always_inline struct node *get_node(struct tree *tree, u64 key, u64 val
 	return node;
 }
 
+static void tree_destroy(void *q)
+{
+	struct tree *tree = q;
+
+	kvfree(tree->nodes);
+	kfree(tree);
+}
+
 static void *create(const struct bench_job *job, size_t node_size)
 {
 	struct tree *tree = kzalloc(sizeof(*tree), GFP_KERNEL);
@@ -58,22 +66,19 @@ static void *create(const struct bench_job *job, size_t node_size)
 		return ERR_PTR(-ENOMEM);
 	}
 	tree->bytes = i * node_size;
-	while (i--)
+	while (i--) {
+		if (!(i % 4096) && bench_killed()) {
+			tree_destroy(tree);
+			return ERR_PTR(-EINTR);
+		}
 		put_node(tree, tree->nodes + i * node_size);
+	}
 	return tree;
 }
 
 static void *tree_create(const struct bench_job *job)
 {
 	return create(job, sizeof(struct node));
-}
-
-static void tree_destroy(void *q)
-{
-	struct tree *tree = q;
-
-	kvfree(tree->nodes);
-	kfree(tree);
 }
 
 static size_t tree_bytes(void *q)

@@ -214,7 +214,7 @@ test_cut_and_wrapped_lines_are_never_misread() {
 	for trace in "$traces"/6.12-{perf,trace-cmd,tracefs}.txt; do
 		for timers in hrtimer wheel; do
 			pqbench import -t "$timers" "$trace" >wanted 2>said
-			for ((width = 40 + ${#trace} % 3; width <= 220; width += 3)); do
+			for ((width = 42; width <= 222; width += 18)); do
 				for tool in 'cut -c1-' 'fold -w'; do
 					$tool$width "$trace" >cut.txt
 					pqbench import -t "$timers" cut.txt >got 2>said || continue

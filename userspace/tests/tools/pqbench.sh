@@ -215,8 +215,7 @@ test_numbers() {
 }
 
 test_a_list_that_reads_as_one_number_is_refused() {
-	exits 2 65536 pqbench hold --size 65,536
-	grep -q 'once for each' err
+	exits 2 'write 65536 for one number, or give the option once for each' pqbench hold --size 65,536
 	exits 2 "--size '1,000,000'" pqbench model --size 1,000,000
 	same "$(quick hold --size 65 --size 536 | column size)" '65 536'
 }
