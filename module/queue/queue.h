@@ -89,7 +89,7 @@ struct pq {
 	struct pq_chain spare;		/* for PQ_AFTER_FREE */
 	unsigned long merges_before;
 	u32 shown_size;			/* the size, for those who cannot take the mutex */
-	u32 set_aside;			/* items that a snapshot has yet to put back */
+	u32 outside;			/* items that a snapshot, or the owner, keeps out of the engine */
 	struct pq_stats at_reset;
 
 	struct mutex mutex;		/* the lock, if the engine sleeps; held while frozen */

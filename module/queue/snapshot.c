@@ -130,7 +130,7 @@ static int copy_items(struct pq_snapshot *s, struct pq *q)
 		cond_pause(q);
 		n = pop_some(q, items, n);
 		advance(&out, n);
-		q->set_aside += n;
+		q->outside += n;
 		if (fatal_signal_pending(current) && may_stop(q, &items[n - 1]))
 			break;
 	}
@@ -138,7 +138,7 @@ static int copy_items(struct pq_snapshot *s, struct pq *q)
 		cond_pause(q);
 		n = insert_some(q, items, n);
 		advance(&in, n);
-		q->set_aside -= n;
+		q->outside -= n;
 	}
 	return out.done == s->size ? 0 : -EINTR;
 }

@@ -25,7 +25,7 @@ static size_t count_items(struct pq *q, size_t least)
 	if (q->sleeps)
 		return READ_ONCE(q->shown_size);
 	spin_lock_irqsave(&q->lock, flags);
-	size = q->engine->size + q->set_aside;
+	size = q->engine->size + q->outside;
 	if (size + q->credit >= least)
 		size += pq_buffer_count(q);
 	spin_unlock_irqrestore(&q->lock, flags);
@@ -67,7 +67,7 @@ void pq_stats_note_peak(struct pq *q, size_t removed)
 
 static void read_stats(struct pq *q, struct pq_stats *stats)
 {
-	size_t buffered = pq_buffer_count(q), size = q->engine->size + buffered;
+	size_t buffered = pq_buffer_count(q), size = q->engine->size + q->outside + buffered;
 
 	q->peak = max_t(u64, q->peak, size);
 	*stats = q->stats;
