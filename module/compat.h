@@ -64,4 +64,24 @@
 #define ns_ref_read(namespace) refcount_read(&(namespace)->ns.count)
 #endif
 
+/* For sch_pqnetem.ko. Before this alias, a qdisc's module was found by its name. */
+#ifndef PQ_HAVE_MODULE_ALIAS_NET_SCH
+#define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("net-sch-" id)
+#endif
+
+/* Marking returns whether packets can bear the mark. */
+#ifdef PQ_HAVE_SKB_TC_DEPTH
+#define pq_skb_is_duplicate(skb) ((skb)->tc_depth != 0)
+#define pq_skb_mark_duplicate(skb) (++(skb)->tc_depth != 0)
+#else
+#define pq_skb_is_duplicate(skb) false
+#define pq_skb_mark_duplicate(skb) false
+#endif
+
+#ifdef PQ_HAVE_QDISC_PKT_SEGS
+#define pq_qdisc_set_one_segment(skb) (qdisc_skb_cb(skb)->pkt_segs = 1)
+#else
+#define pq_qdisc_set_one_segment(skb) do { } while (0)
+#endif
+
 #endif /* _PQ_COMPAT_H */

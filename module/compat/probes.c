@@ -58,3 +58,20 @@ DEFINE_MIN_HEAP(int, probe);
 #error missing
 #endif
 #endif
+
+#ifdef PROBE_MODULE_ALIAS_NET_SCH
+#include <net/pkt_sched.h>
+#ifndef MODULE_ALIAS_NET_SCH
+#error missing
+#endif
+#endif
+
+#ifdef PROBE_SKB_TC_DEPTH
+#include <linux/skbuff.h>
+struct sk_buff probe = { .tc_depth = 1 };
+#endif
+
+#ifdef PROBE_QDISC_PKT_SEGS
+#include <net/sch_generic.h>
+struct qdisc_skb_cb probe = { .pkt_segs = 1 };
+#endif

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Gives options and statistics to netlink. Like netem, it leaves the distributions out. */
+#include <linux/slab.h>
+#include <net/netlink.h>
+
+#include "pqnetem.h"
+
+static u32 ticks(u64 ns)
+{
+	return min_t(u64, PSCHED_NS2TICKS(ns), U32_MAX);
+}
+
+static int put_chances(struct sk_buff *skb, const struct pqnetem *q)
+{
+	struct tc_netem_corr corr = {
+		.delay_corr = q->delay_series.correlation,
+		.loss_corr = q->loss.chance.series.correlation,
+		.dup_corr = q->duplicate.series.correlation,
+	};
+	struct tc_netem_reorder reorder = { q->reorder.probability, q->reorder.series.correlation };
+	struct tc_netem_corrupt corrupt = { q->corrupt.probability, q->corrupt.series.correlation };
+
+	return nla_put(skb, TCA_NETEM_CORR, sizeof(corr), &corr) ||
+	       nla_put(skb, TCA_NETEM_REORDER, sizeof(reorder), &reorder) ||
+	       nla_put(skb, TCA_NETEM_CORRUPT, sizeof(corrupt), &corrupt);
+}
+
+static int put_rate(struct sk_buff *skb, const struct pqnetem_rate *rate)
+{
+	struct tc_netem_rate narrow = {
+		.rate = min_t(u64, rate->bytes_per_second, U32_MAX),
+		.packet_overhead = rate->packet_overhead,
+		.cell_size = rate->cell_size,
+		.cell_overhead = rate->cell_overhead,
+	};
+
+	return (rate->bytes_per_second > U32_MAX &&
+		nla_put_u64_64bit(skb, TCA_NETEM_RATE64, rate->bytes_per_second, TCA_NETEM_PAD)) ||
+	       nla_put(skb, TCA_NETEM_RATE, sizeof(narrow), &narrow);
+}
+
+static int put_loss_model(struct sk_buff *skb, const struct pqnetem_loss *loss)
+{
+	struct nlattr *nest = nla_nest_start_noflag(skb, TCA_NETEM_LOSS);
+
+	if (!nest)
+		return -EMSGSIZE;
+	if (loss->model == NETEM_LOSS_GI ? nla_put(skb, NETEM_LOSS_GI, sizeof(loss->gi), &loss->gi) :
+					   nla_put(skb, NETEM_LOSS_GE, sizeof(loss->ge), &loss->ge))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int put_attributes(struct sk_buff *skb, const struct pqnetem *q)
+{
+	const struct tc_netem_slot *slot = &q->slot.options;
+
+	return nla_put_s64(skb, TCA_NETEM_LATENCY64, q->latency, TCA_NETEM_PAD) ||
+	       nla_put_s64(skb, TCA_NETEM_JITTER64, q->jitter, TCA_NETEM_PAD) ||
+	       put_chances(skb, q) ||
+	       put_rate(skb, &q->rate) ||
+	       (q->ecn && nla_put_u32(skb, TCA_NETEM_ECN, q->ecn)) ||
+	       (q->loss.model && put_loss_model(skb, &q->loss)) ||
+	       (pqnetem_slot_enabled(slot) && nla_put(skb, TCA_NETEM_SLOT, sizeof(*slot), slot)) ||
+	       nla_put_u64_64bit(skb, TCA_PQNETEM_SEED, q->random.seed, TCA_NETEM_PAD) ||
+	       (q->keeporder && nla_put_flag(skb, TCA_PQNETEM_KEEPORDER)) ||
+	       (q->ceiling && nla_put_u32(skb, TCA_PQNETEM_LIMIT_AUTO, q->ceiling)) ||
+	       (q->seed_chosen && nla_put_flag(skb, TCA_PQNETEM_SEED_CHOSEN));
+}
+
+int pqnetem_dump(struct Qdisc *sch, struct sk_buff *skb)
+{
+	const struct pqnetem *q = qdisc_priv(sch);
+	struct tc_netem_qopt basic = {
+		.latency = ticks(q->latency),
+		.limit = sch->limit,
+		.loss = q->loss.chance.probability,
+		.gap = q->gap,
+		.duplicate = q->duplicate.probability,
+		.jitter = ticks(q->jitter),
+	};
+	struct nlattr *options = nla_nest_start_noflag(skb, TCA_OPTIONS);
+
+	if (!options)
+		return -EMSGSIZE;
+	if (nla_put_nohdr(skb, sizeof(basic), &basic) || put_attributes(skb, q)) {
+		nla_nest_cancel(skb, options);
+		return -EMSGSIZE;
+	}
+	return nla_nest_end(skb, options);
+}
+
+int pqnetem_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
+{
+	const struct pqnetem *q = qdisc_priv(sch);
+	struct tc_pqnetem_xstats stats;
+
+	sch_tree_lock(sch);
+	stats = (struct tc_pqnetem_xstats) {
+		.memory = kmalloc_size_roundup(sizeof(*sch) + sizeof(*q)) +
+			  pqnetem_line_bytes(&q->line),
+		.sorted = q->line.sorted,
+		.limit_drops = q->limit_drops,
+		.memory_drops = q->memory_drops,
+	};
+	sch_tree_unlock(sch);
+	return gnet_stats_copy_app(dump, &stats, sizeof(stats));
+}
