@@ -34,7 +34,8 @@ image() {
 	mkdir -p "trees/$name/$modules"
 	printf 'kernel/%s.ko\n' virtio_pci 9pnet_virtio 9p overlay \
 		>"trees/$name/$modules/modules.builtin"
-	publish "$name" kmod "boot/vmlinuz-$release" "$modules"/kernel/{fs,net/9p,drivers/virtio}/x
+	publish "$name" kmod "boot/vmlinuz-$release" "$modules"/kernel/{fs,net/9p,drivers/virtio}/x \
+		"$modules"/kernel/{net/sched/sch_netem,drivers/net/{dummy,veth,ifb}}.ko
 }
 
 # headers NUMBER [FLAVOUR]
@@ -42,6 +43,8 @@ headers() {
 	local abi=6.12.$1+deb12
 	local name=linux-headers-$abi-${2:-amd64}
 
+	install -D -m 644 /dev/stdin "trees/$name/usr/src/$name/include/generated/utsrelease.h" \
+		<<<"#define UTS_RELEASE \"${name#linux-headers-}\""
 	publish "$name" "linux-headers-$abi-common, linux-kbuild-$abi" "usr/src/$name/Makefile"
 	publish "linux-headers-$abi-common" make
 	publish "linux-kbuild-$abi" make
@@ -83,6 +86,7 @@ gets() {
 	kernel=$("$top/userspace/vm/kernel" 6.12)
 	same "$(<"$kernel/image")" "linux-image-6.12.$1+deb12-amd64${2-}"
 	same "$(<"$kernel/build/Makefile")" "linux-headers-6.12.$1+deb12-amd64"
+	same "$(cat "$kernel"/network/lib/modules/*/veth.ko)" "$(<"$kernel/image")"
 }
 
 test_the_kernel_that_debian_installs() {
@@ -108,6 +112,26 @@ test_stale_package_lists() {
 	rm archive/linux-{headers,kbuild}-*
 	signed 10; headers 10
 	index
+	gets 10
+}
+
+forget_network() {
+	rm -r cache/6.12/{network,root/lib/modules/*/kernel/{net/sched,drivers/net}}
+}
+
+test_a_cache_without_network_modules() {
+	signed 9; headers 9
+	use_archive
+	gets 9
+	signed 10; headers 10
+	index
+	apt-get -qq update
+	forget_network
+	gets 9
+
+	rm archive/*6.12.9+*
+	index
+	forget_network
 	gets 10
 }
 
