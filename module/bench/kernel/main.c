@@ -36,6 +36,8 @@ static const struct bench_queue *find_queue(const struct bench_job *job)
 {
 	unsigned int i;
 
+	if (!strcmp(job->workload, "shape"))
+		return &bench_shape_queue;
 	for (i = 0; i < ARRAY_SIZE(baselines); i++)
 		if (!strcmp(job->queue, baselines[i]->name))
 			return baselines[i];
