@@ -17,7 +17,8 @@ test_destdir() {
 	same "$(echo stage/* stage/opt/*)" 'stage/opt stage/opt/pq'
 	for file in bin/pq{ctl,bench} lib/libpqmod.{a,so,so.1} include/{pqmod,linux/pq}.h \
 		lib/udev/rules.d/60-pqmod.rules share/bash-completion/completions/pq{ctl,bench} \
-		share/man/{man1/pqctl.1,man1/pqbench.1,man3/libpqmod.3,man4/pq.4}; do
+		lib/tc/q_pqnetem.so include/linux/pqnetem.h \
+		share/man/{man1/pqctl.1,man1/pqbench.1,man3/libpqmod.3,man4/pq.4,man8/tc-pqnetem.8}; do
 		[[ -s stage/opt/pq/$file ]] || fail "$file is not installed"
 	done
 	same "$(find stage/opt ! -perm -004)" ''
@@ -26,6 +27,20 @@ test_destdir() {
 	touch stage/opt/pq/bin/other
 	run_make uninstall DESTDIR="$PWD/stage" PREFIX=/opt/pq
 	same "$(find stage ! -type d -o -name 'pqmod*')" stage/opt/pq/bin/other
+}
+
+test_the_plug_in_goes_where_tc_looks() {
+	local plugin
+
+	PATH+=:/usr/sbin:/sbin
+	need tc
+	run_make install DESTDIR="$PWD/stage"
+	plugin=$(cd stage && find . -name q_pqnetem.so)
+	LD_DEBUG=files tc qdisc add pqnetem help 2>&1 | tr -s / >loaded || :
+	grep -F "file=${plugin#.} " loaded
+	exits 1 keeporder env TC_LIB_DIR="stage/${plugin%/*}" tc qdisc add pqnetem help
+	run_make uninstall DESTDIR="$PWD/stage"
+	same "$(find stage ! -type d)" ''
 }
 
 test_any_prefix() {

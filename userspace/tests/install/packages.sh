@@ -21,7 +21,8 @@ test_packages() {
 	DEB_BUILD_OPTIONS='noautodbgsym noopt' "$top/scripts/build-debs" .
 	lintian --allow-root --fail-on error ./*.changes
 	holds pqmod-dkms 'usr/src/pqmod-.*/dkms.conf' '.*/rules.d/60-pqmod.rules' '.*/pq.4.gz'
-	holds pqmod-tools usr/bin/pqctl usr/bin/pqbench '.*/completions/pqctl'
+	holds pqmod-tools usr/bin/pqctl usr/bin/pqbench '.*/completions/pqctl' \
+		'usr/lib/.*/tc/q_pqnetem.so' '.*/tc-pqnetem.8.gz'
 	holds libpqmod1 '.*/libpqmod.so.1'
 	holds libpqmod-dev usr/include/linux/pq.h '.*/libpqmod.pc' '.*/examples/jobs.c'
 }

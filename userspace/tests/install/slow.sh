@@ -20,12 +20,13 @@ test_inside_a_kernel_tree() {
 	# shellcheck disable=SC2016
 	sed -i '$a obj-$(CONFIG_PQMOD) += pqmod/' linux/drivers/misc/Makefile
 
-	printf 'CONFIG_%s\n' 64BIT=y SMP=y MODULES=y DEBUG_FS=y PQMOD=y PQMOD_BENCH=m >wanted
+	printf 'CONFIG_%s\n' 64BIT=y SMP=y MODULES=y DEBUG_FS=y PQMOD=y PQMOD_BENCH=m \
+		NET=y INET=y NET_SCHED=y NET_SCH_PQNETEM=m >wanted
 	"${make[@]}" KCONFIG_ALLCONFIG="$PWD/wanted" allnoconfig
 	same "$(grep -vxFf out/.config wanted)" ''
 	"${make[@]}" KCFLAGS=-Werror vmlinux modules
 	grep -q ' T pq_create$' out/System.map
-	[[ -s out/drivers/misc/pqmod/pqbench.ko ]]
+	[[ -s out/drivers/misc/pqmod/pqbench.ko && -s out/drivers/misc/pqmod/sch_pqnetem.ko ]]
 }
 
 test_packages_in_a_guest() {
