@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# spin finds no fault in either protocol, and finds one when any step is taken out.
+# spin finds no fault in any protocol, and finds one when any step is taken out.
 # shellcheck source=../check.sh
 . "$(dirname "$0")/../check.sh"
 
@@ -21,10 +21,11 @@ holds() {
 	fi
 }
 
+# needs_every_step MODEL [INCLUDED]
 needs_every_step() {
 	local steps step
 
-	steps=$(grep -oE '\<NO_[A-Z_]+' "$top/userspace/tests/models/$1.pml" | sort -u)
+	steps=$(cd "$top/userspace/tests/models" && grep -ohE '\<NO_[A-Z_]+' "${@/%/.pml}" | sort -u)
 	[[ $steps ]] || fail "$1 has no step to take out"
 	for step in $steps; do
 		search "$1" "$step"
@@ -32,6 +33,8 @@ needs_every_step() {
 	done
 }
 
+test_edges_hold() { holds edges; }
+test_edges_need_every_step() { needs_every_step edges clock-queue; }
 test_horizon_holds() { holds horizon; }
 test_horizon_needs_every_step() { needs_every_step horizon; }
 test_wakeup_holds() { holds wakeup; }

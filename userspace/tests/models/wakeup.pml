@@ -1,146 +1,131 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Sleeping and waking on a clock queue, as in module/dev/wait.c and clock.c. A
- * queue without a clock is one whose keys are all due, and writers wait for room
- * by the same steps.
+ * Blocked calls, which module/dev/wait.c wakes one at a time.
  *
- * Two readers want an item each, while items come, one is cancelled, and time
- * passes. Once nothing can move, no reader may be asleep beside an item.
+ * Two readers want an item each, one of them perhaps only a small key. Either may
+ * give up, for a signal or a timeout, or stall for good on a page fault. Once
+ * nothing can move, no reader may be asleep beside an item that it wants.
  * Each NO_* macro takes one step out of the protocol.
  */
-#define KEYS	3
-#define NONE	KEYS
+byte limit[2];
+bit listed[2], woken[2], asleep[2];
+bit oldest;
 
-byte queue[KEYS], now;
-byte armed = NONE;	/* struct pq_clock's */
-byte expires = NONE;	/* the hrtimer's */
-bit joined[2], woken[2], asleep[2];
+/* Key 1 is due from the start, which saves millions of states. edges.pml has two alarms. */
+#define START 1
+#define wants(i, key) (listed[i] && key <= limit[i])
+#define has_waiters (listed[0] || listed[1])
+#define is_stuck (asleep[0] && first <= limit[0] || asleep[1] && first <= limit[1])
 
-#define first (queue[1] -> 1 : (queue[2] -> 2 : NONE))
-
-inline take(key)
+inline wake_one(i)
 {
-	key = first;
-	queue[key]--;
-	key = 0
-}
-
-inline wake(i)
-{
-	woken[i] = woken[i] | joined[i];
+	woken[i] = 1;
 	asleep[i] = 0
 }
 
-/* Under the wait queue's lock. */
-inline wake_readers()
-{
-#ifdef NO_WAKE_FOR_ALL
-	d_step { if :: joined[0] -> wake(0) :: else -> wake(1) fi }
-#else
-	d_step { wake(0); wake(1) }
-#endif
-}
-
-inline arm(key)
+/* Under the wait queue's lock, as are the next two. */
+inline wake(key)
 {
 	d_step {
 		if
-		:: key < armed -> armed = key; expires = key
+		:: wants(oldest, key) -> wake_one(oldest)
+		:: !wants(oldest, key) && wants(1 - oldest, key) -> wake_one(1 - oldest)
 		:: else
-		fi;
-		key = 0
-	}
-}
-
-active [2] proctype reader()
-{
-	byte key;
-
-pop:	if
-	:: atomic { first <= now -> take(key); goto done }
-	:: else
-	fi;
-#ifndef NO_JOIN_BEFORE_LOOK
-	joined[_pid] = 1;
-#endif
-	do
-	:: woken[_pid] = 0;
-		key = first;
-		if
-		:: atomic { key <= now -> key = 0; joined[_pid] = 0; woken[_pid] = 0; goto pop }
-		:: key > now
-		fi;
-#ifndef NO_ARM_BY_READER
-		arm(key);
-#endif
-		/* set_current_state() comes first, so a later wake-up undoes the sleep. */
-		d_step {
-			key = 0;
-			joined[_pid] = 1;
-#ifdef NO_WOKEN_FLAG
-			asleep[_pid] = 1
-#else
-			asleep[_pid] = !woken[_pid]
-#endif
-		}
-end:		!asleep[_pid]
-	od;
-done:	skip
-}
-
-active [2] proctype writer()
-{
-	byte key;
-
-	atomic {
-		if :: key = 1 :: key = 2 fi;
-		if
-		:: key < first -> queue[key]++
-		:: else -> queue[key]++; key = 0; goto done
 		fi
 	}
-	if
-	:: atomic { !joined[0] && !joined[1] -> key = 0; goto done }
-	:: joined[0] || joined[1]
-	fi;
-	if
-	:: atomic { key <= now -> key = 0 }
-		wake_readers()
-	:: key > now ->
-#ifndef NO_ARM_BY_WRITER
-		arm(key)
-#endif
-	fi;
-done:	skip
 }
 
-active proctype canceller()
+inline join()
+{
+	d_step {
+		oldest = (listed[1 - me] -> oldest : me);
+		listed[me] = 1
+	}
+}
+
+inline unlist()
+{
+	d_step {
+		listed[me] = 0;
+		woken[me] = 0;
+		limit[me] = 0;
+		oldest = 1 - me
+	}
+}
+
+#include "clock-queue.pml"
+
+inline wake_next()
+{
+	key = first;
+	wake_or_arm(key)
+}
+
+proctype reader(bit me)
 {
 	byte key;
 
 	if
-	:: atomic { first != NONE -> take(key) }
+	:: has_waiters -> goto wait	/* pq_wait_must_yield() */
 	:: skip
-	fi
-}
-
-active proctype alarm()
-{
-end:	do
-	:: atomic { expires <= now -> expires = NONE }
-#ifdef NO_DISARM_BEFORE_WAKE
-		wake_readers();
-		armed = NONE
-#else
-		armed = NONE;
-		wake_readers()
+	fi;
+pop:	if
+	:: atomic { first <= now && first <= limit[me] -> take(key); goto leave }
+	:: else
+	fi;
+wait:
+#ifndef NO_JOIN_BEFORE_LOOK
+	join();
 #endif
-	od
+	woken[me] = 0;
+#ifdef NO_PASS_ON_BEFORE_SLEEP
+	key = first;
+	if
+	:: key <= now && key > limit[me] -> key = 0
+	:: else -> wake_or_arm(key)
+	fi;
+#elif defined(NO_ARM_BY_READER)
+	if :: first <= now -> wake_next() :: else fi;
+#else
+	wake_next();
+#endif
+#ifdef NO_JOIN_BEFORE_LOOK
+	join();
+#endif
+	/* set_current_state() comes first, so a later wake-up undoes the sleep. */
+	if
+#ifdef NO_WOKEN_FLAG
+	:: asleep[me] = 1
+#else
+	:: asleep[me] = !woken[me]
+#endif
+	:: goto leave			/* a signal, or the timeout */
+	fi;
+end:	!asleep[me];
+	if
+	:: goto pop
+#ifdef NO_LEAVE_BEFORE_FAULT
+	:: goto done
+#endif
+	fi;
+
+	/* A reader that is about to fault comes here too, and may never go on. */
+leave:	if
+	:: listed[me] -> unlist();
+#ifndef NO_PASS_ON_WHEN_LEAVING
+		if :: has_waiters -> wake_next() :: else fi
+#endif
+	:: else
+	fi;
+done:	skip
 }
 
-active proctype clock()
+init
 {
-	now++;
-	now++;
-	timeout -> assert(first == NONE || !(asleep[0] || asleep[1]))
+	atomic {
+		limit[0] = 2;
+		if :: limit[1] = 1 :: limit[1] = 2 fi;
+		run reader(0);
+		run reader(1)
+	}
 }
