@@ -29,6 +29,13 @@ int pq_devq_check(const struct pq_create *arg)
 	return 0;
 }
 
+static bool charge_bytes(void *data, long bytes)
+{
+	struct pq_devq *q = data;
+
+	return pq_account_charge(q->account, bytes);
+}
+
 /* @arg has passed pq_devq_check(). */
 struct pq_devq *pq_devq_create(const struct pq_create *arg)
 {
@@ -45,13 +52,13 @@ struct pq_devq *pq_devq_create(const struct pq_create *arg)
 	err = pq_limits_apply(&config, arg->max_items);
 	if (err)
 		return ERR_PTR(err);
-	account = pq_limits_charge();
+	account = pq_account_get(true);
 	if (IS_ERR(account))
 		return ERR_CAST(account);
 	q = kzalloc(sizeof(*q), PQ_DEVQ_GFP);
 	if (!q) {
 		err = -ENOMEM;
-		goto uncharge;
+		goto put_account;
 	}
 
 	q->account = account;
@@ -62,7 +69,7 @@ struct pq_devq *pq_devq_create(const struct pq_create *arg)
 	q->uid = current_fsuid();
 	q->gid = current_fsgid();
 	q->mode = arg->mode ?: 0600;
-	memcpy(q->name, arg->name, sizeof(q->name));
+	q->created = *arg;
 	mutex_init(&q->reserve_lock);
 	pq_waiters_init(&q->readers);
 	pq_waiters_init(&q->writers);
@@ -76,13 +83,18 @@ struct pq_devq *pq_devq_create(const struct pq_create *arg)
 		err = PTR_ERR(q->pq);
 		goto free;
 	}
+	err = pq_memory_set_charge(q->pq, charge_bytes);
+	if (err)
+		goto destroy;
 	q->memcg = get_mem_cgroup_from_mm(current->mm);
 	return q;
 
+destroy:
+	pq_destroy(q->pq, NULL, NULL);
 free:
 	kfree(q);
-uncharge:
-	pq_limits_uncharge(account);
+put_account:
+	pq_account_put(account, true);
 	return ERR_PTR(err);
 }
 
@@ -92,7 +104,7 @@ void pq_devq_destroy(struct pq_devq *q)
 	pq_clock_stop(&q->clock);
 	mutex_destroy(&q->reserve_lock);
 	mem_cgroup_put(q->memcg);
-	pq_limits_uncharge(q->account);
+	pq_account_put(q->account, true);
 	kfree(q);
 }
 
@@ -101,7 +113,7 @@ void pq_devq_destroy(struct pq_devq *q)
  * that was removed would pass the charge to its parent, where the owner's limit
  * does not hold, so then the caller pays.
  */
-static struct mem_cgroup *charge_owner(const struct pq_devq *q)
+static struct mem_cgroup *use_owners_memcg(const struct pq_devq *q)
 {
 	return set_active_memcg(mem_cgroup_online(q->memcg) ? q->memcg : NULL);
 }
@@ -115,16 +127,18 @@ int pq_devq_reserve(struct pq_devq *q, u64 n)
 		return -EINVAL;
 	if (mutex_lock_killable(&q->reserve_lock))
 		return -EINTR;
-	callers = charge_owner(q);
+	callers = use_owners_memcg(q);
 	err = pq_reserve(q->pq, n, PQ_DEVQ_GFP);
 	set_active_memcg(callers);
+	if (!err)
+		WRITE_ONCE(q->reserved_items, n);
 	mutex_unlock(&q->reserve_lock);
 	return err;
 }
 
 ssize_t pq_devq_insert(struct pq_devq *q, const struct pq_item *items, size_t n, u64 *handles)
 {
-	struct mem_cgroup *callers = charge_owner(q);
+	struct mem_cgroup *callers = use_owners_memcg(q);
 	ssize_t ret = pq_insert_batch(q->pq, items, n, handles, PQ_DEVQ_GFP);
 
 	set_active_memcg(callers);
@@ -135,7 +149,7 @@ ssize_t pq_devq_insert(struct pq_devq *q, const struct pq_item *items, size_t n,
 void pq_devq_info(struct pq_devq *q, struct pq_info *info)
 {
 	if (READ_ONCE(q->space))
-		memcpy(info->name, q->name, sizeof(info->name));
+		memcpy(info->name, q->created.name, sizeof(info->name));
 	info->id = pq_id(q->pq);
 	info->size = pq_size(q->pq);
 	info->max_items = q->max_items;

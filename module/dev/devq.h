@@ -5,13 +5,14 @@
  *	file, ioctl	descriptors and arguments
  *	names		who reaches which queue, and how long it lives
  *	io, pin		batches to and from user memory
+ *	dump		a snapshot of the items, as a file
  *	wait, clock	readiness and sleeping
  *	devq, limits	making and freeing a queue
  *
  * Lock order: a descriptor's bind_lock, then one of names_lock, accounts_lock
  * and debugfs's queues_lock. The locks of struct pq nest inside any of them, and
  * inside reserve_lock. The clock's lock and those of the wait queues are leaves.
- * No lock is held across an access to user memory.
+ * No lock is held across an access to user memory, but for a snapshot's own.
  */
 #ifndef _PQ_DEV_DEVQ_H
 #define _PQ_DEV_DEVQ_H
@@ -24,6 +25,7 @@
 #include <linux/refcount.h>
 #include <linux/uidgid.h>
 
+#include "queue/snapshot.h"
 #include "wait.h"
 
 /* At its cgroup's limit a queue refuses to grow, and does not call the OOM killer. */
@@ -35,10 +37,11 @@ struct pq_devq {
 	struct pq_account *account;
 	u32 flags;
 	u32 max_items;
+	u32 reserved_items;
 	kuid_t uid;
 	kgid_t gid;
 	umode_t mode;
-	char name[PQ_NAME_SIZE];
+	struct pq_create created;	/* its name, and all else that it was made with */
 
 	/* One reservation at a time: each would allocate all that the queue lacks. */
 	struct mutex reserve_lock;
@@ -49,6 +52,7 @@ struct pq_devq {
 	refcount_t refs;		/* descriptors, and the name of a persistent queue */
 	struct pq_space *space;		/* NULL unless the name is in use */
 	struct rb_node node;
+	bool may_link;			/* it has yet to take its name */
 };
 
 /* An open file of the device. */
@@ -66,13 +70,15 @@ static inline struct pq_devq *pq_file_queue(const struct file *file)
 	return smp_load_acquire(&state->queue);
 }
 
-/* file.c, ioctl.c */
+/* file.c, ioctl.c, dump.c */
 int pq_file_init(void);
 void pq_file_exit(void);
 long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long address);
+int pq_dump_open(struct pq_devq *q);
 
 /* names.c. Each name is a field of PQ_NAME_SIZE bytes, as it came from userspace. */
-struct pq_devq *pq_names_create(const struct pq_create *arg);
+struct pq_devq *pq_names_create(const struct pq_create *arg, bool link);
+int pq_names_link(struct pq_devq *q);
 struct pq_devq *pq_names_attach(const char *name, fmode_t access);
 void pq_names_put(struct pq_devq *q);
 int pq_names_unlink(const char *name);
@@ -88,10 +94,13 @@ ssize_t pq_devq_insert(struct pq_devq *q, const struct pq_item *items, size_t n,
 void pq_devq_info(struct pq_devq *q, struct pq_info *info);
 
 /* limits.c */
+void pq_limits_init(void);
 u32 pq_limits_max_batch(void);
 void pq_limits_get(struct pq_limits *limits);
 int pq_limits_apply(struct pq_config *config, u64 wanted);
-struct pq_account *pq_limits_charge(void);
-void pq_limits_uncharge(struct pq_account *account);
+void pq_limits_get_quota(struct pq_quota *quota);
+struct pq_account *pq_account_get(bool for_queue);
+void pq_account_put(struct pq_account *account, bool for_queue);
+bool pq_account_charge(void *account, long bytes);
 
 #endif /* _PQ_DEV_DEVQ_H */

@@ -46,6 +46,8 @@ static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)
 		return -ENOTCONN;
 	if (bytes % sizeof(struct pq_item) && (write || bytes < sizeof(struct pq_item)))
 		return -EINVAL;
+	if (pq_snapshot_wait(q->pq))
+		return -EINTR;
 
 	if (write) {
 		n = pq_io_insert(q, iter, NULL, timeout);
@@ -97,6 +99,7 @@ static struct miscdevice pq_device = {
 
 int __init pq_file_init(void)
 {
+	pq_limits_init();
 	return misc_register(&pq_device);
 }
 

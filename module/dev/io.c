@@ -4,6 +4,7 @@
  * passes through kernel memory: the queue must never work on memory that a
  * program can read or change under it.
  */
+#include <linux/overflow.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
@@ -141,7 +142,7 @@ ssize_t pq_io_insert(struct pq_devq *q, struct iov_iter *items, struct iov_iter 
 	return ret;
 }
 
-/* A pop in progress. */
+/* A pop or a lease in progress. */
 struct pop {
 	const struct pq_pop_request *request;
 	struct pq_wait wait;
@@ -151,32 +152,51 @@ struct pop {
 	bool drained;
 };
 
-/* Pops up to @n of the items that are there now, which may be none. */
-static ssize_t pop_chunk(struct pq_devq *q, struct pop *pop, size_t n)
+/* Takes up to @n items into the chunk. */
+static ssize_t take(struct pq_devq *q, struct pop *pop, size_t n)
 {
 	const struct pq_pop_request *request = pop->request;
-	struct pq_item *items = pop->chunk.records;
-	ssize_t room, ret;
-	struct pq_pin pin;
+	u64 now, until;
 
-	room = pin_results(&pop->wait, &pin, request->items, min(n, pop->chunk.room),
-			   sizeof(*items));
-	if (room < 0)
-		return room;
-	if (!pop->done)
-		pop->due = request->early ? U64_MAX : pq_clock_now(&q->clock);
-
-	/* As late as can be: a killed task would take the items with it. */
 	if (pq_wait_must_yield(&pop->wait))
-		ret = 0;
-	else if (fatal_signal_pending(current))
-		ret = -EINTR;
-	else
-		ret = pq_pop_batch(q->pq, min(request->limit, pop->due), items, room);
-	if (ret > 0)
+		return 0;
+	/* As late as can be: a killed task would take the items with it. */
+	if (pq_snapshot_wait(q->pq) || fatal_signal_pending(current))
+		return -EINTR;
+
+	now = request->early ? U64_MAX : pq_clock_now(&q->clock);
+	if (!pop->done)
+		pop->due = min(request->limit, now);
+	if (!request->handles)
+		return pq_pop_batch(q->pq, pop->due, pop->chunk.records, n);
+
+	/* The realtime clock may have been set back since the first chunk. */
+	if (check_add_overflow(max(now, pop->due), request->lease_ns, &until))
+		until = U64_MAX;
+	return pq_lease_batch(q->pq, pop->due, until, pop->chunk.records, pop->chunk.results, n);
+}
+
+/* Delivers up to @n of the items that are there now, which may be none. */
+static ssize_t pop_chunk(struct pq_devq *q, struct pop *pop, size_t n)
+{
+	const size_t record = sizeof(struct pq_item);
+	struct pq_pin items, handles;
+	ssize_t room, ret;
+	size_t got = 0;
+
+	ret = pin_results(&pop->wait, &items, pop->request->items, min(n, pop->chunk.room), record);
+	if (ret < 0)
+		return ret;
+	room = pin_results(&pop->wait, &handles, pop->request->handles, ret, sizeof(u64));
+	ret = room < 0 ? room : take(q, pop, room);
+	if (ret > 0) {
 		pq_wait_end(&pop->wait);
-	pq_pin_put(&pin, items, ret > 0 ? ret * sizeof(*items) : 0);
-	pop->drained = ret < room;
+		got = ret;
+		pop->drained = got < room;
+	}
+	if (room > 0)
+		pq_pin_put(&handles, pop->chunk.results, got * sizeof(u64));
+	pq_pin_put(&items, pop->chunk.records, got * record);
 	return ret;
 }
 
@@ -191,7 +211,7 @@ ssize_t pq_io_pop(struct pq_devq *q, const struct pq_pop_request *request)
 
 	pop.request = request;
 	pop.done = 0;
-	chunk_init(&pop.chunk, q, n, sizeof(struct pq_item), 0);
+	chunk_init(&pop.chunk, q, n, sizeof(struct pq_item), request->handles ? sizeof(u64) : 0);
 	pq_wait_begin(&pop.wait, q, &q->readers, request->limit, request->timeout_ns);
 	do {
 		do

@@ -18,9 +18,11 @@ struct pq_pin {
 	struct page *pages[DIV_ROUND_UP(PQ_PIN_BYTES, PAGE_SIZE) + 1];
 };
 
-/* What a pop asks for. */
+/* What a pop or a lease asks for. */
 struct pq_pop_request {
 	struct iov_iter *items;
+	struct iov_iter *handles;	/* set for a lease, with room for as many as @items */
+	u64 lease_ns;
 	u64 limit;
 	u64 timeout_ns;
 	bool early;
@@ -33,7 +35,7 @@ void pq_pin_put(struct pq_pin *pin, const void *data, size_t bytes);
 
 /*
  * io.c. Each does the whole records of its first buffer, and returns a count, or
- * an error for none. Inserts and pops stop at max_batch.
+ * an error for none. Inserts, pops and leases stop at max_batch.
  */
 ssize_t pq_io_insert(struct pq_devq *q, struct iov_iter *items, struct iov_iter *handles,
 		     u64 timeout_ns);

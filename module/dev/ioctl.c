@@ -19,11 +19,16 @@ union argument {
 	struct pq_reserve reserve;
 	struct pq_info info;
 	struct pq_stats stats;
+	struct pq_lease lease;
+	struct pq_snapshot_open snapshot;
+	struct pq_settings settings;
+	struct pq_quota quota;
 	struct pq_interruptible interruptible;
 };
 
-/* Binds @file to a new queue, or for a NULL @create to the one called @name. */
-static long bind_file(struct file *file, const struct pq_create *create, const char *name)
+enum binding { CREATE, CREATE_UNLINKED, ATTACH };
+
+static long bind_file(struct file *file, enum binding how, const union argument *arg)
 {
 	struct pq_file *state = file->private_data;
 	struct pq_devq *q;
@@ -32,10 +37,10 @@ static long bind_file(struct file *file, const struct pq_create *create, const c
 		return -EINTR;
 	if (state->queue)
 		q = ERR_PTR(-EISCONN);
-	else if (create)
-		q = pq_names_create(create);
+	else if (how == ATTACH)
+		q = pq_names_attach(arg->name.name, file->f_mode & (FMODE_READ | FMODE_WRITE));
 	else
-		q = pq_names_attach(name, file->f_mode & (FMODE_READ | FMODE_WRITE));
+		q = pq_names_create(&arg->create, how == CREATE);
 	if (!IS_ERR(q))
 		smp_store_release(&state->queue, q);	/* pairs with pq_file_queue() */
 	mutex_unlock(&state->bind_lock);
@@ -44,14 +49,24 @@ static long bind_file(struct file *file, const struct pq_create *create, const c
 
 static long do_create(struct file *file, struct pq_devq *q, union argument *arg)
 {
-	return bind_file(file, &arg->create, NULL);
+	return bind_file(file, CREATE, arg);
+}
+
+static long do_create_unlinked(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	return bind_file(file, CREATE_UNLINKED, arg);
+}
+
+static long do_link(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	return pq_names_link(q);
 }
 
 static long do_attach(struct file *file, struct pq_devq *q, union argument *arg)
 {
 	if (arg->name.flags || arg->name.reserved)
 		return -EINVAL;
-	return bind_file(file, NULL, arg->name.name);
+	return bind_file(file, ATTACH, arg);
 }
 
 static long do_unlink(struct file *file, struct pq_devq *q, union argument *arg)
@@ -70,6 +85,12 @@ static long do_list(struct file *file, struct pq_devq *q, union argument *arg)
 static long do_limits(struct file *file, struct pq_devq *q, union argument *arg)
 {
 	pq_limits_get(&arg->limits);
+	return 0;
+}
+
+static long do_quota(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	pq_limits_get_quota(&arg->quota);
 	return 0;
 }
 
@@ -135,6 +156,26 @@ static long do_pop(struct file *file, struct pq_devq *q, union argument *arg)
 	struct pq_pop_request request = { .items = &items };
 
 	return import_pop(file, &arg->pop, &request) ?: pq_io_pop(q, &request);
+}
+
+static long do_lease(struct file *file, struct pq_devq *q, union argument *any)
+{
+	const struct pq_lease *arg = &any->lease;
+	u32 count = room_of(arg->count);
+	struct iov_iter items, handles;
+	struct pq_pop_request request = {
+		.items = &items,
+		.handles = &handles,
+		.lease_ns = arg->duration_ns,
+		.limit = U64_MAX,
+		.timeout_ns = timeout_of(file, arg->timeout_ns),
+	};
+
+	if (arg->flags || !arg->duration_ns || !q->clock.id || !(q->flags & PQ_HANDLES))
+		return -EINVAL;
+	return import_array(&items, ITER_DEST, arg->items, count, sizeof(struct pq_item)) ?:
+	       import_array(&handles, ITER_DEST, arg->handles, count, sizeof(u64)) ?:
+	       pq_io_pop(q, &request);
 }
 
 static noinline int check_room(struct iov_iter *items)
@@ -204,6 +245,13 @@ static long do_peek(struct file *file, struct pq_devq *q, union argument *arg)
 	return pq_peek(q->pq, &arg->item) ? 0 : -EAGAIN;
 }
 
+static long do_snapshot(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	if (arg->snapshot.flags || arg->snapshot.reserved)
+		return -EINVAL;
+	return pq_dump_open(q);
+}
+
 static long do_reserve(struct file *file, struct pq_devq *q, union argument *arg)
 {
 	return pq_devq_reserve(q, arg->reserve.items);
@@ -212,6 +260,13 @@ static long do_reserve(struct file *file, struct pq_devq *q, union argument *arg
 static long do_info(struct file *file, struct pq_devq *q, union argument *arg)
 {
 	pq_devq_info(q, &arg->info);
+	return 0;
+}
+
+static long do_settings(struct file *file, struct pq_devq *q, union argument *arg)
+{
+	arg->settings.create = q->created;
+	arg->settings.reserved_items = READ_ONCE(q->reserved_items);
 	return 0;
 }
 
@@ -275,7 +330,10 @@ static long do_interruptible(struct file *file, struct pq_devq *q, union argumen
 
 #define COMMAND(name, ...) [_IOC_NR(PQ_IOC_##name)] = { PQ_IOC_##name, __VA_ARGS__ }
 
-/* A struct that grows needs its first size here, as the least that callers may pass. */
+/*
+ * No number may be left out. A struct that grows needs its first size here, as the
+ * least that callers may pass.
+ */
 static const struct command {
 	unsigned int cmd;
 	bool needs_queue;
@@ -297,6 +355,12 @@ static const struct command {
 	COMMAND(INFO, true, 0, do_info),
 	COMMAND(STATS, true, 0, do_stats),
 	COMMAND(RESET_STATS, true, FMODE_WRITE, do_reset_stats),
+	COMMAND(LEASE, true, FMODE_READ, do_lease),
+	COMMAND(SNAPSHOT, true, FMODE_READ, do_snapshot),
+	COMMAND(SETTINGS, true, 0, do_settings),
+	COMMAND(CREATE_UNLINKED, false, 0, do_create_unlinked),
+	COMMAND(LINK, true, 0, do_link),
+	COMMAND(QUOTA, false, 0, do_quota),
 	COMMAND(INTERRUPTIBLE, true, 0, do_interruptible),
 };
 
@@ -314,7 +378,7 @@ long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long addres
 		return -ENOTTY;
 	command = &commands[array_index_nospec(nr, ARRAY_SIZE(commands))];
 	size = _IOC_SIZE(command->cmd);
-	if (!command->run || (cmd ^ command->cmd) & ~(size ? IOCSIZE_MASK : 0))
+	if ((cmd ^ command->cmd) & ~(size ? IOCSIZE_MASK : 0))
 		return -ENOTTY;
 	if (user_size < size)
 		return -EINVAL;
@@ -322,6 +386,8 @@ long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long addres
 		return -ENOTCONN;
 	if (command->access & ~file->f_mode)
 		return -EBADF;
+	if (command->needs_queue && pq_snapshot_wait(q->pq))
+		return -EINTR;
 
 	if (_IOC_DIR(cmd) & _IOC_WRITE) {
 		ret = copy_struct_from_user(&arg, size, user, user_size);

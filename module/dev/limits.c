@@ -5,6 +5,7 @@
  */
 #include <linux/cred.h>
 #include <linux/hashtable.h>
+#include <linux/mm.h>
 #include <linux/moduleparam.h>
 #include <linux/mutex.h>
 #include <linux/sizes.h>
@@ -20,6 +21,7 @@ static unsigned int max_queues = 256;
 static unsigned int max_items = 1U << 24;
 static unsigned int max_batch = 1U << 16;
 static unsigned int max_workers = 8;
+static unsigned long max_bytes;		/* zero until pq_limits_init() */
 
 static int set_max_items(const char *text, const struct kernel_param *param)
 {
@@ -31,6 +33,18 @@ static int set_max_batch(const char *text, const struct kernel_param *param)
 	return param_set_uint_minmax(text, param, 1, BATCH_CEILING);
 }
 
+/* Takes a suffix such as M or G, as the kernel's own sizes do. */
+static int set_max_bytes(const char *text, const struct kernel_param *param)
+{
+	char *end;
+	u64 bytes = memparse(text, &end);
+
+	if (!bytes || bytes > LONG_MAX || !sysfs_streq(end, ""))
+		return -EINVAL;
+	WRITE_ONCE(max_bytes, bytes);
+	return 0;
+}
+
 module_param(max_queues, uint, 0644);
 MODULE_PARM_DESC(max_queues, "Queues that one user may have (default 256)");
 module_param_call(max_items, set_max_items, param_get_uint, &max_items, 0644);
@@ -39,16 +53,19 @@ module_param_call(max_batch, set_max_batch, param_get_uint, &max_batch, 0644);
 MODULE_PARM_DESC(max_batch, "Items in one array of one call (default 65536)");
 module_param(max_workers, uint, 0644);
 MODULE_PARM_DESC(max_workers, "Workers that a new parheap queue may have (default 8)");
+module_param_call(max_bytes, set_max_bytes, param_get_ulong, &max_bytes, 0644);
+MODULE_PARM_DESC(max_bytes, "Memory that one user's queues may hold (default half the RAM)");
 
-/* Exists while its user has a queue. */
+/* Exists while its user has a queue or a snapshot. */
 struct pq_account {
 	struct hlist_node node;
 	kuid_t uid;
-	unsigned int queues;
+	unsigned int refs, queues;
+	atomic64_t bytes;
 };
 
 static DEFINE_HASHTABLE(accounts, 6);
-static DEFINE_MUTEX(accounts_lock);	/* guards the table and the accounts */
+static DEFINE_MUTEX(accounts_lock);	/* guards the table, and the accounts but for @bytes */
 
 /*
  * Whoever makes a user namespace may have many IDs in it, and answers for them
@@ -76,6 +93,16 @@ static struct pq_account *find_account(kuid_t uid)
 	return NULL;
 }
 
+/* The default is that of a tmpfs. Queues cannot use high memory. */
+void __init pq_limits_init(void)
+{
+	struct sysinfo info;
+
+	si_meminfo(&info);
+	if (!max_bytes)
+		max_bytes = (info.totalram - info.totalhigh) / 2 * PAGE_SIZE;
+}
+
 u32 pq_limits_max_batch(void)
 {
 	return READ_ONCE(max_batch);
@@ -96,6 +123,17 @@ void pq_limits_get(struct pq_limits *limits)
 	mutex_unlock(&accounts_lock);
 }
 
+void pq_limits_get_quota(struct pq_quota *quota)
+{
+	struct pq_account *account;
+
+	quota->max_bytes = READ_ONCE(max_bytes);
+	mutex_lock(&accounts_lock);
+	account = find_account(charged_uid());
+	quota->bytes = account ? atomic64_read(&account->bytes) : 0;
+	mutex_unlock(&accounts_lock);
+}
+
 /* Checks @config against the limits, and gives it the size of @wanted, or the most allowed. */
 int pq_limits_apply(struct pq_config *config, u64 wanted)
 {
@@ -110,8 +148,8 @@ int pq_limits_apply(struct pq_config *config, u64 wanted)
 	return 0;
 }
 
-/* Counts one more queue against the caller. */
-struct pq_account *pq_limits_charge(void)
+/* Returns the caller's account, for a new queue or else for a snapshot. */
+struct pq_account *pq_account_get(bool for_queue)
 {
 	/* Reclaim in the caller's cgroup must not hold up other users. */
 	struct pq_account *fresh = kzalloc(sizeof(*fresh), GFP_KERNEL_ACCOUNT);
@@ -123,10 +161,13 @@ struct pq_account *pq_limits_charge(void)
 
 	mutex_lock(&accounts_lock);
 	account = find_account(fresh->uid) ?: fresh;
-	if (account->queues >= READ_ONCE(max_queues))
+	if (for_queue && account->queues >= READ_ONCE(max_queues)) {
 		account = ERR_PTR(-EDQUOT);
-	else if (!account->queues++)
-		hash_add(accounts, &account->node, __kuid_val(account->uid));
+	} else {
+		account->queues += for_queue;
+		if (!account->refs++)
+			hash_add(accounts, &account->node, __kuid_val(account->uid));
+	}
 	mutex_unlock(&accounts_lock);
 
 	if (account != fresh)
@@ -134,12 +175,31 @@ struct pq_account *pq_limits_charge(void)
 	return account;
 }
 
-void pq_limits_uncharge(struct pq_account *account)
+void pq_account_put(struct pq_account *account, bool for_queue)
 {
 	mutex_lock(&accounts_lock);
-	if (!--account->queues) {
+	account->queues -= for_queue;
+	if (!--account->refs) {
+		WARN_ON_ONCE(atomic64_read(&account->bytes));
 		hash_del(&account->node);
 		kfree(account);
 	}
 	mutex_unlock(&accounts_lock);
+}
+
+/* A pq_charge_fn. */
+bool pq_account_charge(void *account, long bytes)
+{
+	atomic64_t *held = &((struct pq_account *)account)->bytes;
+	s64 old = atomic64_read(held);
+
+	if (bytes <= 0) {
+		atomic64_add(bytes, held);
+		return true;
+	}
+	do {
+		if (old + bytes > READ_ONCE(max_bytes))
+			return false;
+	} while (!atomic64_try_cmpxchg(held, &old, old + bytes));
+	return true;
 }

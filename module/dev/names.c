@@ -81,7 +81,7 @@ static struct pq_devq *seek(const char *name)
 	struct rb_node *node = space ? space->queues.rb_node : NULL, *found = NULL;
 
 	while (node) {
-		if (strcmp(queue_of(node)->name, name) < 0) {
+		if (strcmp(queue_of(node)->created.name, name) < 0) {
 			node = node->rb_right;
 		} else {
 			found = node;
@@ -95,12 +95,12 @@ static struct pq_devq *find(const char *name)
 {
 	struct pq_devq *q = seek(name);
 
-	return q && !strcmp(q->name, name) ? q : NULL;
+	return q && !strcmp(q->created.name, name) ? q : NULL;
 }
 
 static bool name_less(struct rb_node *a, const struct rb_node *b)
 {
-	return strcmp(queue_of(a)->name, queue_of(b)->name) < 0;
+	return strcmp(queue_of(a)->created.name, queue_of(b)->created.name) < 0;
 }
 
 static int link_name(struct pq_devq *q)
@@ -113,10 +113,13 @@ static int link_name(struct pq_devq *q)
 		return -ENOMEM;
 
 	mutex_lock(&names_lock);
-	if (find(q->name)) {
+	if (!q->may_link)
+		err = -EINVAL;
+	else if (find(q->created.name))
 		err = -EEXIST;
+	if (err)
 		goto unlock;
-	}
+	q->may_link = false;
 	space = callers_space();
 	if (!space) {
 		swap(space, fresh);
@@ -183,12 +186,18 @@ static struct user_namespace *ipc_user_ns(void)
 	return ns ? ns->user_ns : &init_user_ns;
 }
 
-struct pq_devq *pq_names_create(const struct pq_create *arg)
+static bool caller_owns(const struct pq_devq *q)
+{
+	return uid_eq(current_fsuid(), q->uid) || ns_capable(ipc_user_ns(), CAP_IPC_OWNER);
+}
+
+/* Without @link, the queue takes its name only in pq_names_link(). */
+struct pq_devq *pq_names_create(const struct pq_create *arg, bool link)
 {
 	struct pq_devq *q;
 	int err;
 
-	err = check_name(arg->name, true) ?: pq_devq_check(arg);
+	err = check_name(arg->name, link) ?: pq_devq_check(arg);
 	if (err)
 		return ERR_PTR(err);
 	if (!arg->name[0])
@@ -204,12 +213,18 @@ struct pq_devq *pq_names_create(const struct pq_create *arg)
 	q = pq_devq_create(arg);
 	if (IS_ERR(q))
 		return q;
-	err = link_name(q);
+	q->may_link = true;
+	err = link ? link_name(q) : 0;
 	if (err) {
 		pq_devq_destroy(q);
 		return ERR_PTR(err);
 	}
 	return q;
+}
+
+int pq_names_link(struct pq_devq *q)
+{
+	return caller_owns(q) ? link_name(q) : -EPERM;
 }
 
 struct pq_devq *pq_names_attach(const char *name, fmode_t access)
@@ -254,7 +269,7 @@ int pq_names_unlink(const char *name)
 
 	mutex_lock(&names_lock);
 	q = find(name);
-	if (q && (uid_eq(current_fsuid(), q->uid) || ns_capable(ipc_user_ns(), CAP_IPC_OWNER))) {
+	if (q && caller_owns(q)) {
 		unlink_and_unlock(q);
 		return 0;
 	}
@@ -274,7 +289,7 @@ int pq_names_next(const char *after, struct pq_info *info)
 
 	mutex_lock(&names_lock);
 	for (q = seek(after); q; q = queue_of(rb_next(&q->node))) {
-		if (strcmp(q->name, after) &&
+		if (strcmp(q->created.name, after) &&
 		    (sees_all || uid_eq(current_fsuid(), q->uid) || granted(q))) {
 			pq_devq_info(q, info);
 			break;

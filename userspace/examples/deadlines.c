@@ -27,7 +27,7 @@ static uint64_t now(void)
 {
 	uint64_t ns = 0;
 
-	check(pqmod_now(PQ_CLOCK_MONOTONIC, &ns), "clock");
+	check(pqmod_now(pqmod_clock_by_id(CLOCK_MONOTONIC), &ns), "clock");
 	return ns;
 }
 
@@ -79,7 +79,7 @@ static long expire(int queue)
 int main(int argc, char **argv)
 {
 	const struct pq_create config = {
-		.clock = PQ_CLOCK_MONOTONIC,
+		.clock = pqmod_clock_by_id(CLOCK_MONOTONIC),
 		.flags = PQ_HANDLES,
 		.slack_ns = SECOND / 1000, /* at most a thousand wake-ups a second */
 	};

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: MIT
 /*
- * A job queue shared by processes. Workers find it by its name, and each job
- * goes to exactly one of them, the most urgent first.
+ * A job queue that survives its workers. A job is leased, not popped: it stays
+ * queued, and comes out again unless its worker acknowledges it in time.
  */
 #include <err.h>
+#include <errno.h>
 #include <pqmod.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +15,7 @@
 
 #define WORKERS 3
 #define JOBS 12
-#define STOP UINT64_MAX /* the least urgent key: it comes out after every job */
+#define LEASE 500000000 /* half a second */
 
 static int check(int result, const char *what)
 {
@@ -25,48 +27,64 @@ static int check(int result, const char *what)
 /* Any process that the queue's mode admits could do this, related or not. */
 static void work(const char *name, int worker)
 {
-	int queue = check(pqmod_attach(name, O_RDONLY), name);
-	struct pq_item job;
+	int queue = check(pqmod_attach(name, O_RDWR), name);
+	struct pq_info info;
 
-	for (;;) {
-		check(pqmod_pop(queue, &job, 1, PQ_FOREVER), "pop");
-		if (job.key == STOP)
-			exit(0);
-		dprintf(STDOUT_FILENO, "worker %d: job %llu, priority %llu\n", worker,
-			(unsigned long long)job.value, (unsigned long long)job.key);
-		usleep(10000);
-	}
+	do {
+		struct pq_item job;
+		uint64_t handle;
+		int n = pqmod_lease(queue, &job, 1, &handle, LEASE, LEASE / 5);
+
+		if (n != -ETIMEDOUT && check(n, "lease")) {
+			unsigned long long number = job.value;
+
+			if (!worker) {
+				dprintf(STDOUT_FILENO, "worker 0: dies with job %llu\n", number);
+				raise(SIGKILL);
+			}
+			usleep(10000); /* the work */
+			/* This fails if we were so slow that another worker has the job now. */
+			if (pqmod_cancel(queue, &handle, 1, NULL) == 1)
+				dprintf(STDOUT_FILENO, "worker %d: did job %llu\n", worker, number);
+		}
+		check(pqmod_info(queue, &info), "info");
+	} while (info.size); /* leased jobs count too */
+	exit(0);
 }
 
-static void submit(int queue, uint64_t priority, uint64_t job)
+static void start_worker(const char *name, int worker)
 {
-	const struct pq_item item = { .key = priority, .value = job };
+	pid_t pid = fork();
 
-	check(pqmod_insert(queue, &item, 1, NULL, PQ_FOREVER), "insert");
+	if (pid < 0)
+		err(1, "fork");
+	if (!pid)
+		work(name, worker);
 }
 
 int main(void)
 {
-	/* Stable: jobs of one priority start in the order submitted. */
-	const struct pq_create config = { .flags = PQ_STABLE, .mode = 0600 };
+	const struct pq_create config = {
+		.clock = pqmod_clock_by_id(CLOCK_MONOTONIC),
+		.flags = PQ_HANDLES,
+	};
 	int queue, status, failed = 0;
 	char name[PQ_NAME_SIZE];
 
 	/* Without PQ_PERSISTENT, the queue and its name go with its last descriptor. */
 	snprintf(name, sizeof(name), "jobs.%d", getpid());
 	queue = check(pqmod_create(name, &config, O_WRONLY), PQMOD_DEVICE);
-	for (int job = 0; job < JOBS; job++)
-		submit(queue, job * 7 % 4, job);
+	/* A key is the time at which a job is due. Small ones are long past: they are priorities. */
+	for (int i = 0; i < JOBS; i++) {
+		const struct pq_item job = { .key = i * 7 % 4, .value = i };
 
-	for (int worker = 0; worker < WORKERS; worker++) {
-		pid_t pid = fork();
-
-		if (pid < 0)
-			err(1, "fork");
-		if (!pid)
-			work(name, worker);
-		submit(queue, STOP, 0);
+		check(pqmod_insert(queue, &job, 1, NULL, PQ_FOREVER), "insert");
 	}
+
+	start_worker(name, 0);
+	wait(NULL);
+	for (int worker = 1; worker < WORKERS; worker++)
+		start_worker(name, worker);
 	while (wait(&status) > 0)
 		failed |= status;
 	return failed != 0;

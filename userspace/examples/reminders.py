@@ -16,7 +16,7 @@ INSERT = struct.Struct("=QQQII")  # items, handles, timeout_ns, count, flags
 EDIT = struct.Struct("=QQII")  # entries, done, count, flags
 PQ_IOC_CREATE, PQ_IOC_INSERT, PQ_IOC_CANCEL = 0x00, 0x05, 0x08
 PQ_HANDLES = 0x2
-PQ_CLOCK_MONOTONIC = 1
+PQ_CLOCK_MONOTONIC = 1  # the numbers of time.CLOCK_* are not the same
 
 
 def call(queue: int, number: int, argument: bytes) -> int:

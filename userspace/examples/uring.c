@@ -35,7 +35,7 @@ static void submit(struct io_uring *ring, int queue, enum request request, struc
 
 int main(void)
 {
-	const struct pq_create config = { .clock = PQ_CLOCK_MONOTONIC };
+	const struct pq_create config = { .clock = pqmod_clock_by_id(CLOCK_MONOTONIC) };
 	int queue = check(pqmod_create(NULL, &config, O_RDWR), PQMOD_DEVICE);
 	static const uint64_t delays[ITEMS] = { 30, 10, 20 };
 	struct pq_item alarms[ITEMS], due[ITEMS];
@@ -43,7 +43,7 @@ int main(void)
 	uint64_t now = 0;
 
 	check(io_uring_queue_init(4, &ring, 0), "io_uring");
-	check(pqmod_now(PQ_CLOCK_MONOTONIC, &now), "clock");
+	check(pqmod_now(config.clock, &now), "clock");
 	for (int i = 0; i < ITEMS; i++)
 		alarms[i] = (struct pq_item){ .key = now + delays[i] * MS, .value = delays[i] };
 	submit(&ring, queue, POP, due);

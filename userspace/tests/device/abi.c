@@ -194,6 +194,56 @@ TEST(pq_reserve)
 	END(8);
 }
 
+TEST(pq_lease)
+{
+	STRUCT(pq_lease);
+
+	FIELD(items, 0, 8);
+	FIELD(handles, 8, 8);
+	FIELD(duration_ns, 16, 8);
+	FIELD(timeout_ns, 24, 8);
+	FIELD(count, 32, 4);
+	FIELD(flags, 36, 4);
+	END(40);
+}
+
+TEST(pq_snapshot_open)
+{
+	STRUCT(pq_snapshot_open);
+
+	FIELD(flags, 0, 4);
+	FIELD(reserved, 4, 4);
+	END(8);
+}
+
+TEST(pq_settings)
+{
+	STRUCT(pq_settings);
+
+	FIELD(create, 0, 128);
+	FIELD(reserved_items, 128, 8);
+	END(136);
+}
+
+TEST(pq_quota)
+{
+	STRUCT(pq_quota);
+
+	FIELD(max_bytes, 0, 8);
+	FIELD(bytes, 8, 8);
+	END(16);
+}
+
+TEST(pq_interruptible)
+{
+	STRUCT(pq_interruptible);
+
+	FIELD(argument, 0, 8);
+	FIELD(command, 8, 4);
+	FIELD(signal, 12, 4);
+	END(16);
+}
+
 TEST(ioctl_numbers)
 {
 	if (_IOC_SIZEBITS != 14)
@@ -213,6 +263,13 @@ TEST(ioctl_numbers)
 	CHECK_EQ(PQ_IOC_INFO, 0x8078bf0c);
 	CHECK_EQ(PQ_IOC_STATS, 0x8088bf0d);
 	CHECK_EQ(PQ_IOC_RESET_STATS, 0x0000bf0e);
+	CHECK_EQ(PQ_IOC_LEASE, 0x4028bf0f);
+	CHECK_EQ(PQ_IOC_SNAPSHOT, 0x4008bf10);
+	CHECK_EQ(PQ_IOC_SETTINGS, 0x8088bf11);
+	CHECK_EQ(PQ_IOC_CREATE_UNLINKED, 0x4080bf12);
+	CHECK_EQ(PQ_IOC_LINK, 0x0000bf13);
+	CHECK_EQ(PQ_IOC_QUOTA, 0x8010bf14);
+	CHECK_EQ(PQ_IOC_INTERRUPTIBLE, 0x4010bf15);
 }
 
 TEST(constants)

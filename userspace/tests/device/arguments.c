@@ -10,11 +10,14 @@ static const struct {
 	unsigned int cmd;
 	bool reads, writes;
 } on_queue[] = {
-	{ PQ_IOC_INSERT, false, true },	 { PQ_IOC_POP, true, false },
-	{ PQ_IOC_EXCHANGE, true, true }, { PQ_IOC_CANCEL, false, true },
-	{ PQ_IOC_UPDATE, false, true },	 { PQ_IOC_PEEK, true, false },
-	{ PQ_IOC_RESERVE, false, true }, { PQ_IOC_INFO, false, false },
-	{ PQ_IOC_STATS, false, false },	 { PQ_IOC_RESET_STATS, false, true },
+	{ PQ_IOC_INSERT, false, true },		{ PQ_IOC_POP, true, false },
+	{ PQ_IOC_EXCHANGE, true, true },	{ PQ_IOC_CANCEL, false, true },
+	{ PQ_IOC_UPDATE, false, true },		{ PQ_IOC_PEEK, true, false },
+	{ PQ_IOC_RESERVE, false, true },	{ PQ_IOC_INFO, false, false },
+	{ PQ_IOC_STATS, false, false },		{ PQ_IOC_RESET_STATS, false, true },
+	{ PQ_IOC_LEASE, true, false },		{ PQ_IOC_SNAPSHOT, true, false },
+	{ PQ_IOC_SETTINGS, false, false },	{ PQ_IOC_LINK, false, false },
+	{ PQ_IOC_INTERRUPTIBLE, false, false },
 };
 
 static struct pq_item item;
@@ -22,8 +25,9 @@ static struct pq_item item;
 static long with_zeroes(int fd, unsigned int cmd)
 {
 	uint64_t zeroes[64] = { 0 };
+	long ret = SYS(ioctl(fd, cmd, zeroes));
 
-	return SYS(ioctl(fd, cmd, zeroes));
+	return cmd == PQ_IOC_SNAPSHOT && ret >= 0 ? close(ret) : ret;
 }
 
 TEST(create_refuses)
@@ -81,7 +85,7 @@ TEST(the_open_mode_limits_the_calls)
 
 TEST(unknown_flags_are_refused)
 {
-	int fd = QUEUE(.name = "flags", .flags = PQ_HANDLES);
+	int fd = QUEUE(.name = "flags", .flags = PQ_HANDLES, .clock = PQ_CLOCK_MONOTONIC);
 	uint64_t at = (uintptr_t)&item;
 
 	item.key = put_handle(fd, 1, 1);
@@ -93,6 +97,9 @@ TEST(unknown_flags_are_refused)
 		CHECK_EQ(CALL(fd, PQ_IOC_ATTACH, pq_name, "flags", .reserved = flag), -EINVAL);
 		CHECK_EQ(CALL(fd, PQ_IOC_UNLINK, pq_name, "flags", .flags = flag), -EINVAL);
 		CHECK_EQ(CALL(fd, PQ_IOC_UNLINK, pq_name, "flags", .reserved = flag), -EINVAL);
+		CHECK_EQ(CALL(fd, PQ_IOC_LEASE, pq_lease, at, at, HOUR, .count = 1, flag), -EINVAL);
+		CHECK_EQ(CALL(fd, PQ_IOC_SNAPSHOT, pq_snapshot_open, .flags = flag), -EINVAL);
+		CHECK_EQ(CALL(fd, PQ_IOC_SNAPSHOT, pq_snapshot_open, .reserved = flag), -EINVAL);
 		if (flag <= PQ_POP_EARLY)
 			continue;
 		CHECK_EQ(CALL(fd, PQ_IOC_POP, pq_pop, at, .count = 1, flag), -EINVAL);
@@ -150,7 +157,7 @@ TEST(unknown_commands_are_refused)
 {
 	int fd = QUEUE();
 
-	CHECK_EQ(with_zeroes(fd, PQ_IOC_RESET_STATS + 1), -ENOTTY);
+	CHECK_EQ(with_zeroes(fd, _IO(PQ_IOC_MAGIC, _IOC_NR(PQ_IOC_INTERRUPTIBLE) + 1)), -ENOTTY);
 	CHECK_EQ(with_zeroes(fd, _IO(PQ_IOC_MAGIC + 1, _IOC_NR(PQ_IOC_RESET_STATS))), -ENOTTY);
 	CHECK_EQ(with_zeroes(fd, _IOWR(PQ_IOC_MAGIC, _IOC_NR(PQ_IOC_POP), struct pq_pop)), -ENOTTY);
 	CHECK_EQ(with_zeroes(fd, RESIZED(PQ_IOC_RESET_STATS, 8)), -ENOTTY);
@@ -215,22 +222,28 @@ TEST(only_a_blocked_signal_can_interrupt_only_a_call_that_waits)
 {
 	struct pq_pop pop = { (uintptr_t)&item, .timeout_ns = PQ_FOREVER, .count = 1 };
 	uint64_t at = (uintptr_t)&pop;
-	int fd = QUEUE(), sig;
+	int fd = QUEUE(), reader, sig;
 	sigset_t set;
 
 	sigemptyset(&set);
 	sigaddset(&set, SIGUSR2);
-	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, SIGUSR2), -EINVAL);
+	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, SIGUSR2),
+		 -EINVAL);
 	CHECK(!sigprocmask(SIG_BLOCK, &set, NULL));
 	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, 0), -EINVAL);
 	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, 200), -EINVAL);
-	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_INTERRUPTIBLE, SIGUSR2),
-		 -EINVAL);
+	CHECK_EQ(
+		CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_INTERRUPTIBLE, SIGUSR2),
+		-EINVAL);
 
 	/* With no handler, it would end the program if it were delivered. */
 	raise(SIGUSR2);
 	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, SIGUSR2), -EINTR);
 	put(fd, 1, 1);
+	reader = pqmod_create(NULL, NULL, O_RDONLY);
+	CHECK_EQ(CALL(reader, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_INSERT, SIGUSR2),
+		 -EBADF);
+	close(reader);
 	CHECK_EQ(CALL(fd, PQ_IOC_INTERRUPTIBLE, pq_interruptible, at, PQ_IOC_POP, SIGUSR2), 1);
 	CHECK(!sigwait(&set, &sig) && !sigprocmask(SIG_UNBLOCK, &set, NULL));
 	close(fd);

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# The programs in userspace/examples do what Documentation/examples.rst says.
+# The programs in userspace/examples do what the manual says.
 
 # shellcheck source=userspace/tests/check.sh
 . "$(dirname "$0")/../check.sh"
@@ -18,11 +18,14 @@ test_deadlines() {
 	same "$("$examples/deadlines" 3)" '3 connections: 0 closed in time, 3 timed out'
 }
 
+test_timeouts() {
+	same "$("$examples/timeouts")" $'timeout 2\ntimeout 0'
+}
+
 test_jobs() {
 	"$examples/jobs" >log
-	same "$(awk '{ print $4 + 0 }' log | sort -n | xargs)" "$(seq -s ' ' 0 11)"
-	# Each worker sees priorities rise, and within one the order of submission.
-	awk '{ rank = $6 * 100 + $4 } $2 in last && rank <= last[$2] { exit 1 } { last[$2] = rank }' log
+	same "$(head -n 1 log)" 'worker 0: dies with job 0'
+	same "$(awk '/did job/ { print $5 }' log | sort -n | xargs)" "$(seq -s ' ' 0 11)"
 	same "$(pqctl list --quiet | grep '^jobs\.')" ''
 }
 

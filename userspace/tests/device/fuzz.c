@@ -24,6 +24,7 @@
 #define MAX_SIZE 20000
 #define ROOM (MAX_BATCH * sizeof(struct pq_item) + 16)
 #define HANDLES 512
+#define BLOCKED_SIGNAL SIGUSR2
 
 struct target {
 	struct pq_create config;
@@ -170,30 +171,43 @@ static void account(struct target *t, long change)
 	__atomic_fetch_add(&t->size, change, __ATOMIC_RELAXED);
 }
 
+static struct pq_item item_at(const char *buffer, long i)
+{
+	struct pq_item item;
+	uint32_t id;
+
+	memcpy(&item, buffer + i * sizeof(item), sizeof(item));
+	id = item.value >> 32;
+	CHECK_MSG((uint32_t)item.value == ~id && id < sizeof(seen), "a made-up item");
+	return item;
+}
+
 static void came_out(struct target *t, const char *buffer, long n, uint64_t limit)
 {
 	for (long i = 0; i < n; i++) {
-		struct pq_item item;
-		uint32_t id;
+		struct pq_item item = item_at(buffer, i);
 
-		memcpy(&item, buffer + i * sizeof(item), sizeof(item));
-		id = item.value >> 32;
-		CHECK_MSG((uint32_t)item.value == ~id && id < sizeof(seen), "a made-up item");
-		CHECK_MSG(!__atomic_exchange_n(&seen[id], 1, __ATOMIC_RELAXED), "a doubled item");
+		CHECK_MSG(!__atomic_exchange_n(&seen[item.value >> 32], 1, __ATOMIC_RELAXED),
+			  "a doubled item");
 		CHECK_LE(item.key, limit);
 	}
 	account(t, -n);
 }
 
-static void went_in(struct target *t, const struct pq_insert *arg, long n)
+static void keep_handles(struct target *t, uint64_t handles, long n)
 {
-	for (long i = 0; arg->handles && i < n; i += 1 + i / 16) {
+	for (long i = 0; handles && i < n; i += 1 + i / 16) {
 		uint64_t handle;
 
-		memcpy(&handle, (char *)(uintptr_t)arg->handles + 8 * i, 8);
+		memcpy(&handle, (char *)(uintptr_t)handles + 8 * i, 8);
 		CHECK_NE(handle, PQ_NO_HANDLE);
 		__atomic_store_n(&t->handles[below(HANDLES)], handle, __ATOMIC_RELAXED);
 	}
+}
+
+static void went_in(struct target *t, const struct pq_insert *arg, long n)
+{
+	keep_handles(t, arg->handles, n);
 	account(t, n);
 }
 
@@ -246,6 +260,12 @@ static long control(int fd, unsigned int cmd, const void *arg, uint64_t most)
 	if (one_in(100))
 		dir = below(4);
 	cmd = _IOC(dir, PQ_IOC_MAGIC, _IOC_NR(cmd), size);
+	if (one_in(12)) {
+		struct pq_interruptible outer = { (uintptr_t)copy, cmd, BLOCKED_SIGNAL };
+
+		spoil(&outer.signal, sizeof(outer.signal));
+		return CALL(ioctl(fd, PQ_IOC_INTERRUPTIBLE, &outer), most);
+	}
 	return CALL(ioctl(fd, cmd, one_in(100) ? NULL : copy), most);
 }
 
@@ -301,6 +321,44 @@ static void do_exchange(struct target *t)
 	in = (uint64_t)n < arg.insert.count ? n : (long)arg.insert.count;
 	went_in(t, &arg.insert, in);
 	popped(t, &arg.pop, n - in);
+}
+
+static void do_lease(struct target *t)
+{
+	struct pq_lease arg = { .timeout_ns = any_timeout(), .count = any_count() };
+	long n;
+
+	arg.items = address_of(any_output(self->out, arg.count, sizeof(struct pq_item)));
+	arg.handles = address_of(any_output(self->results, arg.count, 8));
+	arg.duration_ns = one_in(4) ? any_number() : below(MS);
+	spoil(&arg.duration_ns, 24);
+	n = control(t->fd, PQ_IOC_LEASE, &arg, arg.count);
+	for (long i = 0; i < n; i++)
+		item_at((char *)(uintptr_t)arg.items, i);
+	keep_handles(t, arg.handles, n);
+}
+
+static void do_snapshot(struct target *t)
+{
+	struct pq_snapshot_open arg = { 0 };
+	uint64_t last = 0;
+	int fd;
+
+	spoil(&arg, sizeof(arg));
+	fd = control(t->fd, PQ_IOC_SNAPSHOT, &arg, INT32_MAX);
+	if (!fd)
+		return;
+	while (!one_in(4)) {
+		size_t n = any_count(), bytes = n * sizeof(struct pq_item);
+		char *buffer = any_output(self->out, n, sizeof(struct pq_item));
+
+		n = CALL(read(fd, buffer, bytes), bytes) / sizeof(struct pq_item);
+		for (size_t i = 0; i < n; i++) {
+			CHECK_LE(last, item_at(buffer, i).key);
+			last = item_at(buffer, i).key;
+		}
+	}
+	close(fd);
 }
 
 static void do_edit(struct target *t)
@@ -363,8 +421,9 @@ static void do_poll(struct target *t)
 
 static void do_look(struct target *t)
 {
-	static const unsigned int commands[] = { PQ_IOC_PEEK, PQ_IOC_INFO, PQ_IOC_STATS,
-						 PQ_IOC_LIMITS, PQ_IOC_RESET_STATS };
+	static const unsigned int commands[] = { PQ_IOC_PEEK,	PQ_IOC_INFO,	    PQ_IOC_STATS,
+						 PQ_IOC_LIMITS, PQ_IOC_RESET_STATS, PQ_IOC_SETTINGS,
+						 PQ_IOC_QUOTA };
 	struct pq_reserve reserve = { one_in(2) ? below(3000) : any_number() };
 	int fd = one_in(5) ? self->scratch : t->fd;
 
@@ -411,9 +470,12 @@ static void do_name(struct target *t)
 	if (!one_in(4))
 		replace(self->scratch, open(PQMOD_DEVICE, any_mode()));
 	if (one_in(2))
-		control(self->scratch, PQ_IOC_CREATE, &config, 0);
+		control(self->scratch, one_in(3) ? PQ_IOC_CREATE_UNLINKED : PQ_IOC_CREATE, &config,
+			0);
 	else
 		control(self->scratch, one_in(2) ? PQ_IOC_ATTACH : PQ_IOC_UNLINK, &name, 0);
+	if (one_in(2))
+		control(self->scratch, PQ_IOC_LINK, NULL, 0);
 	control(self->scratch, PQ_IOC_LIST, &list, 0);
 	CALL(write(self->scratch, &item, sizeof(item)), sizeof(item));
 }
@@ -421,9 +483,9 @@ static void do_name(struct target *t)
 static void *fuzz(void *fuzzer)
 {
 	static void (*const actions[])(struct target * t) = {
-		do_insert,   do_insert,	  do_insert,   do_insert, do_pop,  do_pop,
-		do_pop,	     do_exchange, do_exchange, do_edit,	  do_edit, do_transfer,
-		do_transfer, do_poll,	  do_look,     do_reopen, do_name,
+		do_insert,   do_insert,	  do_insert, do_insert, do_pop,	     do_pop,	  do_pop,
+		do_exchange, do_exchange, do_edit,   do_edit,	do_transfer, do_transfer, do_poll,
+		do_look,     do_reopen,	  do_name,   do_lease,	do_lease,    do_snapshot,
 	};
 
 	self = fuzzer;
@@ -507,10 +569,14 @@ static void run_rounds(void)
 	uint64_t end = now(PQ_CLOCK_MONOTONIC) + strtoull(seconds ?: "2", NULL, 10) * SECOND;
 	struct fuzzer fuzzers[THREADS];
 	unsigned int rounds = 0;
+	sigset_t blocked;
 
 	/* Names of its own, so that it can remove all that it finds. */
 	CHECK(!unshare(CLONE_NEWIPC));
 	catch_signal(SIGUSR1);
+	sigemptyset(&blocked);
+	sigaddset(&blocked, BLOCKED_SIGNAL);
+	CHECK(!sigprocmask(SIG_BLOCK, &blocked, NULL));
 	for (struct fuzzer *f = fuzzers; f < fuzzers + THREADS; f++) {
 		f->in = before_guard(ROOM);
 		f->out = before_guard(ROOM);

@@ -199,7 +199,7 @@ TEST(results_hold_no_address_and_no_stale_byte)
 	int fd = QUEUE(.name = "plain", .flags = PQ_HANDLES);
 	uint64_t handle = put_handle(fd, 1, 2);
 	static const unsigned int commands[] = { PQ_IOC_LIMITS, PQ_IOC_PEEK, PQ_IOC_INFO,
-						 PQ_IOC_STATS };
+						 PQ_IOC_STATS, PQ_IOC_SETTINGS };
 	struct pq_list list = { 0 };
 	char result[256];
 

@@ -1,11 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The module's parameters. */
 #include <sched.h>
+#include <sys/sysinfo.h>
 
-#include "common/device.h"
+#include "common/faults.h"
+
+#define MIB (1 << 20)
+
+static struct pq_quota my_quota(void)
+{
+	struct pq_quota quota;
+
+	CHECK_EQ(pqmod_quota(&quota), 0);
+	return quota;
+}
 
 TEST(defaults_are_as_documented)
 {
+	uint64_t page = sysconf(_SC_PAGESIZE), half = get_phys_pages() * page / 2;
+
+	/* The kernel may have freed some of its own memory since. */
+	CHECK(my_quota().max_bytes <= half && my_quota().max_bytes > half - half / 16);
 	CHECK_EQ(my_limits().max_queues, 256);
 	CHECK_EQ(my_limits().max_items, 1 << 24);
 	CHECK_EQ(my_limits().max_batch, 65536);
@@ -20,6 +35,9 @@ TEST(parameters_have_ranges)
 	CHECK_EQ(write_text("268435457", path, "max_items"), -EINVAL);
 	CHECK_EQ(write_text("0", path, "max_batch"), -EINVAL);
 	CHECK_EQ(write_text("16777217", path, "max_batch"), -EINVAL);
+	CHECK_EQ(write_text("0", path, "max_bytes"), -EINVAL);
+	CHECK_EQ(write_text("-1", path, "max_bytes"), -EINVAL);
+	CHECK_EQ(write_text("1.5G", path, "max_bytes"), -EINVAL);
 }
 
 static void fill_two_queues(uid_t uid)
@@ -156,6 +174,78 @@ static void one_worker(void)
 TEST(a_parheap_has_at_most_max_workers)
 {
 	with_parameter("max_workers", 1, one_worker);
+}
+
+/* Returns how many items went in. */
+static size_t fill_to_the_quota(int fd)
+{
+	static struct pq_item items[4096];
+	size_t n = 0;
+	int ret;
+
+	for (; number_items(items, n, 4096), (ret = pqmod_insert(fd, items, 4096, NULL, HOUR)) > 0;
+	     n += ret)
+		CHECK_LE(n, MIB / sizeof(*items));
+	CHECK_EQ(ret, -EDQUOT);
+	CHECK_LE(my_quota().bytes, MIB);
+	return n;
+}
+
+static void use_a_mebibyte(uid_t uid, uint32_t engine)
+{
+	int reserved, fd, more, snapshot;
+	size_t n;
+
+	become(uid, uid);
+	CHECK_EQ(my_quota().bytes, 0);
+	reserved = QUEUE(.engine = PQ_ENGINE_DHEAP4);
+	CHECK_EQ(pqmod_reserve(reserved, MIB), -EDQUOT);
+	CHECK_EQ(pqmod_reserve(reserved, 1000), 0);
+
+	fd = QUEUE(.engine = engine);
+	n = fill_to_the_quota(fd);
+	CHECK_GT(n, MIB / 256);
+	CHECK_EQ(pqmod_snapshot(fd), -EDQUOT);
+	/* New queues take what is left. */
+	while ((more = pqmod_create(NULL, CONFIG(.engine = engine), O_RDWR)) >= 0 &&
+	       pqmod_reserve(more, 100) == 0)
+		CHECK_LE(my_quota().bytes, MIB);
+	CHECK(more >= 0 || more == -EDQUOT);
+
+	put_numbered(reserved, 0, 1000, NULL);
+	expect_left(fd, 0, n);
+	close(fd);
+	snapshot = pqmod_snapshot(reserved);
+	CHECK_GE(snapshot, 0);
+	CHECK(!close_range(reserved, snapshot - 1, 0) && !close_range(snapshot + 1, ~0U, 0));
+	CHECK_EQ(my_limits().queues, 0);
+	CHECK_GE(my_quota().bytes, 1000 * sizeof(struct pq_item));
+	close(snapshot);
+	CHECK_EQ(my_quota().bytes, 0);
+}
+
+static void fill_anothers_queue(int fd)
+{
+	become(1001, 1001);
+	fill_to_the_quota(fd);
+	CHECK_EQ(my_quota().bytes, 0);
+}
+
+static void a_mebibyte_each(void)
+{
+	int fd = QUEUE();
+
+	CHECK_EQ(write_text("1M\n", "/sys/module/pqmod/parameters/max_bytes"), 0);
+	CHECK_EQ(my_quota().max_bytes, MIB);
+	IN_CHILD(fill_anothers_queue(fd));
+	CHECK_GT(my_quota().bytes, MIB / 2);
+	IN_CHILD(use_a_mebibyte(1000, PQ_ENGINE_AUTO));
+	IN_CHILD(use_a_mebibyte(1000, PQ_ENGINE_DHEAP8));
+}
+
+TEST(memory_is_counted_for_each_owner)
+{
+	with_parameter("max_bytes", 2 * MIB, a_mebibyte_each);
 }
 
 CHECK_MAIN()

@@ -42,6 +42,13 @@ static long call_exchange(struct call *call)
 	return pqmod_exchange(call->fd, NULL, 0, NULL, &call->item, 1, call->arg);
 }
 
+static long call_lease(struct call *call)
+{
+	uint64_t handle;
+
+	return pqmod_lease(call->fd, &call->item, 1, &handle, HOUR, call->arg);
+}
+
 static long call_timed_insert(struct call *call)
 {
 	return pqmod_insert(call->fd, &call->item, 1, NULL, call->arg);
@@ -69,11 +76,11 @@ static long call_pop_in_thread(struct call *call)
 TEST(a_timed_wait_goes_on_after_a_stop_or_a_freeze)
 {
 	static long (*const calls[])(struct call *) = { call_pop, call_exchange, call_pop_in_thread,
-							call_timed_insert };
+							call_timed_insert, call_lease };
 
 	for (size_t i = 0; i < ARRAY_SIZE(calls); i++) {
 		bool inserts = calls[i] == call_timed_insert;
-		int fd = QUEUE(.max_items = 1);
+		int fd = QUEUE(.max_items = 1, .clock = PQ_CLOCK_MONOTONIC, .flags = PQ_HANDLES);
 		pid_t pid;
 
 		if (inserts)
@@ -188,10 +195,10 @@ static bool was_cancelled(struct call *call)
 TEST(every_call_that_waits_can_be_cancelled)
 {
 	static long (*const calls[])(struct call *) = { call_pop, call_pop_until, call_exchange,
-							call_timed_insert };
+							call_timed_insert, call_lease };
 
 	for (size_t i = 0; i < 2 * ARRAY_SIZE(calls); i++) {
-		int fd = QUEUE(.max_items = 1);
+		int fd = QUEUE(.max_items = 1, .clock = PQ_CLOCK_MONOTONIC, .flags = PQ_HANDLES);
 		struct call *call;
 
 		if (calls[i / 2] == call_timed_insert)

@@ -25,7 +25,7 @@ static struct shared {
 	size_t claimed;
 	uint64_t handles[ITEMS + 2 * PROCESSES * BATCH]; /* set once the item has gone in */
 	struct pq_item popped[PROCESSES][ITEMS + 2 * BATCH];
-} *shared;
+} * shared;
 
 static size_t total;
 

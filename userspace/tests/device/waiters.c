@@ -12,7 +12,8 @@ TEST(readers_are_served_in_the_order_that_they_came)
 	int fd = QUEUE();
 
 	for (size_t i = 0; i < ARRAY_SIZE(calls); i++)
-		calls[i] = start_blocked(i % 2 ? call_pop : call_read, fd, i % 4 ? HOUR : PQ_FOREVER);
+		calls[i] =
+			start_blocked(i % 2 ? call_pop : call_read, fd, i % 4 ? HOUR : PQ_FOREVER);
 	put_numbered(fd, 0, 1, NULL);
 	put_numbered(fd, 1, ARRAY_SIZE(calls) - 1, NULL);
 	for (size_t i = 0; i < ARRAY_SIZE(calls); i++) {
@@ -184,6 +185,7 @@ static long run_worker(struct call *call)
 			return n;
 		n = work(jobs, n); /* replaces them with up to 256 new jobs */
 	}
+	/* end of the manual's excerpt */
 }
 
 TEST(the_manuals_worker_loop_survives_a_full_queue)

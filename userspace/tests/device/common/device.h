@@ -62,9 +62,8 @@ void add_for_engines(void (*fn)(const void *config), const char *name, uint32_t 
 	static void test_##name(struct pq_create config)
 
 /* Waits for something that no call can sleep on. */
-#define WAIT_UNTIL(condition)                                                     \
-	for (uint64_t give_up = now(PQ_CLOCK_MONOTONIC) + PATIENCE; !(condition); \
-	     sleep_ns(MS))                                                        \
+#define WAIT_UNTIL(condition)                                                                   \
+	for (uint64_t give_up = now(PQ_CLOCK_MONOTONIC) + PATIENCE; !(condition); sleep_ns(MS)) \
 	CHECK_MSG(now(PQ_CLOCK_MONOTONIC) < give_up, "never: %s", #condition)
 
 /* @n, or a fraction of it on the debug kernel, which is so much slower. */
@@ -128,7 +127,7 @@ __attribute__((format(printf, 2, 3))) int write_text(const char *text, const cha
 /* The number that follows @name at the start of a line. */
 uint64_t number_in(const char *text, const char *name);
 /* Runs @check in a child with a module parameter set, which is put back even if that fails. */
-void with_parameter(const char *name, unsigned int value, void (*check)(void));
+void with_parameter(const char *name, uint64_t value, void (*check)(void));
 /* Takes a CPU offline or brings it back. Returns 0 or a negative errno. */
 int set_online(unsigned int cpu, bool online);
 

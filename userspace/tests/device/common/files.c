@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <inttypes.h>
 #include <limits.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
@@ -59,19 +60,19 @@ uint64_t number_in(const char *text, const char *name)
 }
 
 /* Returns the old value. */
-static unsigned int set_parameter(const char *name, unsigned int value)
+static uint64_t set_parameter(const char *name, uint64_t value)
 {
-	unsigned int old = strtoul(read_text("/sys/module/pqmod/parameters/%s", name), NULL, 10);
-	char text[16];
+	uint64_t old = strtoull(read_text("/sys/module/pqmod/parameters/%s", name), NULL, 10);
+	char text[24];
 
-	snprintf(text, sizeof(text), "%u", value);
+	snprintf(text, sizeof(text), "%" PRIu64, value);
 	CHECK_EQ(write_text(text, "/sys/module/pqmod/parameters/%s", name), 0);
 	return old;
 }
 
-void with_parameter(const char *name, unsigned int value, void (*check)(void))
+void with_parameter(const char *name, uint64_t value, void (*check)(void))
 {
-	unsigned int old = set_parameter(name, value);
+	uint64_t old = set_parameter(name, value);
 	pid_t pid = fork();
 	int status = -1;
 
