@@ -169,6 +169,16 @@ bool pq_engine_peek(const struct pq_engine *e, struct pq_item *item)
 }
 EXPORT_SYMBOL_GPL(pq_engine_peek);
 
+/* Out of line, so that other pops save no registers. */
+static noinline bool pop_and_trim(struct pq_engine *e, struct pq_item *item)
+{
+	if (unlikely(!e->size))
+		return false;
+	*item = pq_call_pop(e);
+	removed(e);
+	return true;
+}
+
 /**
  * pq_engine_pop() - Remove the item with the smallest key.
  * @e: An engine of items.
@@ -179,10 +189,9 @@ EXPORT_SYMBOL_GPL(pq_engine_peek);
  */
 bool pq_engine_pop(struct pq_engine *e, struct pq_item *item)
 {
-	if (unlikely(!e->size))
-		return false;
+	if (unlikely(!pq_call_pop_is_quick(e) || e->size <= e->low))
+		return pop_and_trim(e, item);
 	*item = pq_call_pop(e);
-	removed(e);
 	return true;
 }
 EXPORT_SYMBOL_GPL(pq_engine_pop);

@@ -20,12 +20,17 @@
 
 /*
  * A hold of a lock may make PQ_MAX_MOVES moves. Work in steps stops once it has
- * made PQ_STEP_MOVES, and the operation that takes it there may make
- * PQ_OP_MOVES. The rest is for giving memory back.
+ * made PQ_STEP_MOVES, and the operation that takes it there may make PQ_OP_MOVES.
+ * The default engine has tighter bounds. In place of that operation, or in a bare
+ * engine after it, comes a step of giving memory back, of PQ_TRIM_MOVES.
  */
-#define PQ_MAX_MOVES	65536
-#define PQ_OP_MOVES	53248
-#define PQ_STEP_MOVES	4096
+#define PQ_MAX_MOVES		65536
+#define PQ_OP_MOVES		53248
+#define PQ_DEFAULT_MAX_MOVES	4096
+#define PQ_DEFAULT_OP_MOVES	3328
+#define PQ_STEP_MOVES		384
+#define PQ_TRIM_MOVES		768
+#define PQ_TRIM_BLOCKS		128
 
 /* An idle engine has room for up to so many items, in at most PQ_IDLE_BYTES all told. */
 #define PQ_IDLE_ROOM	128
@@ -64,6 +69,8 @@ struct pq_engine {
  * @blocks: How many blocks, those in use included, are enough from now on,
  *	whatever happens, while the engine holds at most @n items. @n is at least
  *	the size. Must not fall as @n rises, and is called in every growth step.
+ * @shrink: Optional: the room has fallen, perhaps to where @blocks counts on
+ *	another shape. Leaves %PQ_TRIM_BLOCKS of %PQ_TRIM_MOVES to spare.
  * @check: Returns NULL, or names an invariant that is broken. See PQ_CHECKER().
  * @insert: There is room for one more.
  * @peek: Not empty. Makes no move.
@@ -96,6 +103,7 @@ struct pq_engine_ops {
 	struct pq_engine *(*create)(const struct pq_tuning *tuning, bool nodes, gfp_t gfp);
 	void (*destroy)(struct pq_engine *e, pq_item_fn fn, void *data);
 	size_t (*blocks)(const struct pq_engine *e, size_t n);
+	void (*shrink)(struct pq_engine *e);
 	const char *(*check)(struct pq_engine *e);
 
 	void (*insert)(struct pq_engine *e, u64 key, u64 value);

@@ -7,13 +7,16 @@
  * The most items that one step of growth makes room for. More would mean fewer
  * trips to the allocator, but longer ones, in atomic context too.
  */
-#define MAX_SLACK 4096
+#define MAX_SLACK 1024
+
+/* The most room that stays unused. More would let larger swings go without the allocator. */
+#define MAX_UNUSED 8192
 
 size_t pq_room_target(const struct pq_engine *e, size_t n)
 {
 	if (n <= e->idle_room / 2)
 		return e->idle_room;
-	return n + clamp_t(size_t, n / 2, e->idle_room / 2, MAX_SLACK);
+	return n + clamp_t(size_t, n / 8, e->idle_room / 2, MAX_SLACK);
 }
 
 /* Growing and trimming lie far enough apart that a steady load does neither. */
@@ -22,10 +25,8 @@ static void set_room(struct pq_engine *e, u32 room)
 	e->room = room;
 	if (room <= max_t(u32, e->reserved, e->idle_room))
 		e->low = 0;
-	else if (room <= 3 * MAX_SLACK)
-		e->low = room / 3;
 	else
-		e->low = room - 2 * MAX_SLACK;
+		e->low = room - min_t(u32, room / 2, MAX_UNUSED);
 }
 
 size_t pq_room_lack(const struct pq_engine *e, size_t n)
@@ -64,17 +65,19 @@ bool pq_room_trim(struct pq_engine *e, size_t n, struct pq_chain *chain)
 	size_t need, surplus, taken;
 
 	set_room(e, min_t(size_t, room, e->room));
+	if (e->ops->shrink)
+		e->ops->shrink(e);
 	need = e->ops->blocks(e, e->room);
 	surplus = e->pool.held - min(need, e->pool.held);
-	taken = pq_pool_take(&e->pool, chain, min_t(size_t, surplus, PQ_STEP_MOVES));
+	taken = pq_pool_take(&e->pool, chain, min_t(size_t, surplus, PQ_TRIM_BLOCKS));
 	e->moves += taken;
 
 	/*
 	 * Have the next removal try again if this step was cut short, and the
 	 * last one look again if the engine's history still ties up blocks.
 	 */
-	if (taken == PQ_STEP_MOVES) {
-		e->low = U32_MAX;
+	if (taken == PQ_TRIM_BLOCKS) {
+		pq_room_request_trim(e);
 		return true;
 	}
 	if (!e->low && e->size)

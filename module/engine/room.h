@@ -32,8 +32,14 @@ bool pq_room_grow_some(struct pq_engine *e, size_t need, size_t want, struct pq_
 
 /*
  * Moves blocks that neither @n items nor the reservation need to @chain, at
- * most PQ_STEP_MOVES of them. Returns whether there may be more.
+ * most PQ_TRIM_BLOCKS of them. Returns whether there may be more.
  */
 bool pq_room_trim(struct pq_engine *e, size_t n, struct pq_chain *chain);
+
+/* Has the next removal trim, whatever the size. */
+static inline void pq_room_request_trim(struct pq_engine *e)
+{
+	e->low = U32_MAX;
+}
 
 #endif /* _PQ_ENGINE_ROOM_H */

@@ -1,29 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Checks the invariants that trie.h lists. */
-#include "trie.h"
+/* Checks the invariants that internal.h and far.h list. It changes nothing. */
+#include <linux/minmax.h>
+
+#include "far.h"
 
 struct census {
 	struct trie *t;
-	size_t entries, blocks, lax, loose;
+	const struct trie_leaf *leaf;	/* the last one seen */
+	size_t entries, blocks;
 };
 
-/* The last key that belongs in @digit of @fork. */
-static u64 last_key(const struct trie_fork *fork, unsigned int digit)
+static const char *check_front(struct census *c)
 {
-	return fork->base + ((u64)(digit + 1) << fork->shift) - 1;
-}
-
-static const char *check_front(struct trie *t)
-{
+	struct trie *t = c->t;
 	struct pq_item *it;
 
 	if (t->head <= t->front || t->head > t->end || t->end > t->front + TRIE_FRONT)
 		return "the front has no room";
 	if (t->end->key != U64_MAX)
 		return "the front has no end mark";
-	if (t->head == t->end && (t->top.map || t->limit != U64_MAX))
+	if (t->root ? t->head == t->end : t->limit != U64_MAX || t->batch_end || t->far)
 		return "the front was not refilled";
-	for (it = t->head; it < t->end; it++) {
+	for (it = t->head; it < t->end; it++, c->entries++) {
 		if (it->key > it[1].key || it->key > t->limit)
 			return "the front is out of order";
 		if (t->e.nodes && trie_node(it)->pos != TRIE_IN_FRONT)
@@ -32,137 +30,186 @@ static const char *check_front(struct trie *t)
 	return NULL;
 }
 
-static const char *check_leaf(struct census *c, struct trie_leaf leaf, u64 first, u64 last)
+static const char *check_batch(struct census *c)
 {
-	unsigned long slot = leaf.fork->slot[leaf.i];
-	struct trie_page *tail = trie_page_of(slot), *page = tail;
-	unsigned int pages = 0;
+	struct trie *t = c->t;
 	struct pq_item *it;
 
-	if ((struct pq_item *)slot <= tail->item)
-		return "a tail is unused";
-	do {
-		u64 live = trie_live(page, slot);
-
-		if (page->next->prev != page)
-			return "a ring of pages is broken";
-		if (page->nr_holes != hweight64(page->holes) || page->nr_holes > page->max_holes ||
-		    (page->holes && !c->t->e.nodes))
-			return "a page has too many holes";
-		while (live) {
-			it = trie_next(page, &live);
-			if (it->key < first || it->key > last || it->key < c->t->limit)
-				return "a key is in the wrong leaf";
-			if (c->t->e.nodes && trie_node(it)->pos != (unsigned long)it)
-				return "a node does not know its entry";
-			c->entries++;
-		}
-		c->lax += trie_is_lax(page);
-		pages++;
-		page = page->next;
-	} while (page != tail);
-
-	c->blocks += pages;
-	if (pages != leaf.fork->pages[leaf.i])
-		return "a leaf miscounts its pages";
-	if (pages > TRIE_LEAF_MAX && !trie_all_ties(leaf))
-		return "a leaf is too long";
-	return NULL;
-}
-
-static const char *check_slots(const struct trie_fork *fork)
-{
-	unsigned int digit, owner = 0;
-
-	for (digit = 0; digit < TRIE_WAYS; digit++) {
-		unsigned long slot = fork->slot[digit];
-
-		if (digit > fork->last[owner])
-			owner = digit;
-		if (!slot != !(fork->map & BIT_ULL(digit)))
-			return "a fork's map is wrong";
-		if (fork->owner[digit] != (trie_is_fork(slot) ? TRIE_FORK : owner) ||
-		    (slot && owner != digit))
-			return "a span is broken";
-		if ((!slot || trie_is_fork(slot)) &&
-		    (fork->last[digit] != digit || fork->pages[digit]))
-			return "a slot without a leaf has a span or pages";
+	if (!t->batch_end)
+		return NULL;
+	if (trie_block_is_full(t->batch_end))
+		return "the batch is full";
+	for (it = trie_batch(t); it < t->batch_end; it++, c->entries++) {
+		if (it->key < t->limit || it->key > t->boundary || it->key == U64_MAX)
+			return "a key does not belong in the batch";
+		if (t->e.nodes && trie_node(it)->pos != TRIE_IN_BATCH)
+			return "a node does not know that it is in the batch";
 	}
-	return NULL;
-}
-
-static const char *check_tidy(const struct trie_fork *fork)
-{
-	unsigned int before = 0, total = 0, forks = 0;
-	u64 map;
-
-	for (map = fork->map; map; map &= map - 1) {
-		unsigned int pages = fork->pages[__ffs64(map)];
-
-		if (!fork->loose && before && pages && before + pages <= TRIE_JOIN)
-			return "short leaves were not joined";
-		before = pages;
-		total += pages;
-		forks += !pages;
-	}
-	if (!total && forks < 2)
-		return "a fork is needless";
-	if (!fork->loose && !forks && total <= TRIE_FOLD)
-		return "a small fork was not folded";
-	return NULL;
-}
-
-/* Checks what a slot holds, for keys from @first to @last. Recurs at most TRIE_DEPTH deep. */
-static const char *check_child(struct census *c, struct trie_leaf at, u64 first, u64 last)
-{
-	struct trie_fork *fork;
-	const char *fault;
-	u64 map;
-
-	if (!trie_is_fork(at.fork->slot[at.i]))
-		return check_leaf(c, at, first, last);
-
-	fork = trie_to_fork(at.fork->slot[at.i]);
-	if (fork->parent != at.fork || fork->index != at.i)
-		return "a fork does not know its parent";
-	if (fork->shift >= at.fork->shift || fork->base < first || fork->base > last)
-		return "a fork is in the wrong slot";
 	c->blocks++;
-	c->loose += fork->loose;
+	return NULL;
+}
 
-	fault = check_slots(fork) ?: check_tidy(fork);
-	for (map = fork->map; map && !fault; map &= map - 1) {
-		unsigned int i = __ffs64(map);
+static unsigned int floor_of(const struct trie *t, const struct trie_leaf *leaf)
+{
+	return trie_nr_live(leaf) - (t->e.nodes ? leaf->max_holes - leaf->nr_holes : 0);
+}
 
-		fault = check_child(c, (struct trie_leaf){ fork, i },
-				    fork->base + ((u64)i << fork->shift),
-				    last_key(fork, fork->last[i]));
+static const char *check_fill(const struct trie *t, const struct trie_leaf *leaf)
+{
+	if (t->e.nodes ? leaf->nr_holes > leaf->max_holes : leaf->nr_holes >= trie_pages(leaf))
+		return "a leaf has too many holes";
+	if (floor_of(t, leaf) < pq_trie_least_live(trie_pages(leaf)))
+		return "a leaf is too empty for its pages";
+	if (leaf->prev->prev && floor_of(t, leaf->prev) + floor_of(t, leaf) < trie_least_pair(t))
+		return "short leaves were not joined";
+	return NULL;
+}
+
+static const char *check_leaf(struct census *c, const struct trie_leaf *leaf)
+{
+	const struct trie *t = c->t;
+	u64 low = leaf->prev ? leaf->low : t->limit, high = leaf->next ? leaf->next->low : t->boundary;
+	unsigned int live = 0, passed = !leaf->prev && t->sorted_end ? t->taken : 0, n;
+	struct trie_leaf left = *leaf;
+
+	if (leaf->prev != c->leaf || (c->leaf ? c->leaf->next : t->first) != leaf)
+		return "the list of leaves is broken";
+	if (low > high)
+		return "the leaves are out of order";
+	if (leaf->tail != trie_entry(leaf, leaf->end - 1) + 1)
+		return "a leaf's tail is not at its end";
+	for (n = 0; n < passed; n++)
+		if (!trie_is_hole(&left, t->order[n]))
+			trie_make_hole(&left, t->order[n]);
+	trie_for_each(&left, p, i) {
+		const struct pq_item *it = &leaf->page[p][i];
+
+		if (it->key < low || it->key > high)
+			return "a key is in the wrong leaf";
+		if (t->e.nodes && trie_node(it)->pos != (unsigned long)leaf + 2 * (p * TRIE_PAGE + i))
+			return "a node does not know its slot";
+		live++;
 	}
-	return fault;
+	if (live != trie_nr_live(&left))
+		return "a leaf miscounts its holes";
+	c->leaf = leaf;
+	c->entries += live;
+	c->blocks += trie_pages(leaf);
+	return leaf->prev ? check_fill(t, leaf) : NULL;
+}
+
+/* Recurs as deep as the index is high. */
+static const char *check_child(struct census *c, struct trie_child *child, unsigned int height)
+{
+	struct trie_branch *branch = to_branch(child);
+	unsigned int i;
+
+	if (!height)
+		return check_leaf(c, to_leaf(child));
+	if (branch->count > TRIE_WAYS || branch->count < (child->parent ? TRIE_MIN_WAYS : 2))
+		return "a branch has too few children, or too many";
+	for (i = 0; i < branch->count; i++) {
+		const char *fault;
+
+		if (branch->children[i]->parent != branch)
+			return "a child does not know its parent";
+		if (c->leaf && (!c->leaf->next || branch->low[i] != c->leaf->next->low))
+			return "a branch has the wrong low for a child";
+		fault = check_child(c, branch->children[i], height - 1);
+		if (fault)
+			return fault;
+	}
+	for (; i < TRIE_WAYS; i++)
+		if (branch->low[i] != U64_MAX)
+			return "a branch has no end mark";
+	c->blocks++;
+	return NULL;
+}
+
+static const char *check_leaves(struct census *c)
+{
+	struct trie *t = c->t;
+	const char *fault;
+	unsigned int i;
+
+	if (!t->root)
+		return NULL;
+	fault = check_child(c, t->root, t->height);
+	if (fault)
+		return fault;
+	if (c->leaf != t->last || c->leaf->next)
+		return "the index lacks a leaf";
+	for (i = t->taken + 1; t->sorted_end && i < t->sorted; i++)
+		if (trie_entry(t->first, t->order[i - 1])->key > trie_entry(t->first, t->order[i])->key)
+			return "the first leaf is not sorted";
+	c->blocks++;
+	return NULL;
+}
+
+/* Returns whether the bucket's keys lie from @low to @high. */
+static bool check_bucket(struct census *c, struct pq_item *tail, u64 low, u64 high)
+{
+	struct pq_item *it;
+
+	for (; tail; tail = far_tail_before(far_page_of(tail)), c->blocks++)
+		for (it = far_first(far_page_of(tail)); it < tail; it++, c->entries++)
+			if (it->key < low || it->key > high || it->key < c->t->boundary)
+				return false;
+	return true;
+}
+
+static const char *check_far(struct census *c)
+{
+	const struct trie *t = c->t;
+	const struct trie_far *far = t->far;
+	size_t near = c->entries;
+	unsigned int depth, i;
+	u64 last;
+
+	if (!far)
+		return t->nr_far || t->boundary != U64_MAX ? "there is a boundary to nothing" : NULL;
+	last = far->top;
+	if (!check_bucket(c, far->overflow, last, far->largest))
+		return "a key does not belong in the overflow";
+	for (depth = 0; depth < far->depth; depth++) {
+		const struct far_level *level = &far->level[depth];
+
+		if (level->deals <= depth ||
+		    level->deals + DIV_ROUND_UP(level->shift, FAR_BITS) > FAR_LEVELS)
+			return "items could be dealt out too often";
+		for (i = level->next; i < FAR_WAYS; i++) {
+			u64 base = level->base + ((u64)i << level->shift);
+
+			if (!check_bucket(c, level->tail[i], max(base, level->floor),
+					  base + min(BIT_ULL(level->shift) - 1, last - base)))
+				return "a key is in the wrong bucket";
+		}
+		last = level->floor;
+		c->blocks += 2;
+	}
+	if (last != t->boundary)
+		return "the levels do not end at the boundary";
+	if (!check_bucket(c, far->source, 0, far->ties ? last : far->top))
+		return "a key does not belong in the source";
+	if (c->entries - near != t->nr_far)
+		return "the far items are miscounted";
+	if (near <= TRIE_FRONT + TRIE_LEAF_MAX)
+		return "the far part has fallen behind";
+	c->blocks++;
+	return NULL;
 }
 
 const char *pq_trie_check(struct pq_engine *e)
 {
-	struct trie *t = container_of(e, struct trie, e);
-	struct census c = { .t = t, .entries = t->end - t->head };
-	const char *fault = check_front(t);
+	struct census c = { .t = to_trie(e) };
+	const char *fault = check_front(&c) ?: check_batch(&c) ?: check_leaves(&c) ?: check_far(&c);
 	struct pq_block *block;
-	unsigned int i;
 
-	if (!fault && t->top.map)
-		fault = check_child(&c, (struct trie_leaf){ &t->top, 0 }, 0, U64_MAX);
 	if (fault)
 		return fault;
 	if (c.entries != e->size)
 		return "the size is wrong";
-	if (c.lax != t->nr_lax || c.lax > TRIE_LAX)
-		return "lax pages are miscounted";
-	for (i = 0; i < t->nr_loose; i++)
-		if (!t->loose[i]->loose)
-			return "a tidy fork is listed as loose";
-	if (c.loose != t->nr_loose)
-		return "a loose fork is not listed";
-	if (c.blocks > e->ops->blocks(e, e->size))
+	if (c.blocks > e->ops->blocks(e, max_t(size_t, e->size, TRIE_SPLIT + 1)))
 		return "more blocks are in use than the bound allows";
 	for (block = e->pool.free; block; block = block->next)
 		c.blocks++;

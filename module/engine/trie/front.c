@@ -1,191 +1,263 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Refilling the trie's front from the first leaves, and spilling it back. */
-#include <linux/build_bug.h>
+/* Refilling the front from the first leaf, and spilling it back. */
+#include <linux/cache.h>
 #include <linux/minmax.h>
+#include <linux/prefetch.h>
 #include <linux/string.h>
 
-#include "trie.h"
+#include "internal.h"
 
-/* A join moves one tail. Forks that fold, one into the next, have only so many leaves. */
-#define FOLD_MOVES ((2 * TRIE_FOLD / TRIE_JOIN + 2 * TRIE_DEPTH) * TRIE_PAGE)
-#define TIDY_MOVES (TRIE_WAYS * TRIE_PAGE + FOLD_MOVES)
-#define REPACK_MOVES ((TRIE_GOOD_FILL / (TRIE_PAGE - TRIE_GOOD_FILL) + 2) * TRIE_PAGE)
+/* An operation that has made more moves can afford no flush, and no sort. */
+#define MOST_BEFORE_FLUSH	128
+#define MOST_BEFORE_SORT	768
 
-/* What haul_least() and its aftermath cost on a leaf of @pages. A sort costs less. */
-#define SEARCH_MOVES(pages) ((pages) * TRIE_PAGE + REPACK_MOVES + FOLD_MOVES)
-#define BURST_MOVES(pages) (2 * (pages) * TRIE_PAGE + TIDY_MOVES)
+/* Free places that a refill leaves, for inserts. More would mean more refills. */
+#define SLACK	6
 
-/* The worst operation finishes a deletion, bursts one leaf, and must then search another. */
-static_assert(REPACK_MOVES + FOLD_MOVES + BURST_MOVES(TRIE_LEAF_MAX) +
-	      SEARCH_MOVES(TRIE_LEAF_MAX) + TRIE_FRONT < TRIE_OP_MOVES);
-
-/* A batch below TRIE_SHORT takes another leaf, which has a page less than the sort allows. */
-static_assert(TRIE_SHORT <= TRIE_PAGE);
-
-/* Entries in t->batch. */
-struct haul {
-	struct pq_item *end;
-	u64 min, max;
-};
-
-static struct trie_leaf first_leaf(struct trie_fork *fork)
+static void mark_end(struct trie *t, struct pq_item *end)
 {
-	unsigned int i;
-
-	while (i = __ffs64(fork->map), trie_is_fork(fork->slot[i]))
-		fork = trie_to_fork(fork->slot[i]);
-	return (struct trie_leaf){ fork, i };
+	t->end = end;
+	end->key = U64_MAX;
 }
 
-static __always_inline void haul_entry(struct haul *haul, const struct pq_item *item)
+/* Puts @item into the front from the far end, behind its equals. */
+static void take_entry(struct trie *t, struct pq_item item)
 {
-	haul->min = min(haul->min, item->key);
-	haul->max = max(haul->max, item->key);
-	*haul->end++ = *item;
+	struct pq_item *it = t->end;
+
+	for (; it > t->head && it[-1].key > item.key; it--)
+		it[0] = it[-1];
+	*it = item;
+	t->e.moves += 1 + t->end - it;
+	mark_end(t, t->end + 1);
+	if (t->e.nodes)
+		trie_node(&item)->pos = TRIE_IN_FRONT;
 }
 
-/* Moves the oldest page of @leaf to the batch. */
-static void haul_page(struct trie *t, struct trie_leaf leaf, struct haul *total)
+static void take_slot(struct trie *t, unsigned int slot)
 {
-	unsigned long slot = leaf.fork->slot[leaf.i];
-	struct trie_page *page = trie_page_of(slot)->next;
-	struct pq_item *it, *end = trie_end(page, slot);
-	struct haul haul = *total;
-	u64 live;
-
-	if (page->holes)
-		for (live = trie_live(page, slot); live;)
-			haul_entry(&haul, trie_next(page, &live));
-	else
-		for (it = page->item; it < end; it++)
-			haul_entry(&haul, it);
-	*total = haul;
-	pq_trie_drop_page(t, leaf, page);
+	take_entry(t, *trie_entry(t->first, slot));
+	trie_make_hole(t->first, slot);
 }
 
-/* Moves @leaf to the batch, and then its neighbours until a sort is worth starting. */
-static void haul_leaves(struct trie *t, struct trie_leaf leaf, struct haul *haul)
+/* Moves up to @n entries in sorted order. */
+static __always_inline void take_sorted(struct trie *t, unsigned int n, bool nodes)
 {
-	struct trie_fork *fork = leaf.fork;
+	const struct trie_leaf *leaf = t->first;
+	const u8 *first = t->order + t->taken, *it = first, *end = t->order + t->sorted;
+	struct pq_item *to = t->end, *full = to + n;
 
-	do {
-		while (fork->slot[leaf.i])
-			haul_page(t, leaf, haul);
-		if (!fork->map || haul->end >= t->batch + TRIE_SHORT)
-			return;
-		leaf.i = __ffs64(fork->map);
-	} while (!trie_is_fork(fork->slot[leaf.i]) && fork->pages[leaf.i] < TRIE_SORT);
-}
-
-/* Moves only the first entry of @leaf to the batch, in one pass. */
-static void haul_least(struct trie *t, struct trie_leaf leaf, struct haul *haul)
-{
-	unsigned long *slot = &leaf.fork->slot[leaf.i];
-	struct trie_page *tail = trie_page_of(*slot), *page = tail;
-	struct pq_item *it, *least = NULL;
-
-	do {
-		u64 live;
-
-		page = page->next;
-		live = trie_live(page, *slot);
-		while (live) {
-			it = trie_next(page, &live);
-			if (!least || it->key < least->key)
-				least = it;
-		}
-		t->e.moves += TRIE_PAGE;
-	} while (page != tail);
-
-	haul_entry(haul, least);
-	if (!t->e.nodes) {
-		*slot -= sizeof(*it);
-		*least = *(struct pq_item *)*slot;
-		if (*slot == (unsigned long)tail->item)
-			pq_trie_drop_page(t, leaf, tail);
-	} else if (trie_punch(least)) {
-		pq_trie_repack(t, leaf, trie_page_of((unsigned long)least));
+	if (!nodes) {
+		end = min(end, it + n);
+		for (; it < end; it++)
+			*to++ = *trie_entry(leaf, *it);
 	}
+	for (; nodes && it < end && to < full; it++) {
+		if (trie_is_hole(leaf, *it))
+			continue;
+		*to = *trie_entry(leaf, *it);
+		trie_node(to++)->pos = TRIE_IN_FRONT;
+	}
+	t->taken += it - first;
+	t->e.moves += it - first;
+	mark_end(t, to);
+}
+
+/* Moves the entries below the limit, or @all, that came after the sort. */
+static void take_late(struct trie *t, bool all)
+{
+	const struct trie_leaf *leaf = t->first;
+	unsigned int slot;
+
+	for (slot = t->sorted_end; slot < leaf->end; slot++)
+		if ((all || trie_entry(leaf, slot)->key < t->limit) && !trie_is_hole(leaf, slot))
+			take_slot(t, slot);
+	t->e.moves += leaf->end - t->sorted_end;
+}
+
+/* Moves only the least entry of the first leaf and the batch, in one pass. */
+static void take_least(struct trie *t)
+{
+	const struct trie_leaf *leaf = t->first;
+	struct pq_item *least = NULL, *it;
+	unsigned int slot = 0;
+
+	trie_for_each(leaf, p, i) {
+		if (!least || leaf->page[p][i].key < least->key) {
+			least = &leaf->page[p][i];
+			slot = p * TRIE_PAGE + i;
+		}
+	}
+	t->e.moves += trie_nr_live(leaf);
+	for (it = t->batch_end ? trie_batch(t) : NULL; it != t->batch_end; it++) {
+		if (!least || it->key < least->key) {
+			least = it;
+			slot = 0;
+		}
+		t->e.moves++;
+	}
+
+	t->limit = least->key;
+	take_entry(t, *least);
+	if (slot)
+		trie_make_hole(t->first, slot);
+	else
+		pq_trie_unbatch(t, least, least + 1);
+}
+
+static void drop_first(struct trie *t)
+{
+	t->limit = t->first->next ? t->first->next->low : U64_MAX;
+	pq_trie_free_leaf(t, t->first);
+}
+
+/* Has the next leaf on its way, a part with each refill. */
+static void prefetch_next(const struct trie *t, unsigned int from)
+{
+	const struct trie_leaf *next = t->first->next;
+	unsigned int p, last;
+
+	if (!next)
+		return;
+	p = from * TRIE_PAGES / t->sorted;
+	last = min(t->taken * TRIE_PAGES / t->sorted, trie_pages(next));
+	for (; p < last; p++)
+		trie_prefetch_block(next->page[p]);
+	prefetch(next->next);
+	prefetch((char *)next->next + L1_CACHE_BYTES);
+}
+
+static void take_some(struct trie *t)
+{
+	unsigned int room = TRIE_FRONT - SLACK - (t->first->end - t->sorted_end), from = t->taken;
+
+	if (t->far && pq_trie_far_is_behind(t))
+		room = 1;
+	if (t->e.nodes)
+		take_sorted(t, room, true);
+	else
+		take_sorted(t, room, false);
+	if (t->e.size > 8192)
+		prefetch_next(t, from);
+	if (t->taken < t->sorted) {
+		t->limit = trie_entry(t->first, t->order[t->taken])->key;
+		take_late(t, false);
+	} else {
+		take_late(t, true);
+		drop_first(t);
+	}
+}
+
+/* Fills the empty front, if a leaf has an entry, in an operation that has made @spent moves. */
+void pq_trie_refill(struct trie *t, unsigned long spent)
+{
+	unsigned long start = t->e.moves - spent;
+
+	t->head = t->front + SLACK;
+	mark_end(t, t->head);
+	if (trie_has_batched(t) && spent <= MOST_BEFORE_FLUSH)
+		pq_trie_flush(t);
+	if (t->height < TRIE_BATCH_HEIGHT && !trie_has_batched(t))
+		pq_trie_free_batch(t);
+
+	while (t->first && t->head == t->end) {
+		bool batched = trie_has_batched(t);
+		bool may_sort = !batched && t->e.moves - start <= MOST_BEFORE_SORT;
+
+		if (batched || t->first->end > t->sorted_end + TRIE_LATE)
+			pq_trie_forget_order(t);
+		if (t->sorted_end)
+			take_some(t);
+		else if (trie_nr_live(t->first) && may_sort)
+			pq_trie_sort(t);
+		else if (trie_nr_live(t->first) || (batched && !t->first->next))
+			take_least(t);
+		else if (batched)
+			pq_trie_free_leaf(t, t->first);
+		else
+			drop_first(t);
+	}
+	if (t->far || (!t->e.nodes && t->batch_end))
+		pq_trie_far_step(t, t->e.moves - start);
+}
+
+/* Moves the front to the top of its array, so that it can grow. */
+static void align_front(struct trie *t)
+{
+	size_t n = t->end - t->head;
+
+	t->end = t->front + TRIE_FRONT;
+	t->head = memmove(t->end - n, t->head, (n + 1) * sizeof(*t->head));
+	t->e.moves += n;
 }
 
 /*
- * Fills the empty front, if the trie has any entry, in an operation that has
- * made @spent moves. Skewed keys can burst level after level: where the moves
- * run out, one entry has to do, and the next refill carries on.
+ * The @n nodes at @ties are older than their equals in the first leaf, yet will be
+ * appended. So they trade places: each of the leaf's takes the oldest that is waiting.
+ * Returns which of @ties is then the oldest.
  */
-void pq_trie_refill(struct trie *t, unsigned long spent)
+static unsigned int put_ties_first(struct trie *t, struct pq_item *ties, unsigned int n)
 {
-	unsigned long deadline = t->e.moves - spent + TRIE_OP_MOVES - SEARCH_MOVES(TRIE_LEAF_MAX);
-	struct haul haul = { .end = t->batch, .min = U64_MAX };
-	struct pq_item *it;
-	unsigned int n;
+	struct trie_leaf *leaf = t->first;
+	unsigned int oldest = 0;
 
-	while (haul.end == t->batch && t->top.map) {
-		struct trie_leaf leaf = first_leaf(&t->top);
-		long pages = leaf.fork->pages[leaf.i];
+	pq_trie_forget_order(t);
+	trie_for_each(leaf, p, i) {
+		struct pq_item *item = &leaf->page[p][i];
 
-		if ((long)(deadline - t->e.moves) >= TIDY_MOVES)
-			pq_trie_loosen(t, leaf.fork);
-		if (pages <= TRIE_SORT) {
-			haul_leaves(t, leaf, &haul);
-		} else if (trie_all_ties(leaf)) {
-			haul_page(t, leaf, &haul);
-		} else if ((long)(deadline - t->e.moves) >= BURST_MOVES(pages)) {
-			pq_trie_loosen(t, pq_trie_burst(t, leaf));
+		if (item->key != ties->key)
 			continue;
-		} else {
-			haul_least(t, leaf, &haul);
-		}
-		pq_trie_tidy(t, leaf.fork);
+		trie_node(&ties[oldest])->pos = trie_node(item)->pos;
+		swap(item->value, ties[oldest].value);
+		oldest = (oldest + 1) % n;
 	}
-
-	n = haul.end - t->batch;
-	t->end = t->front + TRIE_FRONT;
-	t->end->key = U64_MAX;
-	t->head = t->end - n;
-	t->limit = t->top.map || n > TRIE_SHORT ? haul.max : U64_MAX;
-	t->effort = 0;
-	if (!n)
-		return;
-	t->e.moves += n;
-	pq_trie_sort(t, t->head, n, haul.min, haul.max);
-	if (t->e.nodes)
-		for (it = t->head; it < t->end; it++)
-			trie_node(it)->pos = TRIE_IN_FRONT;
+	t->e.moves += trie_nr_live(leaf);
+	return oldest;
 }
 
-/* Returns the far end of the front, at most half and at most a page, to the trie. */
-void pq_trie_spill(struct trie *t)
+/* Returns the far end of the full front to the first leaf: half, or what fits after a split. */
+static void spill(struct trie *t)
 {
-	unsigned int n = min_t(unsigned int, (t->end - t->head) / 2, TRIE_PAGE);
-	struct pq_item *from = t->end - n, *ties = t->end, *it;
-	u64 largest = t->end[-1].key;
-	struct trie_leaf leaf;
+	struct pq_item *from, *ties = t->end, *it;
+	unsigned int nr_ties, oldest = 0, i;
 
-	/* Nodes with the limit for a key are older than their equals in the trie. */
+	if (!t->first)
+		pq_trie_create_first(t);
+	pq_trie_make_room(t, t->first, TRIE_SPILL);
+	from = t->end - min(TRIE_SPILL, TRIE_SLOTS - t->first->end);
+
 	while (t->e.nodes && ties > from && ties[-1].key == t->limit)
 		ties--;
+	nr_ties = t->end - ties;
+	if (nr_ties)
+		oldest = put_ties_first(t, ties, nr_ties);
 
-	for (it = from; it < t->end; it++) {
-		bool fresh;
-
-		leaf = pq_trie_find(t, it->key);
-		fresh = !leaf.fork->slot[leaf.i];
-		if (it == ties && !fresh) {
-			pq_trie_prepend(t, leaf, ties, t->end - ties);
-			pq_trie_tidy(t, leaf.fork);
-			break;
-		}
-		trie_append(t, leaf, it->key, it->value, t->e.nodes);
-		if (fresh)
-			pq_trie_tidy(t, leaf.fork);
-	}
-	t->e.moves += n;
+	for (it = from; it < ties; it++)
+		pq_trie_insert_slowly(t, t->first, it->key, it->value);
+	for (i = 0; i < nr_ties; i++)
+		pq_trie_insert_slowly(t, t->first, t->limit, ties[(oldest + i) % nr_ties].value);
+	t->e.moves += t->end - from;
 	t->limit = from->key;
-	t->effort = 0;
-	t->end = from;
-	t->end->key = U64_MAX;
+	mark_end(t, from);
+}
 
-	/* Any leaf before this one holds only what was spilled. */
-	pq_trie_relieve(t, pq_trie_find(t, largest));
+/* The front has reached the bottom of its array. */
+void pq_trie_ease_front(struct trie *t)
+{
+	if (t->end - t->head >= TRIE_FRONT - (t->first ? SLACK / 2 : 0))
+		spill(t);
+	align_front(t);
+}
+
+/* Moves all of the only leaf, whose order is forgotten, into the front. It fits. */
+void pq_trie_empty_leaf(struct trie *t)
+{
+	size_t n = t->end - t->head;
+
+	t->head = memmove(t->front + 1, t->head, n * sizeof(*t->head));
+	mark_end(t, t->head + n);
+	t->e.moves += n;
+	trie_for_each(t->first, p, i)
+		take_slot(t, p * TRIE_PAGE + i);
+	drop_first(t);
 }

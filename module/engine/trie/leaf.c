@@ -1,190 +1,331 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The trie's leaves: rings of pages that keep their entries in the order appended. */
+/* Leaves: they grow a page at a time, close their holes, split and join. */
 #include <linux/build_bug.h>
 #include <linux/minmax.h>
+#include <linux/prefetch.h>
+#include <linux/string.h>
 
-#include "trie.h"
+#include "internal.h"
 
-static_assert(sizeof(struct trie_page) == TRIE_BLOCK);
-static_assert(TRIE_PAGE < 64 && TRIE_MIN_FILL <= TRIE_GOOD_FILL && TRIE_GOOD_FILL < TRIE_PAGE);
+static_assert(sizeof(struct trie_leaf) <= TRIE_HEADER * sizeof(struct pq_item));
+static_assert(TRIE_PAGE * sizeof(struct pq_item) == TRIE_BLOCK && 2 * TRIE_SLOTS <= TRIE_BLOCK);
+static_assert(TRIE_SPLIT + TRIE_SPILL <= TRIE_LEAF_MAX);
 
-static void link_pages(struct trie_page *a, struct trie_page *b)
+/* A split by sample leaves at least half of these on each side. */
+#define SAMPLES 9
+
+/* Beyond the header and the last page, there may be 3 holes for 8 entries. */
+unsigned int pq_trie_least_live(unsigned int pages)
 {
-	a->next = b;
-	b->prev = a;
+	int slots = (pages - 1) * TRIE_PAGE + 1 - TRIE_HEADER;
+
+	return DIV_ROUND_UP(max(slots, 1) * 8, 11);
 }
 
-/* A page with room for @n entries, after @prev or in a ring of its own. */
-static struct trie_page *new_page(struct trie *t, struct trie_page *prev, unsigned int n)
+void pq_trie_clear_leaf(struct trie_leaf *leaf)
 {
-	struct trie_page *page = pq_pool_get(&t->e.pool);
-	bool lax = t->e.nodes && t->nr_lax < TRIE_LAX && t->e.size >= TRIE_SORT * TRIE_MIN_FILL;
-
-	page->holes = BIT_ULL(TRIE_PAGE) - BIT_ULL(n);
-	page->nr_holes = TRIE_PAGE - n;
-	page->max_holes = TRIE_PAGE - (lax ? TRIE_LAX_FILL : TRIE_MIN_FILL);
-	t->nr_lax += lax;
-	link_pages(page, prev ? prev->next : page);
-	if (prev)
-		link_pages(prev, page);
-	return page;
+	leaf->page[0] = (struct pq_item *)leaf;
+	leaf->tail = leaf->page[0] + TRIE_HEADER;
+	leaf->end = TRIE_HEADER;
+	leaf->nr_holes = 0;
+	leaf->max_holes = 0;
+	memset(leaf->holes, 0, sizeof(leaf->holes));
+	leaf->holes[0] = BIT(TRIE_HEADER) - 1;
 }
 
-/* Gives @leaf a new tail. It has a full one, or none. */
-void pq_trie_add_page(struct trie *t, struct trie_leaf leaf)
+void pq_trie_create_first(struct trie *t)
 {
-	unsigned long *slot = &leaf.fork->slot[leaf.i];
-
-	*slot = (unsigned long)new_page(t, *slot ? trie_page_of(*slot) : NULL, TRIE_PAGE)->item;
-	leaf.fork->pages[leaf.i]++;
-	leaf.fork->map |= BIT_ULL(leaf.i);
+	t->order = pq_pool_get(&t->e.pool);
+	t->first = pq_pool_get(&t->e.pool);
+	t->last = t->first;
+	t->root = &t->first->child;
+	*t->first = (struct trie_leaf){};
+	pq_trie_clear_leaf(t->first);
 }
 
-/* Empties a slot, whose pages or fork the caller has seen to. */
-void pq_trie_clear(struct trie_leaf leaf)
+void pq_trie_free_leaf(struct trie *t, struct trie_leaf *leaf)
 {
-	struct trie_fork *fork = leaf.fork;
-	unsigned int i = leaf.i, digit;
+	unsigned int p = trie_pages(leaf);
 
-	for (digit = i; digit <= fork->last[i]; digit++)
-		fork->owner[digit] = digit;
-	fork->last[i] = i;
-	fork->slot[i] = 0;
-	fork->pages[i] = 0;
-	fork->map &= ~BIT_ULL(i);
-}
-
-/* Frees any page of @leaf, and the leaf with its last. */
-void pq_trie_drop_page(struct trie *t, struct trie_leaf leaf, struct trie_page *page)
-{
-	unsigned long *slot = &leaf.fork->slot[leaf.i];
-
-	if (!--leaf.fork->pages[leaf.i])
-		pq_trie_clear(leaf);
-	else if (page == trie_page_of(*slot))
-		*slot = (unsigned long)page->prev + TRIE_BLOCK;
-	link_pages(page->prev, page->next);
-	trie_free_page(t, page);
-}
-
-/*
- * Makes @leaf span the next leaf, in slot @right. The two share no key, so their
- * pages may mix: only the entries of the shorter tail move, to the very end.
- */
-void pq_trie_join(struct trie *t, struct trie_leaf leaf, unsigned int right)
-{
-	struct trie_fork *fork = leaf.fork;
-	unsigned long from = fork->slot[leaf.i], to = fork->slot[right];
-	unsigned int last = fork->last[right], digit;
-	struct trie_page *tail, *first;
-	struct pq_item *it;
-	u64 live;
-
-	if ((from - 1) % TRIE_BLOCK > (to - 1) % TRIE_BLOCK)
-		swap(from, to);
-	tail = trie_page_of(from);
-	first = trie_page_of(to)->next;
-	link_pages(trie_page_of(to), tail->next);
-	link_pages(tail, first);
-
-	fork->slot[leaf.i] = to;
-	fork->pages[leaf.i] += fork->pages[right];
-	pq_trie_clear((struct trie_leaf){ fork, right });
-	for (digit = fork->last[leaf.i]; digit <= last; digit++)
-		fork->owner[digit] = leaf.i;
-	fork->last[leaf.i] = last;
-
-	live = trie_live(tail, from);
-	t->e.moves += trie_nr_live(tail, from);
-	while (live) {
-		it = trie_next(tail, &live);
-		trie_append(t, leaf, it->key, it->value, t->e.nodes);
+	if (leaf == t->first)
+		t->sorted_end = 0;
+	if (leaf->child.parent) {
+		pq_trie_unlink(t, leaf);
+	} else {
+		pq_pool_put(&t->e.pool, t->order);
+		pq_trie_free_batch(t);
+		t->root = NULL;
+		t->first = NULL;
 	}
-	pq_trie_drop_page(t, leaf, tail);
+	while (p--)
+		pq_pool_put(&t->e.pool, leaf->page[p]);
 }
 
-/* Copies @n of the nodes that @live names in @page to @to, and returns the others. */
-static u64 copy_nodes(struct pq_item *to, struct trie_page *page, u64 live, unsigned int n)
+/* Call before the first leaf's entries are counted or moved. */
+void pq_trie_forget_order(struct trie *t)
 {
-	struct pq_item *end = to + n;
-
-	for (; to < end; to++) {
-		struct pq_item item = *trie_next(page, &live);
-
-		*to = item;
-		trie_node(&item)->pos = (unsigned long)to;
-	}
-	return live;
-}
-
-/*
- * Rewrites @page, which has too many holes, and as many neighbours as it takes to
- * fill new pages well, always the emptier one next. The work is local, since a
- * leaf of ties may have any length.
- */
-void pq_trie_repack(struct trie *t, struct trie_leaf leaf, struct trie_page *page)
-{
-	unsigned long *slot = &leaf.fork->slot[leaf.i], old_slot = *slot;
-	struct trie_page *tail = trie_page_of(old_slot), *last = page, *out, *next;
-	unsigned int left, pages, room = 0;
-	struct pq_item *to = NULL;
-	bool done;
-
-	for (left = trie_nr_live(page, old_slot);;) {
-		unsigned int before, after;
-
-		pages = DIV_ROUND_UP(left, TRIE_PAGE);
-		if (last == tail || left >= pages * TRIE_GOOD_FILL)
-			break;
-		before = page->prev == tail ? TRIE_PAGE : trie_nr_live(page->prev, old_slot);
-		after = trie_nr_live(last->next, old_slot);
-		if (before < after)
-			page = page->prev;
-		else
-			last = last->next;
-		left += min(before, after);
-	}
-	t->e.moves += left;
-	leaf.fork->pages[leaf.i] += pages;
-
-	/* The new pages follow the old, which are freed as they are read. */
-	out = last;
-	do {
-		unsigned int unread = trie_nr_live(page, old_slot), n;
-		u64 live = trie_live(page, old_slot);
-
-		for (; unread; unread -= n) {
-			if (!room) {
-				room = last == tail ? TRIE_PAGE : left / pages--;
-				left -= room;
-				out = new_page(t, out, room);
-				to = out->item;
-			}
-			n = min(unread, room);
-			live = copy_nodes(to, page, live, n);
-			to += n;
-			room -= n;
-		}
-		done = page == last;
-		if (page == tail && to)
-			*slot = (unsigned long)to;
-		next = page->next;
-		pq_trie_drop_page(t, leaf, page);
-		page = next;
-	} while (!done);
-}
-
-/* Puts at most a page of nodes before all others in @leaf, which is not empty. */
-void pq_trie_prepend(struct trie *t, struct trie_leaf leaf, const struct pq_item *items,
-		     unsigned int n)
-{
-	struct trie_page *page = new_page(t, trie_page_of(leaf.fork->slot[leaf.i]), n);
-	unsigned long cursor = (unsigned long)page->item;
 	unsigned int i;
 
-	leaf.fork->pages[leaf.i]++;
-	for (i = 0; i < n; i++)
-		trie_put(&cursor, items[i].key, items[i].value, true);
-	if (page->nr_holes > page->max_holes)
-		pq_trie_repack(t, leaf, page);
+	if (!t->sorted_end)
+		return;
+	for (i = 0; i < t->taken; i++)
+		if (!trie_is_hole(t->first, t->order[i]))
+			trie_make_hole(t->first, t->order[i]);
+	t->e.moves += t->taken;
+	t->sorted_end = 0;
+}
+
+static __always_inline void copy_masked(struct trie *t, struct trie_leaf *to,
+					const struct pq_item *page, unsigned long mask, bool nodes)
+{
+	struct pq_item *tail = to->tail;
+	unsigned long slot = to->end;
+
+	for (; mask; mask &= mask - 1) {
+		struct pq_item item = page[__ffs(mask)];
+
+		if (unlikely(trie_block_is_full(tail))) {
+			tail = pq_pool_get(&t->e.pool);
+			to->page[slot / TRIE_PAGE] = tail;
+		}
+		*tail++ = item;
+		if (nodes)
+			trie_node(&item)->pos = (unsigned long)to + 2 * slot;
+		slot++;
+	}
+	t->e.moves += slot - to->end;
+	to->tail = tail;
+	to->end = slot;
+}
+
+/* Appends the entries of @page that @mask names. */
+void pq_trie_copy_entries(struct trie *t, struct trie_leaf *to, const struct pq_item *page,
+			  u32 mask)
+{
+	if (t->e.nodes)
+		copy_masked(t, to, page, mask, true);
+	else
+		copy_masked(t, to, page, mask, false);
+}
+
+/*
+ * Closes the holes of @leaf, and moves the entries that @leaving names, if set, to
+ * @to. Each page is freed once read, so this needs two more at most.
+ */
+static void rewrite(struct trie *t, struct trie_leaf *leaf, struct trie_leaf *to,
+		    const u32 *leaving)
+{
+	struct trie_leaf old = *leaf;
+	unsigned int p;
+
+	pq_trie_clear_leaf(leaf);
+	for (p = 0; p < trie_pages(&old); p++) {
+		u32 live = trie_live(&old, p);
+
+		if (leaving) {
+			pq_trie_copy_entries(t, to, old.page[p], live & leaving[p]);
+			live &= ~leaving[p];
+		}
+		pq_trie_copy_entries(t, leaf, old.page[p], live);
+		if (p)
+			pq_pool_put(&t->e.pool, old.page[p]);
+	}
+}
+
+static void close_holes(struct trie *t, struct trie_leaf *leaf)
+{
+	if (leaf->nr_holes)
+		rewrite(t, leaf, NULL, NULL);
+}
+
+static void join_next(struct trie *t, struct trie_leaf *leaf)
+{
+	struct trie_leaf *next = leaf->next;
+	unsigned int p;
+
+	close_holes(t, leaf);
+	for (p = 0; p < trie_pages(next); p++)
+		pq_trie_copy_entries(t, leaf, next->page[p], trie_live(next, p));
+	pq_trie_free_leaf(t, next);
+	/* The pair on the other side may be short too: the next deletion looks. */
+	leaf->max_holes = 0;
+}
+
+/* Joins @leaf and the next if the invariants ask for it, and returns whether it did. */
+static bool join_if_short(struct trie *t, struct trie_leaf *leaf)
+{
+	if (!leaf || !leaf->prev || !leaf->next ||
+	    trie_nr_live(leaf) + trie_nr_live(leaf->next) >= trie_join(t))
+		return false;
+	join_next(t, leaf);
+	return true;
+}
+
+/* Lets @leaf lose up to @most entries unseen, as far as its pages allow. */
+static void allow_holes(struct trie *t, struct trie_leaf *leaf, unsigned int most)
+{
+	if (trie_nr_live(leaf) < pq_trie_least_live(trie_pages(leaf)))
+		close_holes(t, leaf);
+	leaf->max_holes = leaf->nr_holes +
+			  min(most, trie_nr_live(leaf) - pq_trie_least_live(trie_pages(leaf)));
+}
+
+/* Restores the invariants on memory after a deletion. May free @leaf. */
+void pq_trie_tidy(struct trie *t, struct trie_leaf *leaf)
+{
+	if (!leaf->prev)
+		leaf->max_holes = TRIE_SLOTS;
+	else if (!trie_nr_live(leaf))
+		pq_trie_free_leaf(t, leaf);
+	else if (!join_if_short(t, leaf->prev) && !join_if_short(t, leaf))
+		allow_holes(t, leaf, TRIE_UNSEEN);
+}
+
+/* Sets @upper to the entries from @key on, and returns how many they are. */
+static unsigned int mark_from(struct trie *t, const struct trie_leaf *leaf, u64 key, u32 *upper)
+{
+	unsigned int p, count = 0;
+
+	for (p = 0; p < trie_pages(leaf); p++) {
+		const struct pq_item *page = leaf->page[p];
+		int i = min_t(int, leaf->end - p * TRIE_PAGE, TRIE_PAGE);
+		u32 below = 0;
+
+#pragma GCC unroll 8
+		while (--i >= 0)
+			below = 2 * below + (page[i].key < key);
+		upper[p] = ~below & trie_live(leaf, p);
+		count += hweight64(upper[p]);
+	}
+	t->e.moves += leaf->end - TRIE_HEADER;
+	return count;
+}
+
+/* The slot of the median among some entries from all over @leaf, with ties by slot. */
+static unsigned int sample_median(struct trie *t, const struct trie_leaf *leaf)
+{
+	unsigned int stride = (leaf->end - TRIE_HEADER) / SAMPLES, n, i, slot = 0;
+	u8 sample[SAMPLES];
+
+	for (n = 0; n < SAMPLES; n++) {
+		/* A leaf that splits has too few holes to take the last sample past its end. */
+		slot = max(slot + 1, TRIE_HEADER + n * stride);
+		for (; trie_is_hole(leaf, slot); slot++)
+			t->e.moves++;
+		for (i = n; i && trie_entry(leaf, sample[i - 1])->key > trie_entry(leaf, slot)->key;
+		     i--)
+			sample[i] = sample[i - 1];
+		sample[i] = slot;
+		t->e.moves += 1 + n - i;
+	}
+	return sample[SAMPLES / 2];
+}
+
+/*
+ * Sets @upper to the entries that a split moves, and returns their low. Smooth keys
+ * divide evenly in the middle of the leaf's range. For others a sample decides. A
+ * bad one costs time but no memory, since short leaves are joined.
+ */
+static u64 choose_upper(struct trie *t, const struct trie_leaf *leaf, u32 *upper)
+{
+	unsigned int live = trie_nr_live(leaf), count, median;
+	u64 key = leaf->prev ? leaf->low : t->limit;
+
+	if (leaf->next) {
+		key += (leaf->next->low - key) / 2;
+		count = mark_from(t, leaf, key, upper);
+		if (count >= live / 3 && count <= live - live / 3)
+			return key;
+	}
+
+	median = sample_median(t, leaf);
+	key = trie_entry(leaf, median)->key;
+	memset(upper, 0, TRIE_PAGES * sizeof(*upper));
+	trie_for_each(leaf, p, i) {
+		u64 other = leaf->page[p][i].key;
+
+		upper[p] |= (u32)((other > key) | (other == key && p * TRIE_PAGE + i >= median)) << i;
+	}
+	t->e.moves += live;
+	return key;
+}
+
+static void split(struct trie *t, struct trie_leaf *leaf)
+{
+	struct trie_leaf *next = pq_pool_get(&t->e.pool);
+	u32 upper[TRIE_PAGES];
+
+	pq_trie_clear_leaf(next);
+	next->low = choose_upper(t, leaf, upper);
+	rewrite(t, leaf, next, upper);
+	pq_trie_link(t, leaf, next);
+	t->e.merges++;
+
+	join_if_short(t, next);
+	join_if_short(t, leaf->prev);
+}
+
+/*
+ * Frees slots in @leaf if it has fewer than @n, at most half a front. It may then have
+ * been split or joined, so look a key's leaf up again: that has at least 4.
+ */
+bool pq_trie_make_room(struct trie *t, struct trie_leaf *leaf, unsigned int n)
+{
+	if (leaf->end + n <= TRIE_SLOTS)
+		return false;
+	if (!leaf->prev)
+		pq_trie_forget_order(t);
+	if (trie_nr_live(leaf) > TRIE_SPLIT)
+		split(t, leaf);
+	else
+		close_holes(t, leaf);
+	return true;
+}
+
+/* Whether @leaf should close its holes rather than take another page. */
+static bool too_empty_to_grow(struct trie *t, struct trie_leaf *leaf)
+{
+	/* Only a lone leaf can get down to the last block, which closing its holes borrows. */
+	if (!leaf->prev)
+		return !t->e.pool.free->next;
+	return trie_nr_live(leaf) + 1 < pq_trie_least_live(trie_pages(leaf) + 1);
+}
+
+/* Appends to @leaf, whose last page may be full. Returns whether a leaf was rewritten. */
+bool pq_trie_insert_slowly(struct trie *t, struct trie_leaf *leaf, u64 key, u64 value)
+{
+	bool rewritten = false;
+
+	if (leaf->end == TRIE_SLOTS) {
+		rewritten = pq_trie_make_room(t, leaf, 1);
+		leaf = trie_find(t, key);
+	} else if (leaf->nr_holes | !leaf->prev && trie_block_is_full(leaf->tail) &&
+		   too_empty_to_grow(t, leaf)) {
+		if (!leaf->prev)
+			pq_trie_forget_order(t);
+		close_holes(t, leaf);
+		rewritten = true;
+	}
+	if (!trie_block_is_full(leaf->tail)) {
+		trie_append(leaf, key, value, t->e.nodes);
+		return rewritten;
+	}
+	leaf->tail = pq_pool_get(&t->e.pool);
+	leaf->page[leaf->end / TRIE_PAGE] = leaf->tail;
+	trie_append(leaf, key, value, t->e.nodes);
+	if (leaf->max_holes && leaf->prev)
+		allow_holes(t, leaf, leaf->max_holes - leaf->nr_holes);
+	return rewritten;
+}
+
+/* Leaves one leaf without holes. There are at most TRIE_SPLIT entries. */
+void pq_trie_join_all(struct trie *t)
+{
+	while (trie_has_batched(t))
+		pq_trie_flush(t);
+	pq_trie_free_batch(t);
+	pq_trie_forget_order(t);
+	close_holes(t, t->first);
+	while (t->first->next)
+		join_next(t, t->first);
 }

@@ -1,24 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The stable sort that makes the trie's front. A counting sort into several bins
- * for each entry leaves few out of order, so an insertion sort finishes with
- * branches that predict well. Keys that crowd into a few bins are merged instead.
+ * The stable sort of the first leaf. It orders slot numbers, and moves no entry.
+ * Placing them by the top bits of their keys, in more bins than there are entries,
+ * leaves few out of order, so an insertion sort finishes with branches that
+ * predict well. Keys that crowd into a few bins are merged instead.
  */
 #include <linux/build_bug.h>
 #include <linux/log2.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
 
-#include "trie.h"
+#include "internal.h"
 
-/* A bin counts in a byte. */
-static_assert(TRIE_SORT_MAX <= U8_MAX);
+/* A slot number fits in a byte, and so does a bin's count. The order's block has room for two. */
+static_assert(TRIE_SLOTS <= U8_MAX + 1 && 2 * TRIE_SLOTS <= TRIE_BLOCK);
 
-/* Up to so many entries, bins cost more than they save. */
-#define FEW 4
+/* More would leave fewer out of order, and take more of the stack. */
+#define BINS 512
 
-/* Insertion gives up after so many moves an entry. */
-#define PATIENCE 4
+/* Insertion gives up after so many shifts. */
+#define PATIENCE 256
+
+/* Runs in one merge: four passes sort a leaf. */
+#define WAYS 4
 
 /* Lower bins take the less significant bytes of a word. */
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
@@ -27,102 +31,195 @@ static_assert(TRIE_SORT_MAX <= U8_MAX);
 #define BIN_ORDER 0
 #endif
 
-static void sort_by_bins(struct trie *t, struct pq_item *to, unsigned int n, u64 min, u64 max)
+struct bins {
+	/* Counts, then where each bin starts, then where it ends. Word 0 stays zero. */
+	u64 words[1 + BINS / 8 + 1];
+	u64 min;
+	unsigned int shift;
+};
+
+static __always_inline u8 *bin(struct bins *bins, long i)
 {
-	unsigned int bits = min_t(unsigned int, fls(n) + 2, ilog2(TRIE_BINS));
-	unsigned int shift = fls64((max - min) >> bits);
-	unsigned int words = ((max - min) >> shift) / 8 + 1, i;
-	const struct pq_item *it, *end = t->batch + n;
-	u8 *bins = (u8 *)t->bins;
-	u64 sum = 0;
+	return (u8 *)&bins->words[1] + (i ^ BIN_ORDER);
+}
 
-	memset(bins, 0, words * 8);
-	for (it = t->batch; it < end; it++)
-		bins[((it->key - min) >> shift) ^ BIN_ORDER]++;
+/* Counts an entry. A bin that gets its second is noted at @shared. */
+static __always_inline u16 *count(struct bins *bins, u64 min, unsigned int shift, u64 key,
+				  u16 *shared)
+{
+	unsigned long i = (key - min) >> shift;
 
-	/* The product holds the running sums of eight bins. */
-	for (i = 0; i < words; i++) {
-		u64 counts = t->bins[i], sums = (counts + sum) * 0x0101010101010101ULL;
+	*shared = i;
+	return shared + ((*bin(bins, i))++ == 1);
+}
 
-		t->bins[i] = sums - counts;
-		sum = sums >> 56;
+/* Whether the bits of @live are all in a row. */
+static __always_inline bool is_dense(unsigned long live)
+{
+	return live && !((live + (live & -live)) & live);
+}
+
+/* Returns the end of the list of bins that have several entries. */
+static u16 *count_all(struct bins *bins, const struct trie_leaf *leaf, u16 *shared)
+{
+	unsigned int p, pages = trie_pages(leaf), shift = bins->shift;
+	u64 min = bins->min;
+
+	for (p = 0; p < pages; p++) {
+		const struct pq_item *page = leaf->page[p], *it, *end;
+		unsigned long live = trie_live(leaf, p);
+
+		if (is_dense(live)) {
+			for (it = page + __ffs(live), end = page + __fls(live); it <= end; it++)
+				shared = count(bins, min, shift, it->key, shared);
+			continue;
+		}
+		for (; live; live &= live - 1)
+			shared = count(bins, min, shift, page[__ffs(live)].key, shared);
 	}
+	return shared;
+}
 
-	for (it = t->batch; it < end; it++) {
-		struct pq_item item = *it;
+static void place_all(struct bins *bins, const struct trie_leaf *leaf, u8 *order)
+{
+	unsigned int p, pages = trie_pages(leaf), shift = bins->shift;
+	u64 min = bins->min;
 
-		to[bins[((item.key - min) >> shift) ^ BIN_ORDER]++] = item;
+	for (p = 0; p < pages; p++) {
+		const struct pq_item *page = leaf->page[p], *it, *end;
+		unsigned long live = trie_live(leaf, p), slot = p * TRIE_PAGE;
+
+		if (is_dense(live)) {
+			slot += __ffs(live);
+			for (it = page + __ffs(live), end = page + __fls(live); it <= end; it++)
+				order[(*bin(bins, (it->key - min) >> shift))++] = slot++;
+			continue;
+		}
+		for (; live; live &= live - 1)
+			order[(*bin(bins, (page[__ffs(live)].key - min) >> shift))++] =
+				slot + __ffs(live);
 	}
-	t->e.moves += 2 * n;
+}
+
+/* Sorts one bin by insertion. Returns the @patience that is left, or 0 if it gave up. */
+static __always_inline unsigned int sort_bin(const struct trie_leaf *leaf, u8 *first, u8 *end,
+					     unsigned int patience)
+{
+	u8 a = first[0], b = first[1], *it;
+	u8 swapped = (a ^ b) & -(trie_entry(leaf, b)->key < trie_entry(leaf, a)->key);
+
+	/* Mostly that is all, and it takes no branch. */
+	first[0] = a ^ swapped;
+	first[1] = b ^ swapped;
+	for (it = first + 2; it < end && patience; it++) {
+		u8 slot = *it, *hole = it;
+		u64 key = trie_entry(leaf, slot)->key;
+
+		for (; patience && hole > first && trie_entry(leaf, hole[-1])->key > key; hole--) {
+			hole[0] = hole[-1];
+			patience--;
+		}
+		*hole = slot;
+	}
+	return patience;
 }
 
 /* Returns false if it gave up, with equal keys still in their order. */
-static bool sort_by_insertion(struct trie *t, struct pq_item *items, unsigned int n)
+static bool sort_by_bins(struct trie *t, const struct trie_leaf *leaf, u64 min, u64 max)
 {
-	struct pq_item *it, *end = items + n;
-	unsigned int moves = 0;
+	/* Bounds that are a power of two apart are common, so the largest key may get a bin more. */
+	unsigned int shift = fls64((max - min - (max > min)) >> ilog2(BINS));
+	unsigned int words = ((max - min) >> shift) / 8 + 1, patience = PATIENCE, w;
+	u16 *shared = (u16 *)(t->order + TRIE_SLOTS), *end;
+	u8 *order = t->order;
+	struct bins bins;
+	u64 sum = 0;
 
-	for (it = items + 1; it < end; it++) {
-		struct pq_item item, *hole = it;
+	memset(bins.words, 0, sizeof(bins.words));
+	bins.min = min;
+	bins.shift = shift;
+	end = count_all(&bins, leaf, shared);
 
-		if (likely(it[-1].key <= it->key))
+	/* The product holds the running sums of eight bins. */
+	for (w = 1; w <= words; w++) {
+		u64 sums = bins.words[w] * 0x0101010101010101ULL;
+
+		bins.words[w] = sums - bins.words[w] + sum * 0x0101010101010101ULL;
+		sum += sums >> 56;
+	}
+	place_all(&bins, leaf, order);
+
+	for (; shared < end && patience; shared++) {
+		unsigned int first = *bin(&bins, *shared - 1L), last = *bin(&bins, *shared);
+
+		patience = sort_bin(leaf, order + first, order + last, patience);
+		t->e.moves += last - first;
+	}
+	t->e.moves += 2 * t->sorted + PATIENCE - patience;
+	return patience;
+}
+
+/* Merges the runs of length @run that start at @from, up to WAYS of them before @end. */
+static void merge_runs(const struct trie_leaf *leaf, u8 *to, const u8 *from, const u8 *end,
+		       unsigned int run)
+{
+	struct {
+		const u8 *next, *end;
+		u64 key;
+	} in[WAYS];
+	unsigned int ways, least, i;
+
+	for (ways = 0; ways < WAYS && from < end; from = in[ways++].end) {
+		in[ways].next = from;
+		in[ways].end = from + min_t(size_t, run, end - from);
+		in[ways].key = trie_entry(leaf, *from)->key;
+	}
+	while (ways) {
+		for (least = 0, i = 1; i < ways; i++)
+			if (in[i].key < in[least].key)
+				least = i;
+		*to++ = *in[least].next++;
+		if (in[least].next < in[least].end) {
+			in[least].key = trie_entry(leaf, *in[least].next)->key;
 			continue;
-		item = *it;
-		do {
-			hole[0] = hole[-1];
-		} while (--hole > items && hole[-1].key > item.key);
-		*hole = item;
-		moves += it - hole;
-		if (moves > PATIENCE * n)
-			break;
+		}
+		for (ways--; least < ways; least++)
+			in[least] = in[least + 1];
 	}
-	t->e.moves += n + moves;
-	return it >= end;
 }
 
-static void merge_runs(struct pq_item *to, const struct pq_item *a, const struct pq_item *middle,
-		       const struct pq_item *end)
+static noinline void sort_by_merging(struct trie *t, const struct trie_leaf *leaf)
 {
-	const struct pq_item *b = middle;
+	u8 *from = t->order, *to = from + TRIE_SLOTS;
+	unsigned int n = t->sorted, run, i;
 
-	while (a < middle && b < end) {
-		bool second = b->key < a->key;
-
-		*to++ = *(second ? b : a);
-		a += !second;
-		b += second;
-	}
-	while (a < middle)
-		*to++ = *a++;
-	while (b < end)
-		*to++ = *b++;
-}
-
-static void sort_by_merging(struct trie *t, struct pq_item *items, unsigned int n)
-{
-	struct pq_item *from = items, *to = t->batch;
-	unsigned int run, i;
-
-	for (run = 1; run < n; run *= 2) {
-		for (i = 0; i < n; i += 2 * run)
-			merge_runs(to + i, from + i, from + min(i + run, n),
-				   from + min(i + 2 * run, n));
+	/* An even number of passes ends where it began. */
+	for (run = 1; run < n || from != t->order; run *= WAYS) {
+		for (i = 0; i < n; i += WAYS * run)
+			merge_runs(leaf, to + i, from + i, from + n, run);
 		swap(from, to);
 		t->e.moves += n;
 	}
-	if (from != items) {
-		memcpy(items, from, n * sizeof(*items));
-		t->e.moves += n;
-	}
 }
 
-/* Sorts @n entries of the batch, with keys from @min to @max, into @to. */
-void pq_trie_sort(struct trie *t, struct pq_item *to, unsigned int n, u64 min, u64 max)
+/* Fills t->order. The first leaf is not empty, and its old order is forgotten. */
+void pq_trie_sort(struct trie *t)
 {
-	if (n <= FEW || min == max)
-		memcpy(to, t->batch, n * sizeof(*to));
-	else
-		sort_by_bins(t, to, n, min, max);
-	if (!sort_by_insertion(t, to, n))
-		sort_by_merging(t, to, n);
+	const struct trie_leaf *leaf = t->first;
+	u64 min = t->limit, max = leaf->next ? leaf->next->low : 0;
+
+	t->sorted_end = leaf->end;
+	t->sorted = trie_nr_live(leaf);
+	t->taken = 0;
+	t->e.merges++;
+	if (!leaf->next) {
+		min = U64_MAX;
+		trie_for_each(leaf, p, i) {
+			min = min(min, leaf->page[p][i].key);
+			max = max(max, leaf->page[p][i].key);
+		}
+		t->e.moves += t->sorted;
+	}
+	if (!sort_by_bins(t, leaf, min, max))
+		sort_by_merging(t, leaf);
 }

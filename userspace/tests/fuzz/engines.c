@@ -3,11 +3,15 @@
  * Drives any engine, beside the reference queue, through the calls that the input
  * describes. The first byte chooses the engine, its mode and its parameters. Then
  * each few bytes are a run of calls of one sort, with keys in a pattern.
+ *
+ * Besides new code, the fuzzer is rewarded for each new height of the most moves in
+ * one call of the default engine, so it climbs towards the worst case.
  */
 #include <linux/err.h>
 #include <linux/gfp.h>
 #include <linux/minmax.h>
 
+#include "engine/trie/trie.h"
 #include "tests/check.h"
 #include "tests/native/common/subject.h"
 
@@ -141,6 +145,22 @@ static bool choose_kind(struct subject_kind *kind, u8 byte)
 	return true;
 }
 
+static u8 heights[2][PQ_DEFAULT_MAX_MOVES / 16 + 1]
+	__attribute__((section("__libfuzzer_extra_counters"), used));
+
+static void reward(const struct subject *s)
+{
+	static unsigned long record;
+
+	if (s->e->ops != &pq_trie_ops)
+		return;
+	heights[s->e->nodes][s->max_moves / 16] = 1;
+	if (s->max_moves > record) {
+		record = s->max_moves;
+		fprintf(stderr, "most moves in a call: %lu\n", record);
+	}
+}
+
 static void run(struct input *in)
 {
 	struct subject_kind kind;
@@ -160,6 +180,7 @@ static void run(struct input *in)
 		subject_check(&s);
 		in->work -= s.size / 16;
 	}
+	reward(&s);
 	subject_finish(&s);
 	CHECK_EQ(shim_take_warnings(), 0);
 }

@@ -10,29 +10,26 @@ static void churn(struct subject *s, struct keygen *keys, u32 size, int steps)
 		subject_churn(s, keys, size, 100);
 		subject_check(s);
 	}
-	/* Items also go in batches, which are not single operations. */
-	if (!s->e->nodes)
-		s->max_moves = 0;
 }
 
-TRIE_TEST(each_shape_of_keys, 5 * LEAF)
+TRIE_TEST(each_shape_of_keys, 2 * MANY)
 {
 	for (int shape = 0; shape < KEYGEN_SHAPES; shape++) {
 		struct keygen keys = { .shape = shape };
 
-		churn(s, &keys, 4 * LEAF, 50);
-		churn(s, &keys, 0, 30);
+		churn(s, &keys, MANY, 110);
+		churn(s, &keys, 0, 60);
 		subject_drain(s, 0);
 	}
 }
 
-TRIE_TEST(shapes_mixed, 5 * LEAF)
+TRIE_TEST(shapes_mixed, 2 * MANY)
 {
 	struct keygen keys = {};
 
 	for (int phase = 0; phase < 60; phase++) {
 		keys.shape = check_below(KEYGEN_SHAPES);
-		churn(s, &keys, check_below(4 * LEAF), 12);
+		churn(s, &keys, check_below(MANY + FAR_START), 25);
 	}
 }
 

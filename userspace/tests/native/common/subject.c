@@ -5,6 +5,7 @@
 #include <linux/gfp.h>
 #include <linux/minmax.h>
 
+#include "engine/trie/trie.h"
 #include "tests/check.h"
 
 /* Spreads an id over all 64 bits of a value, and back. */
@@ -103,6 +104,38 @@ static void popped(struct subject *s, u32 id, u64 key)
 	left(s, id);
 }
 
+bool subject_trie_is_shrunk;
+
+static bool is_default(const struct subject *s)
+{
+	return s->e->ops == &pq_trie_ops;
+}
+
+static unsigned long op_moves(const struct subject *s)
+{
+	return is_default(s) ? PQ_DEFAULT_OP_MOVES : PQ_OP_MOVES;
+}
+
+/* A removal may be followed by a step of giving memory back. */
+static unsigned long removal_moves(const struct subject *s)
+{
+	return op_moves(s) + PQ_TRIM_MOVES;
+}
+
+/* The engine's share of the contract: it leaves 1 KiB to struct pq, and the rest to its table. */
+static void check_bytes(struct subject *s)
+{
+	size_t allowed = 1024 + (size_t)s->size * (s->e->nodes ? 80 : 64);
+
+	s->peak = s->size ? max(s->peak, s->size) : 0;
+	if (s->e->reserved)
+		s->peak = U32_MAX;
+	else if (is_default(s) && !subject_trie_is_shrunk)
+		CHECK_MSG(pq_engine_bytes(s->e) <= (s->size < s->peak ? 2 : 1) * allowed,
+			  "%zu bytes for %u, after a peak of %u", pq_engine_bytes(s->e), s->size,
+			  s->peak);
+}
+
 /* Ends each call into the engine, which was allowed @bound moves. */
 static void called(struct subject *s, unsigned long bound)
 {
@@ -116,8 +149,12 @@ static void called(struct subject *s, unsigned long bound)
 	s->max_moves = max(s->max_moves, moves);
 }
 
-/* A removal may be followed by a step of giving memory back. */
-#define REMOVAL_MOVES (PQ_OP_MOVES + PQ_STEP_MOVES)
+/* The same, for a call that sees to the engine's memory. */
+static void resized(struct subject *s, unsigned long bound)
+{
+	called(s, bound);
+	check_bytes(s);
+}
 
 static void handed_back(const struct pq_item *item, void *data)
 {
@@ -160,7 +197,7 @@ int subject_try_insert(struct subject *s, u64 key)
 	}
 	if (!err)
 		entered(s, key);
-	called(s, PQ_OP_MOVES);
+	resized(s, op_moves(s));
 	return err ?: (int)id;
 }
 
@@ -197,7 +234,7 @@ u64 subject_pop(struct subject *s)
 		popped(s, id_of_value(s, item.value), item.key);
 	}
 	CHECK_EQ(item.key, seen.key);
-	called(s, REMOVAL_MOVES);
+	resized(s, removal_moves(s));
 	return item.key;
 }
 
@@ -216,7 +253,7 @@ void subject_replace(struct subject *s, u64 key)
 	reference_check_first(&s->ref, id_of_value(s, item.value), item.key, false);
 	entered(s, key);
 	left(s, id_of_value(s, item.value));
-	called(s, PQ_MAX_MOVES);
+	called(s, is_default(s) ? PQ_DEFAULT_OP_MOVES : PQ_MAX_MOVES);
 }
 
 static void entered_all(struct subject *s, const struct pq_item *items, size_t n)
@@ -238,7 +275,7 @@ static int insert_in_steps(struct subject *s, const struct pq_item *items, u32 n
 		some = pq_engine_insert_some(s->e, items + done, n - done, budget);
 		CHECK(some >= 1 && some <= n - done);
 		entered_all(s, items + done, some);
-		called(s, budget + PQ_OP_MOVES);
+		called(s, budget + op_moves(s));
 	}
 	CHECK_EQ(pq_engine_reserve(s->e, reserved, GFP_KERNEL), 0);
 	return 0;
@@ -259,7 +296,7 @@ int subject_insert_batch(struct subject *s, struct keygen *keys, u32 n, unsigned
 		err = pq_engine_insert_batch(s->e, items, n, GFP_KERNEL);
 		entered_all(s, items, err ? 0 : n);
 	}
-	called(s, PQ_NO_BUDGET);
+	resized(s, PQ_NO_BUDGET);
 	free(items);
 	return err;
 }
@@ -280,9 +317,13 @@ void subject_pop_batch(struct subject *s, u64 limit, u32 n, unsigned long budget
 			CHECK_LE(items[i].key, limit);
 			popped(s, id_of_value(s, items[i].value), items[i].key);
 		}
-		called(s, budget ? budget + PQ_OP_MOVES : PQ_NO_BUDGET);
+		called(s, budget ? budget + op_moves(s) : PQ_NO_BUDGET);
 		n -= some;
 	} while (budget && some && n);
+	/* Steps leave the trimming to their caller. */
+	if (budget)
+		CHECK_EQ(pq_engine_reserve(s->e, s->e->reserved, GFP_KERNEL), 0);
+	resized(s, PQ_NO_BUDGET);
 	if (n && s->size)
 		CHECK_GT(s->ref.key[reference_first(&s->ref)], limit);
 	free(items);
@@ -293,7 +334,7 @@ void subject_del(struct subject *s, u32 id)
 	pq_engine_del(s->e, &s->node[id]);
 	CHECK(!pq_node_queued(&s->node[id]));
 	left(s, id);
-	called(s, REMOVAL_MOVES);
+	resized(s, removal_moves(s));
 }
 
 void subject_move(struct subject *s, u32 id, u64 key)
@@ -302,7 +343,7 @@ void subject_move(struct subject *s, u32 id, u64 key)
 	CHECK(pq_node_queued(&s->node[id]));
 	CHECK_EQ(s->node[id].pos % 2, 0);
 	reference_set(&s->ref, id, key);
-	called(s, PQ_OP_MOVES);
+	called(s, op_moves(s));
 }
 
 u32 subject_any(const struct subject *s)

@@ -2,7 +2,8 @@
 /*
  * A bare engine under test. Each call here makes the same change to the engine
  * and to a reference queue, and fails the case if they disagree or if the engine
- * made too many moves. Items and nodes alike go by ids, which are reused.
+ * made too many moves or holds too many bytes.
+ * Items and nodes alike go by ids, which are reused.
  */
 #ifndef PQ_TESTS_SUBJECT_H
 #define PQ_TESTS_SUBJECT_H
@@ -23,9 +24,13 @@ struct subject {
 	struct reference ref;
 	struct pq_node *node; /* by id */
 	u32 size;
+	u32 peak; /* since it was last empty */
 	unsigned long moves; /* the engine's count after the last call */
 	unsigned long max_moves; /* in one call */
 };
+
+/* Set by trie/shrunk.h, whose trie makes no promise about bytes. */
+extern bool subject_trie_is_shrunk;
 
 /* Which kinds a case runs on. */
 enum {

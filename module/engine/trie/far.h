@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The far part of a large queue of items: buckets of any size, by the digits of the key.
+ *
+ *	leaves | level 2    | level 1              | overflow
+ *	       |  |  |  |  ||    |    |    |    |  |
+ *	-------+------------+----------------------+------------> keys
+ *	    boundary      level 1's floor         top
+ *
+ * Each level divides what was the first bucket of the level above. Appending to a few
+ * buckets misses the cache far less than appending to thousands of leaves.
+ *
+ * Order
+ *  - No key in the front, the batch or a leaf is above the boundary, and no far key
+ *    is below it.
+ *  - A key above a level's floor, and not above the floor before, is in that level,
+ *    or in the source while that is dealt out to it.
+ *
+ * Time
+ *  - A level's deals, and the digits that are left in its buckets, are at most FAR_LEVELS.
+ *  - The work left is less than the pops before the boundary can do. See far.c.
+ */
+#ifndef _PQ_ENGINE_TRIE_FAR_H
+#define _PQ_ENGINE_TRIE_FAR_H
+
+#include "internal.h"
+
+#define FAR_BITS	6
+#define FAR_WAYS	(1U << FAR_BITS)
+#define FAR_LEVELS	DIV_ROUND_UP(64, FAR_BITS)
+
+/* The sizes at which the far part starts and ends. Below them its spare blocks cost too much. */
+#ifndef FAR_START
+#define FAR_START	12288
+#define FAR_STOP	6144
+#endif
+
+/* Each level's tables and unfilled pages, and the same for the overflow and the source. */
+#define FAR_SPARE_BLOCKS (FAR_LEVELS * (2 + FAR_WAYS) + 6)
+
+/**
+ * struct far_page - the first slot of a page in a bucket
+ * @prev: The page before. The oldest has none, and leaves TRIE_HEADER slots free.
+ * @ahead: The page before that, to prefetch.
+ */
+struct far_page {
+	struct far_page *prev, *ahead;
+};
+
+/**
+ * struct far_level - buckets for one digit
+ * @floor: Keys up to this belong nearer.
+ * @base: The first key of bucket 0.
+ * @tail: A block: where each bucket's next entry goes, or %NULL if it is empty.
+ * @before: A block: each bucket's last page but one, plus a count of its pages.
+ * @shift: Bits of the key within a bucket.
+ * @next: The first bucket that has not been taken.
+ * @deals: How often an item here can have been dealt out.
+ */
+struct far_level {
+	u64 floor;
+	u64 base;
+	struct pq_item **tail;
+	unsigned long *before;
+	u8 shift, next, deals;
+};
+
+/**
+ * struct trie_far - the far part
+ * @top: Larger keys go to the overflow.
+ * @largest: No key in the overflow is above it.
+ * @overflow: A bucket's tail.
+ * @overflow_before: That bucket's before.
+ * @source: If set, the tail of a bucket that is on its way nearer.
+ * @depth: How many of @level are in use.
+ * @ties: The source has only one key, and is copied to leaves.
+ * @level: The farthest first.
+ */
+struct trie_far {
+	u64 top;
+	u64 largest;
+	struct pq_item *overflow;
+	unsigned long overflow_before;
+	struct pq_item *source;
+	u8 depth;
+	bool ties;
+	struct far_level level[FAR_LEVELS];
+};
+
+static inline struct far_page *far_page_of(const struct pq_item *tail)
+{
+	return (struct far_page *)(((unsigned long)tail - 1) & -TRIE_BLOCK);
+}
+
+static inline struct pq_item *far_first(struct far_page *page)
+{
+	return (struct pq_item *)page + (page->prev ? 1 : TRIE_HEADER);
+}
+
+/* The tail that a bucket has without @page, its last. */
+static inline struct pq_item *far_tail_before(struct far_page *page)
+{
+	return page->prev ? (struct pq_item *)page->prev + TRIE_PAGE : NULL;
+}
+
+#endif /* _PQ_ENGINE_TRIE_FAR_H */

@@ -1,0 +1,297 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A short sorted front, and behind it small unsorted leaves under an index. A large
+ * queue of items keeps most of them behind the leaves, in the far part: see far.h.
+ *
+ *	front   [3 5 5 8]          never empty unless all is
+ *
+ *	batch   [97 12 44]         new entries, on their way to the leaves
+ *
+ *	index   | - | 40 | 95 |    branches, with each child's lowest possible key
+ *	          |    |    |
+ *	        leaf - leaf - leaf
+ *	          |
+ *	        page, page, ...    entries in the order appended, some of them holes
+ *
+ * Order
+ *  - No key in the front is above the limit, and no other is below it.
+ *  - A leaf's keys lie between its own low and the next leaf's, both included.
+ *  - Nodes with equal keys lie in the order queued: through the front, then
+ *    from leaf to leaf and in a leaf by slot, then through the batch.
+ *
+ * Time
+ *  - A leaf has at most TRIE_PAGES pages.
+ *  - A branch other than the root has TRIE_MIN_WAYS to TRIE_WAYS children.
+ *
+ * Memory, for every leaf but the first. A leaf's floor is how few entries it
+ * can fall to before a deletion looks at it again.
+ *  - The floor is at least 1, and at least pq_trie_least_live() for its pages.
+ *  - Two neighbours' floors add up to trie_least_pair() or more.
+ *  - A leaf of items has fewer holes than pages.
+ *
+ * Documentation/engines/trie.rst derives the bounds from these.
+ */
+#ifndef _PQ_ENGINE_TRIE_INTERNAL_H
+#define _PQ_ENGINE_TRIE_INTERNAL_H
+
+#include <linux/bitops.h>
+#include <linux/bits.h>
+#include <linux/cache.h>
+#include <linux/kernel.h>
+#include <linux/prefetch.h>
+
+#include "trie.h"
+
+#define TRIE_PAGE	32	/* slots */
+/* Larger leaves would make the index shallower, and take longer to sort. */
+#define TRIE_PAGES	8
+#define TRIE_SLOTS	(TRIE_PAGES * TRIE_PAGE)
+/* The slots that struct trie_leaf takes in its first page. */
+#define TRIE_HEADER	9
+#define TRIE_LEAF_MAX	(TRIE_SLOTS - TRIE_HEADER)
+
+/* A full leaf with more entries is split. One with fewer closes its holes. */
+#define TRIE_SPLIT	216
+/* Deletions between two looks at a leaf's neighbours. More saves time, and costs memory. */
+#define TRIE_UNSEEN	16
+
+/* The most entries that a refill scans because they came after their leaf was sorted. */
+#define TRIE_LATE	28
+/* How many entries leave a full front. */
+#define TRIE_SPILL	16
+
+/* An index this high no longer fits in the first-level cache, so inserts go in batches. */
+#ifndef TRIE_BATCH_HEIGHT
+#define TRIE_BATCH_HEIGHT 2
+#endif
+
+/* A branch is searched by groups, then within one. Tests bring a smaller shape. */
+#ifndef TRIE_GROUPS
+#define TRIE_GROUPS	6
+#define TRIE_GROUP	5
+#define TRIE_MIN_WAYS	12
+#endif
+#define TRIE_WAYS	(TRIE_GROUPS * TRIE_GROUP)
+
+/* The start of a leaf and of a branch. */
+struct trie_child {
+	struct trie_branch *parent;
+};
+
+/**
+ * struct trie_branch - part of the index
+ * @child: Its place in the branch above.
+ * @count: How many children it has.
+ * @low: The low of each child's first leaf, and then %U64_MAX. Searches skip the first.
+ * @children: Leaves in the lowest branches, and branches in the others.
+ */
+struct trie_branch {
+	struct trie_child child;
+	unsigned int count;
+	u64 low[TRIE_WAYS];
+	struct trie_child *children[TRIE_WAYS];
+};
+
+/**
+ * struct trie_leaf - unsorted entries from one range of keys
+ * @child: Its place in the index.
+ * @tail: Where the next entry goes, unless that is the end of a page.
+ * @end: The slot of @tail.
+ * @nr_holes: How many bits of @holes are set, the header's aside.
+ * @max_holes: With more, pq_trie_tidy() is due.
+ * @holes: For each page, a bit for each slot below @end that has no entry.
+ * @low: No key here is smaller. Meaningless in the first leaf.
+ * @page: The first starts with this struct.
+ * @prev: The leaf with smaller keys, or %NULL.
+ * @next: The leaf with larger keys, or %NULL.
+ */
+struct trie_leaf {
+	struct trie_child child;
+	struct pq_item *tail;
+	u16 end, nr_holes, max_holes;
+	u32 holes[TRIE_PAGES];
+	u64 low;
+	struct pq_item *page[TRIE_PAGES];
+	struct trie_leaf *prev, *next;
+};
+
+static inline struct trie_branch *to_branch(struct trie_child *child)
+{
+	return container_of(child, struct trie_branch, child);
+}
+
+static inline struct trie_leaf *to_leaf(struct trie_child *child)
+{
+	return container_of(child, struct trie_leaf, child);
+}
+
+/* A node's pos is its leaf's address plus twice its slot. NULL if it is in no leaf. */
+static inline struct trie_leaf *trie_leaf_of(const struct pq_node *node)
+{
+	return (struct trie_leaf *)((unsigned long)node->pos & -TRIE_BLOCK);
+}
+
+static inline unsigned int trie_slot_of(const struct pq_node *node)
+{
+	return (unsigned long)node->pos % TRIE_BLOCK / 2;
+}
+
+static inline struct pq_item *trie_entry(const struct trie_leaf *leaf, unsigned int slot)
+{
+	return leaf->page[slot / TRIE_PAGE] + slot % TRIE_PAGE;
+}
+
+static inline unsigned int trie_pages(const struct trie_leaf *leaf)
+{
+	return DIV_ROUND_UP(leaf->end, TRIE_PAGE);
+}
+
+static inline unsigned int trie_nr_live(const struct trie_leaf *leaf)
+{
+	return leaf->end - TRIE_HEADER - leaf->nr_holes;
+}
+
+/* A bit for each entry in page @p. */
+static inline u32 trie_live(const struct trie_leaf *leaf, unsigned int p)
+{
+	unsigned int used = leaf->end - p * TRIE_PAGE;
+
+	return ~leaf->holes[p] & (used < TRIE_PAGE ? (1U << used) - 1 : U32_MAX);
+}
+
+/* Sets @p and @i to the page of each entry of @leaf, and its place there. Cannot break. */
+#define trie_for_each(leaf, p, i)					\
+	for (unsigned int p = 0; p < trie_pages(leaf); p++)		\
+		for (unsigned long i, __live = trie_live(leaf, p);	\
+		     __live && (i = __ffs(__live), true); __live &= __live - 1)
+
+/* Neighbours with fewer entries together are joined. More saves memory, and costs splits. */
+static inline unsigned int trie_join(const struct trie *t)
+{
+	return t->e.nodes ? 192 : 208;
+}
+
+/* What the floors of two neighbours add up to, at least. */
+static inline unsigned int trie_least_pair(const struct trie *t)
+{
+	return trie_join(t) - (t->e.nodes ? 2 * TRIE_UNSEEN : 0);
+}
+
+static __always_inline void trie_prefetch_block(const void *block)
+{
+	unsigned int line;
+
+#pragma GCC unroll 8
+	for (line = 0; line < TRIE_BLOCK; line += L1_CACHE_BYTES)
+		prefetch((const char *)((unsigned long)block + line));
+}
+
+static inline bool trie_is_hole(const struct trie_leaf *leaf, unsigned int slot)
+{
+	return leaf->holes[slot / TRIE_PAGE] >> slot % TRIE_PAGE & 1;
+}
+
+static inline void trie_make_hole(struct trie_leaf *leaf, unsigned int slot)
+{
+	leaf->holes[slot / TRIE_PAGE] |= 1U << slot % TRIE_PAGE;
+	leaf->nr_holes++;
+}
+
+/* The first entry of the batch. It is the second of its block, so that empty is not full. */
+static inline struct pq_item *trie_batch(const struct trie *t)
+{
+	return (struct pq_item *)(((unsigned long)t->batch_end - 1) & -TRIE_BLOCK) + 1;
+}
+
+static inline bool trie_has_batched(const struct trie *t)
+{
+	return t->batch_end && t->batch_end > trie_batch(t);
+}
+
+/* The last page of @leaf has room. */
+static __always_inline void trie_append(struct trie_leaf *leaf, u64 key, u64 value, bool nodes)
+{
+	struct pq_item *item = leaf->tail++;
+	unsigned long slot = leaf->end++;
+
+	item->key = key;
+	item->value = value;
+	if (nodes)
+		((struct pq_node *)(unsigned long)value)->pos = (unsigned long)leaf + 2 * slot;
+}
+
+/*
+ * The last child whose low is at most @key, which is not U64_MAX. Counting, unlike
+ * bisecting, has no branch to mispredict, and loads several lines at once.
+ */
+static __always_inline struct trie_child *trie_child_for(struct trie_child *parent, u64 key)
+{
+	const struct trie_branch *branch = to_branch(parent);
+	unsigned long group = TRIE_GROUPS - 1, at, i;
+
+#pragma GCC unroll 8
+	for (i = 1; i < TRIE_GROUPS; i++) {
+		OPTIMIZER_HIDE_VAR(group);
+		group -= key < branch->low[i * TRIE_GROUP];
+	}
+	group *= TRIE_GROUP;
+	at = group + TRIE_GROUP - 1;
+#pragma GCC unroll 8
+	for (i = 1; i < TRIE_GROUP; i++) {
+		OPTIMIZER_HIDE_VAR(at);
+		at -= key < branch->low[group + i];
+	}
+	return branch->children[at];
+}
+
+/* The leaf for any key. */
+static __always_inline struct trie_leaf *trie_find(struct trie *t, u64 key)
+{
+	struct trie_child *child = t->root;
+	unsigned int height = t->height;
+
+	t->e.moves += height;
+	if (unlikely(key == U64_MAX))
+		return t->last;
+	for (; height; height--)
+		child = trie_child_for(child, key);
+	return to_leaf(child);
+}
+
+/* batch.c */
+void pq_trie_flush(struct trie *t);
+void pq_trie_free_batch(struct trie *t);
+void pq_trie_unbatch(struct trie *t, struct pq_item *from, struct pq_item *to);
+
+/* index.c */
+void pq_trie_link(struct trie *t, struct trie_leaf *prev, struct trie_leaf *leaf);
+void pq_trie_unlink(struct trie *t, struct trie_leaf *leaf);
+
+/* leaf.c */
+unsigned int pq_trie_least_live(unsigned int pages);
+void pq_trie_clear_leaf(struct trie_leaf *leaf);
+void pq_trie_copy_entries(struct trie *t, struct trie_leaf *to, const struct pq_item *page,
+			  u32 mask);
+void pq_trie_create_first(struct trie *t);
+void pq_trie_free_leaf(struct trie *t, struct trie_leaf *leaf);
+void pq_trie_forget_order(struct trie *t);
+bool pq_trie_make_room(struct trie *t, struct trie_leaf *leaf, unsigned int n);
+bool pq_trie_insert_slowly(struct trie *t, struct trie_leaf *leaf, u64 key, u64 value);
+void pq_trie_tidy(struct trie *t, struct trie_leaf *leaf);
+void pq_trie_join_all(struct trie *t);
+
+/* far.c */
+bool pq_trie_far_is_behind(const struct trie *t);
+void pq_trie_far_step(struct trie *t, unsigned long spent);
+void pq_trie_far_destroy(struct trie *t, pq_item_fn fn, void *data);
+
+/* front.c */
+void pq_trie_empty_leaf(struct trie *t);
+
+/* sort.c */
+void pq_trie_sort(struct trie *t);
+
+/* check.c */
+const char *pq_trie_check(struct pq_engine *e);
+
+#endif /* _PQ_ENGINE_TRIE_INTERNAL_H */
