@@ -3,9 +3,9 @@
  * Where a base keeps a timer, and which one is next.
  *
  * The engine keeps equal keys in the order in which they reached it. For a timer
- * that is settled, or comes from the tree or the list, that can be after others
- * with a later turn. So when ties that may include such a timer are due, they
- * all pass through the tree, one a step, before the first of them fires:
+ * that is settled, or comes from the tree or a list, that can be after others
+ * with a later turn. So when ties are due that may include such a timer, or lie
+ * in two places, they pass through the tree, one a step, before the first fires:
  *
  *	start A for 5, then for 9	engine: A@5		turns: A 2
  *	start B for 9			engine: A@5 B@9		       B 3
@@ -27,18 +27,18 @@ static bool fires_before(struct rb_node *node, const struct rb_node *other)
 }
 
 /* Work outside the engine counts against a hold of the lock too. */
-static void count_moves(struct pq_timer_base *base)
+static void count_moves(struct pq_timer_base *base, unsigned int moves)
 {
 	if (base->q)
-		base->q->engine->moves += fls64(base->outside);
+		base->q->engine->moves += moves;
 }
 
 static void insert_in_tree(struct pq_timer_base *base, struct pq_timer *timer)
 {
 	rb_add_cached(&timer->tree, &base->tree, fires_before);
 	WRITE_ONCE(timer->state, PQ_TIMER_IN_TREE);
-	base->outside++;
-	count_moves(base);
+	++*pq_timer_outside(base);
+	count_moves(base, fls(*pq_timer_outside(base)));
 }
 
 /* @timer is loose. */
@@ -55,6 +55,22 @@ static __always_inline void insert(struct pq_timer_base *base, struct pq_timer *
 	insert_in_tree(base, timer);
 	if (base->cpu >= 0)
 		schedule_work(&base->grow_work);
+}
+
+static __always_inline void append(struct pq_timer_base *base, struct pq_timer *timer,
+				   struct list_head *list, unsigned long state)
+{
+	list_add_tail(&timer->list, list);
+	WRITE_ONCE(timer->state, state);
+	++*pq_timer_outside(base);
+}
+
+/* With buffers, it would take the lock for starts that can do without. */
+static __always_inline bool is_in_order(const struct pq_timer_base *base, u64 key)
+{
+	return !base->buffered &&
+	       (list_empty(&base->in_order) ||
+		key >= list_last_entry(&base->in_order, struct pq_timer, list)->key);
 }
 
 static __always_inline void move(struct pq_timer_base *base, struct pq_timer *timer, u64 key)
@@ -75,13 +91,13 @@ void pq_timer_dequeue(struct pq_timer_base *base, struct pq_timer *timer)
 		if (READ_ONCE(base->arriving) == timer)
 			WRITE_ONCE(base->arriving, NULL);
 	} else {
+		count_moves(base, state == PQ_TIMER_IN_TREE ? fls(*pq_timer_outside(base)) : 1);
 		if (state == PQ_TIMER_IN_TREE)
 			rb_erase_cached(&timer->tree, &base->tree);
 		else
-			list_del(&timer->held);
+			list_del(&timer->list);
 		timer->node.pos = 0;
-		count_moves(base);
-		base->outside--;
+		--*pq_timer_outside(base);
 	}
 }
 
@@ -94,24 +110,28 @@ void pq_timer_enqueue(struct pq_timer_base *base, struct pq_timer *timer)
 	timer->turn = ++base->turn;
 	if (unlikely(key < (u64)atomic64_read(&base->floor))) {
 		pq_timer_dequeue(base, timer);
-		list_add_tail(&timer->held, &base->held);
-		WRITE_ONCE(timer->state, PQ_TIMER_HELD);
-		base->outside++;
+		append(base, timer, &base->held, PQ_TIMER_HELD);
 		return;
 	}
 
 	if (unlikely(key < base->armed))
 		pq_timer_arm(base, key);
-	if (state != PQ_TIMER_QUEUED) {
-		if (unlikely(state != PQ_TIMER_LOOSE || READ_ONCE(base->arriving)))
-			pq_timer_dequeue(base, timer);
-		insert(base, timer, key);
-	} else if (key <= timer->key) {
+	if (state == PQ_TIMER_QUEUED) {
 		move(base, timer, key);
+		return;
+	}
+
+	if (state != PQ_TIMER_LOOSE || unlikely(READ_ONCE(base->arriving)))
+		pq_timer_dequeue(base, timer);
+	if (is_in_order(base, key)) {
+		timer->key = key;
+		append(base, timer, &base->in_order, PQ_TIMER_IN_ORDER);
+	} else {
+		insert(base, timer, key);
 	}
 }
 
-/* Puts a timer of the engine, the tree or the list at its deadline. It keeps its turn. */
+/* Puts a timer that has a place at its deadline, in the engine if it can. It keeps its turn. */
 void pq_timer_requeue(struct pq_timer_base *base, struct pq_timer *timer)
 {
 	unsigned long state = READ_ONCE(timer->state);
@@ -119,7 +139,7 @@ void pq_timer_requeue(struct pq_timer_base *base, struct pq_timer *timer)
 
 	if (!(base->queue->flags & PQ_TIMER_UNSTABLE))
 		base->unsorted_below = max(base->unsorted_below, key + 1);
-	if (state == PQ_TIMER_IN_TREE || state == PQ_TIMER_HELD) {
+	if (state >= PQ_TIMER_IN_ORDER && state <= PQ_TIMER_HELD) {
 		pq_timer_dequeue(base, timer);
 		insert(base, timer, key);
 	} else {
@@ -141,24 +161,44 @@ static u64 tree_first_key(const struct pq_timer_base *base)
 	return timer ? pq_timer_key(timer) : PQ_TIMER_NO_KEY;
 }
 
-/* May relock. */
-static struct pq_timer *engine_first(struct pq_timer_base *base, u64 *key)
+static struct pq_timer *list_first(const struct list_head *list)
 {
+	return list_empty(list) ? NULL : list_first_entry(list, struct pq_timer, list);
+}
+
+/* A timer that is pending but not in the engine, or NULL. */
+struct pq_timer *pq_timer_any_outside(const struct pq_timer_base *base)
+{
+	return list_first(&base->in_order) ?: list_first(&base->held) ?: pq_timer_tree_first(base);
+}
+
+static u64 in_order_first_key(const struct pq_timer_base *base)
+{
+	const struct pq_timer *timer = list_first(&base->in_order);
+
+	return timer ? timer->key : PQ_TIMER_NO_KEY;
+}
+
+/* The first of the timers that are placed by timer->key. The engine wins a tie. May relock. */
+static struct pq_timer *first_by_key(struct pq_timer_base *base, u64 *key)
+{
+	struct pq_timer *timer = NULL;
+
 	*key = PQ_TIMER_NO_KEY;
-	if (!base->q || !pq_buffer_sync(base->q))
-		return NULL;
-	return pq_timer_of(pq_call_peek_node(base->q->engine, key));
+	if (base->q && pq_buffer_sync(base->q))
+		timer = pq_timer_of(pq_call_peek_node(base->q->engine, key));
+	if (*key <= in_order_first_key(base))
+		return timer;
+	*key = in_order_first_key(base);
+	return list_first(&base->in_order);
 }
 
 /* The first timer that was held for this pass, if any is left. */
 static struct pq_timer *first_to_join(const struct pq_timer_base *base)
 {
-	struct pq_timer *timer;
+	struct pq_timer *timer = list_first(&base->held);
 
-	if (list_empty(&base->held))
-		return NULL;
-	timer = list_first_entry(&base->held, struct pq_timer, held);
-	return timer->turn <= base->pass_turn ? timer : NULL;
+	return timer && timer->turn <= base->pass_turn ? timer : NULL;
 }
 
 /* No timer is due before this, but for those held for the next pass. May relock. */
@@ -166,16 +206,24 @@ u64 pq_timer_first_key(struct pq_timer_base *base)
 {
 	u64 key;
 
-	engine_first(base, &key);
+	first_by_key(base, &key);
 	return first_to_join(base) ? 0 : min(key, tree_first_key(base));
 }
 
-/* Whether a timer that has just left the engine at @key may have to let a tie go first. */
-static bool may_be_out_of_turn(const struct pq_timer_base *base, u64 key)
+/* Leaves first_by_key() loose, and returns whether a tie may have an earlier turn. */
+static bool pop_by_key(struct pq_timer_base *base, struct pq_timer *timer, u64 key)
 {
-	return key == tree_first_key(base) || (key < base->unsorted_below &&
-					       base->q->engine->size &&
-					       key == pq_queue_first_key(base->q));
+	if (READ_ONCE(timer->state) == PQ_TIMER_IN_ORDER) {
+		pq_timer_dequeue(base, timer);
+		return key == tree_first_key(base);
+	}
+
+	pq_call_pop_node(base->q->engine, &key);
+	WRITE_ONCE(timer->state, PQ_TIMER_LOOSE);
+	if (key == tree_first_key(base) || key == in_order_first_key(base))
+		return true;
+	return key < base->unsorted_below && base->q->engine->size &&
+	       key == pq_queue_first_key(base->q);
 }
 
 /*
@@ -193,7 +241,7 @@ bool pq_timer_pop(struct pq_timer_base *base, struct pq_timer **due)
 		return true;
 	}
 
-	timer = engine_first(base, &key);
+	timer = first_by_key(base, &key);
 	if (!timer || tree_first_key(base) < key) {
 		if (tree_first_key(base) >= floor)
 			return false;
@@ -212,9 +260,7 @@ bool pq_timer_pop(struct pq_timer_base *base, struct pq_timer **due)
 
 	if (key >= floor)
 		return false;
-	pq_call_pop_node(base->q->engine, &key);
-	WRITE_ONCE(timer->state, PQ_TIMER_LOOSE);
-	if (may_be_out_of_turn(base, key))
+	if (pop_by_key(base, timer, key))
 		insert_in_tree(base, timer);
 	else
 		*due = timer;

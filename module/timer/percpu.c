@@ -43,7 +43,16 @@ static bool create_engine(struct pq_timer_base *base)
 	q = pq_timer_create_pq(base->queue, name);
 	if (IS_ERR(q))
 		return false;
+
 	spin_lock_irqsave(&base->lock, flags);
+	/* debugfs can see it already. */
+	pq_queue_lock(q);
+	q->inserts = base->early.inserts;
+	q->pops = base->early.pops;
+	q->stats.cancels = base->early.cancels;
+	q->stats.updates = base->early.updates;
+	q->outside = base->early.outside;
+	pq_queue_unlock(q);
 	/* Pairs with the acquire in pq_timer_lock_base(). */
 	smp_store_release(&base->q, q);
 	spin_unlock_irqrestore(&base->lock, flags);
@@ -62,16 +71,16 @@ static struct pq_timer *first_without_room(struct pq_timer_base *base)
 void pq_timer_grow_work(struct work_struct *work)
 {
 	struct pq_timer_base *base = container_of(work, struct pq_timer_base, grow_work);
-	size_t left;
+	u32 left;
 
 	if (!base->q && !create_engine(base))
 		return;
 
 	pq_timer_lock_base(base);
-	for (left = base->outside; left && first_without_room(base); left--) {
+	for (left = base->q->outside; left && first_without_room(base); left--) {
 		struct pq_timer *timer;
 
-		if (pq_memory_make_room(base->q, left, base->queue->gfp))
+		if (pq_memory_make_room(base->q, 1, base->queue->gfp))
 			break;
 		pq_timer_cond_relock(base);
 		timer = first_without_room(base);

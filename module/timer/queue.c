@@ -50,6 +50,7 @@ static void init_base(struct pq_timer_queue *tq, struct pq_timer_base *base, int
 	base->next = tq->first;
 	tq->first = base;
 	spin_lock_init(&base->lock);
+	INIT_LIST_HEAD(&base->in_order);
 	INIT_LIST_HEAD(&base->held);
 	INIT_WORK(&base->grow_work, pq_timer_grow_work);
 	pq_timer_setup_expiry(base);
@@ -149,12 +150,11 @@ static void hand_over_entry(const struct pq_item *entry, void *data)
 static void destroy_base(struct pq_timer_base *base, pq_timer_fn fn)
 {
 	cancel_work_sync(&base->grow_work);
-	while (fn && base->outside) {
+	while (fn && *pq_timer_outside(base)) {
 		struct pq_timer *timer;
 
 		pq_timer_lock_base(base);
-		timer = pq_timer_tree_first(base) ?:
-			list_first_entry(&base->held, struct pq_timer, held);
+		timer = pq_timer_any_outside(base);
 		pq_timer_dequeue(base, timer);
 		pq_timer_unlock_base(base);
 		hand_over(timer, fn);
@@ -192,29 +192,33 @@ void pq_timer_queue_destroy(struct pq_timer_queue *tq, pq_timer_fn fn)
 }
 EXPORT_SYMBOL_GPL(pq_timer_queue_destroy);
 
+static void read_stats(struct pq_timer_base *base, struct pq_stats *stats)
+{
+	unsigned long flags;
+	struct pq *q;
+
+	spin_lock_irqsave(&base->lock, flags);
+	q = base->q;
+	*stats = (struct pq_stats){
+		.size = base->early.outside,
+		.peak = base->early.outside,
+		.inserts = base->early.inserts,
+		.pops = base->early.pops,
+		.cancels = base->early.cancels,
+		.updates = base->early.updates,
+	};
+	spin_unlock_irqrestore(&base->lock, flags);
+	if (q)
+		pq_get_stats(q, stats);
+	stats->bytes += sizeof(*base);
+}
+
 static void add_stats(struct pq_stats *sum, struct pq_timer_base *base)
 {
-	struct pq_stats part = {};
-	/* Pairs with the release in create_engine(). */
-	struct pq *q = smp_load_acquire(&base->q);
+	struct pq_stats part;
 	u64 max_moves;
 
-	if (q)
-		pq_get_stats(q, &part);
-
-	pq_timer_lock_base(base);
-	part.size += base->outside;
-	part.peak = max(part.peak, part.size);
-	part.inserts += base->early.inserts;
-	part.pops += base->early.pops;
-	part.cancels += base->early.cancels;
-	part.updates += base->early.updates;
-	/* Looking is not work, so it does not count as an acquisition. */
-	if (base->q)
-		base->q->locks--;
-	pq_timer_unlock_base(base);
-	part.bytes += sizeof(*base);
-
+	read_stats(base, &part);
 	max_moves = max(sum->max_moves, part.max_moves);
 	for (size_t i = 0; i < sizeof(part) / sizeof(u64); i++)
 		((u64 *)sum)[i] += ((u64 *)&part)[i];

@@ -7,7 +7,8 @@
 #include "timer.h"
 
 /* No need to arm: a buffer's horizon is not below the first key. */
-static bool start_buffered(struct pq_timer_base *base, struct pq_timer *timer, ktime_t expires)
+static noinline bool start_buffered(struct pq_timer_base *base, struct pq_timer *timer,
+				    ktime_t expires)
 {
 	struct pq_buffer *b;
 	unsigned long flags;
@@ -45,29 +46,59 @@ static __always_inline unsigned long claim(struct pq_timer_base *base, struct pq
 	}
 }
 
-/* Queues a timer that is pending, or that was idle and is claimed. */
-static __always_inline void start_and_unlock(struct pq_timer_base *base, struct pq_timer *timer,
-					     ktime_t expires, bool was_idle)
+static __always_inline void count_update(struct pq_timer_base *base)
+{
+	if (likely(base->q))
+		base->q->stats.updates++;
+	else
+		base->early.updates++;
+}
+
+/* May relock. */
+static __always_inline void count_insert(struct pq_timer_base *base, u64 key)
+{
+	struct pq *q = base->q;
+
+	if (unlikely(!q)) {
+		base->early.inserts++;
+		return;
+	}
+	pq_queue_note_inserted(q, 1);
+	q->peak = max(q->peak, q->engine->size + q->outside);
+	trace_pq_insert(q->id, key, false);
+	if (base->buffered)
+		pq_buffer_missed(q, key);
+}
+
+/* Pushes the timer back if that can be done where it lies, and returns whether it has. */
+static __always_inline bool defer(struct pq_timer_base *base, struct pq_timer *timer,
+				  ktime_t expires)
+{
+	if (!pq_timer_can_defer(READ_ONCE(timer->state)) || expires <= timer->key ||
+	    unlikely(expires < atomic64_read(&base->floor) || !pq_timer_stays(base, timer)))
+		return false;
+	WRITE_ONCE(timer->expires, expires);
+	timer->turn = ++base->turn;
+	count_update(base);
+	return true;
+}
+
+/* Starts a timer that is pending, or that was idle and is claimed. */
+static void start_and_unlock(struct pq_timer_base *base, struct pq_timer *timer, ktime_t expires,
+			     bool was_idle)
 	__releases(&base->lock)
 {
-	u64 key = max_t(s64, expires, 0);
+	if (was_idle || !defer(base, timer, expires)) {
+		WRITE_ONCE(timer->expires, expires);
+		if (likely(pq_timer_stays(base, timer)))
+			pq_timer_enqueue(base, timer);
+		else
+			base = pq_timer_migrate(base, timer);
 
-	WRITE_ONCE(timer->expires, expires);
-	if (likely(pq_timer_stays(base, timer)))
-		pq_timer_enqueue(base, timer);
-	else
-		base = pq_timer_migrate(base, timer);
-
-	if (unlikely(!base->q)) {
-		base->early.inserts += was_idle;
-		base->early.updates += !was_idle;
-	} else if (was_idle) {
-		pq_queue_note_inserted(base->q, 1);
-		trace_pq_insert(base->q->id, key, false);
-		if (base->buffered)
-			pq_buffer_missed(base->q, key);
-	} else {
-		base->q->stats.updates++;
+		if (was_idle)
+			count_insert(base, max_t(s64, expires, 0));
+		else
+			count_update(base);
 	}
 	pq_timer_unlock_base(base);
 }
@@ -92,6 +123,11 @@ bool pq_timer_start(struct pq_timer *timer, ktime_t expires)
 		return false;
 
 	base = pq_timer_lock(timer);
+	if (defer(base, timer, expires)) {
+		pq_timer_unlock_unmoved(base);
+		return true;
+	}
+
 	state = claim(base, timer);
 	if (likely(state != PQ_TIMER_DEAD))
 		start_and_unlock(base, timer, expires, state == PQ_TIMER_IDLE);
@@ -214,7 +250,7 @@ void pq_timer_settle(struct pq_timer *timer)
 {
 	struct pq_timer_base *base = pq_timer_lock(timer);
 
-	if (pq_timer_state(base, timer) == PQ_TIMER_QUEUED && timer->expires > timer->key)
+	if (pq_timer_can_defer(pq_timer_state(base, timer)) && timer->expires > timer->key)
 		pq_timer_requeue(base, timer);
 	pq_timer_unlock_base(base);
 }

@@ -7,6 +7,8 @@
  *	QUEUED	 In the engine of the base's struct pq, at timer->key. A start for
  *		 a later deadline leaves it there: that move is deferred until the
  *		 timer comes first, and doing it is called settling.
+ *	IN_ORDER The same, but on a list whose keys rise. Timeouts of one length
+ *		 arrive in order, and so start and end without the engine.
  *	IN_TREE	 In an rbtree by deadline and turn, which needs no memory. It takes
  *		 what the engine has no room for, and sorts ties: see order.c.
  *	HELD	 On a list, in turn, until the next expiry pass: see expire.c.
@@ -18,8 +20,8 @@
  * buffered start does without it, so with buffers every way out of IDLE is a
  * cmpxchg(). A timer does not change base while its callback runs.
  *
- * Lock order: expiry_lock, one base's lock, an hrtimer's. Whatever is marked
- * "may relock" can drop the base's lock, and returns with it held.
+ * Lock order: expiry_lock, one base's lock, its queue's, an hrtimer's. Whatever
+ * is marked "may relock" can drop the base's lock, and returns with it held.
  */
 #ifndef _PQ_TIMER_TIMER_H
 #define _PQ_TIMER_TIMER_H
@@ -36,6 +38,7 @@ enum {
 	PQ_TIMER_IDLE,
 	PQ_TIMER_DEAD,
 	PQ_TIMER_QUEUED,
+	PQ_TIMER_IN_ORDER,
 	PQ_TIMER_IN_TREE,
 	PQ_TIMER_HELD,
 	PQ_TIMER_LOOSE,
@@ -66,11 +69,11 @@ struct pq_timer_base {
 	u64 turn;			/* the last drawn */
 	u64 armed;			/* a key below it needs an earlier interrupt */
 	struct pq_timer *running;
-	struct pq_timer *arriving;	/* from an offline CPU: see percpu.c */
-
+	struct list_head in_order;
 	struct rb_root_cached tree;
 	struct list_head held;
-	size_t outside;			/* timers in those two */
+
+	struct pq_timer *arriving;	/* from an offline CPU: see percpu.c */
 	u64 unsorted_below;		/* from this key on, the engine has its ties in turn */
 	u64 pass_turn;			/* the last drawn before the pass began */
 	u32 timers;			/* that have reserved room */
@@ -79,7 +82,8 @@ struct pq_timer_base {
 	struct pq_timer_waiter *waiters;
 	struct {
 		u64 inserts, pops, cancels, updates;
-	} early;			/* counts from before there was a q */
+		u32 outside;
+	} early;			/* stands in for the counters of q, until there is one */
 
 	struct hrtimer deadline;	/* on the queue's clock */
 	struct hrtimer rest;		/* on CLOCK_MONOTONIC, which nobody can set back */
@@ -103,6 +107,12 @@ struct pq_timer_queue {
 static __always_inline u64 pq_timer_key(const struct pq_timer *timer)
 {
 	return max_t(s64, timer->expires, 0);
+}
+
+/* Whether a timer in @state has its place by timer->key, which may be below its deadline. */
+static __always_inline bool pq_timer_can_defer(unsigned long state)
+{
+	return state == PQ_TIMER_QUEUED || state == PQ_TIMER_IN_ORDER;
 }
 
 static __always_inline struct pq_timer *pq_timer_of(struct pq_node *node)
@@ -136,6 +146,16 @@ static __always_inline void pq_timer_unlock_base(struct pq_timer_base *base)
 {
 	if (likely(base->q))
 		pq_queue_unlock(base->q);
+	else
+		spin_unlock_irqrestore(&base->lock, base->irq_flags);
+}
+
+/* For a hold that has made no move, and left nothing to do. */
+static __always_inline void pq_timer_unlock_unmoved(struct pq_timer_base *base)
+	__releases(&base->lock)
+{
+	if (likely(base->q))
+		spin_unlock_irqrestore(&base->q->lock, base->q->irq_flags);
 	else
 		spin_unlock_irqrestore(&base->lock, base->irq_flags);
 }
@@ -207,6 +227,12 @@ static __always_inline bool pq_timer_leave_idle(struct pq_timer_base *base, stru
 	return true;
 }
 
+/* The count of the timers on the lists and in the tree. */
+static __always_inline u32 *pq_timer_outside(struct pq_timer_base *base)
+{
+	return likely(base->q) ? &base->q->outside : &base->early.outside;
+}
+
 /* Call after a timer has left @base, and is no longer to be touched. May relock. */
 static __always_inline void pq_timer_note_removed(struct pq_timer_base *base)
 {
@@ -218,6 +244,7 @@ static __always_inline void pq_timer_note_removed(struct pq_timer_base *base)
 void pq_timer_enqueue(struct pq_timer_base *base, struct pq_timer *timer);
 void pq_timer_dequeue(struct pq_timer_base *base, struct pq_timer *timer);
 void pq_timer_requeue(struct pq_timer_base *base, struct pq_timer *timer);
+struct pq_timer *pq_timer_any_outside(const struct pq_timer_base *base);
 struct pq_timer *pq_timer_tree_first(const struct pq_timer_base *base);
 u64 pq_timer_first_key(struct pq_timer_base *base);
 bool pq_timer_pop(struct pq_timer_base *base, struct pq_timer **due);

@@ -29,11 +29,13 @@ struct pq_timer {
 	u64 turn;
 	union {
 		struct {
-			struct pq_node node;
 			ktime_t key;
+			union {
+				struct pq_node node;
+				struct list_head list;
+			};
 		};
 		struct rb_node tree;
-		struct list_head held;
 	};
 	pq_timer_fn function;
 };

@@ -64,7 +64,7 @@ TEST(ties_fire_in_the_order_of_their_last_starts)
 	CHECK_EQ(fired, 0);
 	shim_clock_advance(2000 * NSEC_PER_SEC);
 	CHECK_EQ(fired, COUNT);
-	CHECK_LE(stats().max_moves, PQ_MAX_MOVES);
+	CHECK_LE(stats().max_moves, PQ_DEFAULT_MAX_MOVES);
 	pq_timer_queue_destroy(tq, NULL);
 }
 
@@ -73,7 +73,7 @@ TEST(an_idle_machine_is_not_woken_for_each)
 	push_all_back(NSEC_PER_MSEC);
 	CHECK_LE(shim_clock_advance(9000 * NSEC_PER_SEC), COUNT / 10000);
 	CHECK_EQ(fired, 0);
-	CHECK_LE(stats().max_moves, PQ_MAX_MOVES);
+	CHECK_LE(stats().max_moves, PQ_DEFAULT_MAX_MOVES);
 	pq_timer_queue_destroy(tq, NULL);
 }
 

@@ -20,7 +20,7 @@
 static struct pq_timer_queue *tq;
 static struct pq_timer timers[COUNT];
 static struct reference refs[CPUS];
-static u32 flags;
+static u32 flags, most_moves;
 
 static struct reference *local_ref(void)
 {
@@ -47,6 +47,7 @@ static void set_up(u32 engine, u32 timer_flags, pq_timer_fn fn)
 	shim_clock_simulate(START);
 	shim_set_cpu(0);
 	flags = timer_flags;
+	most_moves = engine == PQ_ENGINE_TRIE ? PQ_DEFAULT_MAX_MOVES : PQ_MAX_MOVES;
 	tq = pq_timer_queue_create(&config, GFP_KERNEL);
 	CHECK(!IS_ERR(tq));
 	for (int i = 0; i < COUNT; i++)
@@ -62,7 +63,7 @@ static void tear_down(void)
 	pq_timer_queue_stats(tq, &stats);
 	CHECK_EQ(stats.size, refs[0].size + refs[1].size + refs[2].size + refs[3].size);
 	CHECK_EQ(stats.size, stats.inserts - stats.pops - stats.cancels);
-	CHECK_LE(stats.max_moves, PQ_MAX_MOVES);
+	CHECK_LE(stats.max_moves, most_moves);
 	pq_timer_queue_destroy(tq, NULL);
 	for (int cpu = 0; cpu < CPUS; cpu++)
 		reference_free(&refs[cpu]);
@@ -262,7 +263,7 @@ static void play(const char *expected_path, u32 timer_flags)
 	CHECK(ops && expected);
 	id_count = 0;
 
-	set_up(PQ_ENGINE_AUTO, timer_flags, compare_with_linux);
+	set_up(PQ_ENGINE_TRIE, timer_flags, compare_with_linux);
 	play_until_a_timer_must_fire();
 	shim_clock_advance(KTIME_MAX / 2);
 	CHECK_EQ(fgetc(expected), EOF);

@@ -113,7 +113,7 @@ TEST(a_cpu_has_memory_only_while_it_has_timers)
 		start_row(row, 5);
 	for (int cpu = 0; cpu < CPUS; cpu++) {
 		CHECK_EQ(!!base_of(cpu)->q, cpu == 5);
-		CHECK_EQ(base_of(cpu)->outside, 0);
+		CHECK(!pq_timer_tree_first(base_of(cpu)));
 	}
 	full = stats().bytes;
 
