@@ -5,6 +5,7 @@
 #include <linux/slab.h>
 
 #include "engines.h"
+#include "storm/storm.h"
 
 #define TIMERS 1500	/* more than one burst */
 #define PATIENCE (60 * HZ)
@@ -191,12 +192,20 @@ static void a_callback_frees_its_timer(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, stats.size, 0);
 }
 
+static void timers_follow_the_clock_and_the_cpus(struct kunit *test)
+{
+	const char *trouble = pq_storm_timers();
+
+	KUNIT_EXPECT_NULL_MSG(test, trouble, "%s", trouble);
+}
+
 static struct kunit_case cases[] = {
 	PQ_ENGINE_CASE(timers_fire_once_and_never_early),
 	PQ_ENGINE_CASE(equal_deadlines_fire_as_started),
 	KUNIT_CASE(cancel_sync_stops_a_timer_that_restarts_itself),
 	KUNIT_CASE(destroy_stops_a_timer_that_restarts_itself),
 	KUNIT_CASE(a_callback_frees_its_timer),
+	KUNIT_CASE(timers_follow_the_clock_and_the_cpus),
 	{}
 };
 
