@@ -135,7 +135,8 @@ struct reader {
 
 static int cut_short(struct reader *r)
 {
-	return text_fail(r->text, "the file ends here, without a whole 'end' line; it was cut short");
+	return text_fail(r->text,
+			 "the file ends here, without a whole 'end' line; it was cut short");
 }
 
 static int next_line(struct reader *r)
@@ -177,8 +178,9 @@ static const char *parse_setting(const struct setting *s, const char *word, uint
 
 	if (!s->name_of && !s->is_mode) {
 		cause = text_parse_u64(word, value);
-		return cause ?: s->size < sizeof(*value) && *value > UINT32_MAX ? "is out of range" :
-										  NULL;
+		return cause						       ?:
+			       s->size < sizeof(*value) && *value > UINT32_MAX ? "is out of range" :
+										 NULL;
 	}
 	cause = s->is_mode ? options_parse_mode(word, &small) :
 			     options_parse_name(word, s->name_of, &small);
@@ -230,7 +232,8 @@ static int read_item(struct reader *r)
 	    text_u64(r->text, "value", r->words[1], &value))
 		return -1;
 	if (dump->count && key < dump->items[dump->count - 1].key)
-		return text_fail(r->text, "the key is below the one before it; one of them is damaged");
+		return text_fail(r->text,
+				 "the key is below the one before it; one of them is damaged");
 	if (dump->count == r->room && make_room(r))
 		return -1;
 	dump->items[dump->count++] = (struct pq_item){ key, value };
@@ -245,13 +248,14 @@ static int check_end(struct reader *r)
 	if (r->count == 2 && !strcasecmp(r->words[1], "unchecked"))
 		return 0;
 	if (r->count != 3)
-		return r->count < 3 ? cut_short(r) : text_fail(r->text, "too many words after 'end'");
+		return r->count < 3 ? cut_short(r) :
+				      text_fail(r->text, "too many words after 'end'");
 	if (text_u64(r->text, "the count", r->words[1], &count) ||
 	    text_u64(r->text, "the checksum", r->words[2], &hash))
 		return -1;
 	if (count != r->dump->count)
-		return text_fail(r->text, "%" PRIu64 " items were saved, but %zu are here; %s", count,
-				 r->dump->count, cure);
+		return text_fail(r->text, "%" PRIu64 " items were saved, but %zu are here; %s",
+				 count, r->dump->count, cure);
 	if (hash != r->hash)
 		return text_fail(r->text, "the checksum is wrong: %s; %s",
 				 text_line_unfinished(r->text) ?

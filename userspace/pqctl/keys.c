@@ -59,7 +59,8 @@ static void warn_of_unit(const char *word, uint64_t key, uint32_t clock, uint64_
 		warned = is_since_1970(key, unit_ns, clock, wall);
 		if (warned)
 			warnx("warning: '%s' is taken as nanoseconds since %s; for %s since 1970, write @%llu%s%.*llu",
-			      word, clock == PQ_CLOCK_REALTIME ? "1970, which is long past" : "boot",
+			      word,
+			      clock == PQ_CLOCK_REALTIME ? "1970, which is long past" : "boot",
 			      units[i], (unsigned long long)(key / per_second), i ? "." : "", 3 * i,
 			      (unsigned long long)(key % per_second));
 	}

@@ -25,8 +25,8 @@ enum status cmd_lease(const struct request *request)
 
 	while (got < wanted) {
 		int n = pqmod_lease(queue.fd, items,
-				    wanted - got < queue.batch ? wanted - got : queue.batch, handles,
-				    request->lease_ns, got ? PQ_NO_WAIT : timeout);
+				    wanted - got < queue.batch ? wanted - got : queue.batch,
+				    handles, request->lease_ns, got ? PQ_NO_WAIT : timeout);
 
 		if (n == -EAGAIN || n == -ETIMEDOUT)
 			break;

@@ -11,15 +11,17 @@
 
 #include "pqctl.h"
 
-#define KEYS                                                                      \
+#define KEYS                                                                               \
 	"KEY is a number below 2^64. On a queue with a clock it counts nanoseconds, and\n" \
 	"may also be 'now', +1h30m, 09:00, 2030-01-31T09:00:00Z or @SECONDS since 1970.\n"
 
 static const struct command commands[] = {
 	{ "create", "NAME", 1, 1, "kHsUemMRSBf", cmd_create,
 	  "make a queue that lasts until it is removed" },
-	{ "list", "", 0, 0, "qFj", cmd_list, "list the queues that you own or may use", NULL, "ls" },
-	{ "remove", "NAME...", 1, INT_MAX, "f", cmd_remove, "remove queues, with their items", NULL, "rm" },
+	{ "list", "", 0, 0, "qFj", cmd_list, "list the queues that you own or may use", NULL,
+	  "ls" },
+	{ "remove", "NAME...", 1, INT_MAX, "f", cmd_remove, "remove queues, with their items", NULL,
+	  "rm" },
 	{ "push", "NAME [KEY [VALUE]]", 1, 3, "tq", cmd_push, "insert items",
 	  "Without KEY, read a line 'KEY [VALUE]' for each item from standard input.\n"
 	  "On a queue with handles, print each item's handle. VALUE defaults to 0.\n" KEYS },

@@ -130,8 +130,8 @@ static int insert_all(int fd, const struct dump *dump, bool print)
 
 	for (size_t done = 0; done < dump->count;) {
 		size_t n = dump->count - done < batch ? dump->count - done : batch;
-		int some = pqmod_insert(fd, dump->items + done, n, print ? handles : NULL,
-					PQ_NO_WAIT);
+		int some =
+			pqmod_insert(fd, dump->items + done, n, print ? handles : NULL, PQ_NO_WAIT);
 
 		if (some < 0)
 			return some;
@@ -154,15 +154,17 @@ static enum status restore(const struct request *request, const struct dump *dum
 	fd = pqmod_create_unlinked(name, &settings.create, O_RDWR);
 	if (fd < 0 && fd != -EEXIST)
 		return explain_create(fd, name, &settings.create);
-	err = fd < 0 ? fd : settings.reserved_items ? pqmod_reserve(fd, settings.reserved_items) : 0;
+	err = fd < 0		      ? fd :
+	      settings.reserved_items ? pqmod_reserve(fd, settings.reserved_items) :
+					0;
 	if (err == -EINVAL)
 		return explain_too_many(name, &settings.create);
 	err = err ?: insert_all(fd, dump, request->print) ?: pqmod_link(fd);
 	if (err == -EAGAIN)
 		return explain_too_many(name, &settings.create);
 	if (err == -EEXIST)
-		return complain(STATUS_EXISTS, "%s: the queue exists; remove it, or load to another name",
-				name);
+		return complain(STATUS_EXISTS,
+				"%s: the queue exists; remove it, or load to another name", name);
 	if (err)
 		return explain(err, name);
 	if (!request->quiet)
@@ -184,7 +186,8 @@ enum status cmd_load(const struct request *request)
 		warnx("reading what 'pqctl dump' wrote; end with Ctrl-D");
 	err = dump_read(text, &dump);
 	if (err) {
-		status = complain(err == -ENOMEM ? STATUS_LIMIT : STATUS_USAGE, "%s", text_error(text));
+		status = complain(err == -ENOMEM ? STATUS_LIMIT : STATUS_USAGE, "%s",
+				  text_error(text));
 	} else if (request->print && !(dump.header.settings.create.flags & PQ_HANDLES)) {
 		status = complain(STATUS_USAGE, "--print shows handles, but the queue has none");
 	} else {

@@ -118,8 +118,8 @@ static bool scan_field(const char **at, size_t width, int *value)
 /* 2030-01-31, or 20300131 if a 'T' follows. */
 static bool scan_date(const char **at, struct tm *tm)
 {
-	const char *dash = strspn(*at, DIGITS) == 8 && toupper((unsigned char)(*at)[8]) == 'T' ? "" :
-												 "-";
+	const char *dash =
+		strspn(*at, DIGITS) == 8 && toupper((unsigned char)(*at)[8]) == 'T' ? "" : "-";
 	const char *next = *at;
 
 	if (!scan_field(&next, 4, &tm->tm_year) || !skip(&next, dash) ||
@@ -221,7 +221,8 @@ static const char *find_offset(time_t shown, long *east)
 	if (fits_before && fits_after && before != after)
 		return text_cause(
 			"comes twice here, as the clocks go back: end it in %+05ld for the first, or %+05ld for the second",
-			before / 3600 * 100 + before / 60 % 60, after / 3600 * 100 + after / 60 % 60);
+			before / 3600 * 100 + before / 60 % 60,
+			after / 3600 * 100 + after / 60 % 60);
 	*east = fits_before ? before : after;
 	return NULL;
 }

@@ -201,7 +201,7 @@ static __always_inline size_t dheap_pop_batch(struct dheap_ctx c, u64 limit, str
 }
 
 static __always_inline struct dheap_entry dheap_new_entry(struct dheap_ctx c, struct pq_node *node,
-						       u64 key)
+							  u64 key)
 {
 	return (struct dheap_entry){ key, c.h->ticket++, node };
 }

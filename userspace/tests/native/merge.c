@@ -147,7 +147,8 @@ TEST(exchange_leaves_the_smallest_keys_low)
 		struct keygen keys = { check_below(KEYGEN_SHAPES) };
 		struct pq_item *low = lows ? draw(&keys, lows) : NULL, *high = draw(&keys, highs);
 		struct pq_item *scratch = draw(&keys, n), want[2 * LONG_SPAN], got[2 * LONG_SPAN];
-		struct pq_span spans[] = { { low, lows ? low + lows : NULL }, pq_span_of(high, highs) };
+		struct pq_span spans[] = { { low, lows ? low + lows : NULL },
+					   pq_span_of(high, highs) };
 		bool apart;
 
 		if (lows)

@@ -24,3 +24,9 @@ limit() {
 as_nobody() {
 	setpriv --reuid 65534 --regid 65534 --clear-groups "$@"
 }
+
+# Lets every user open the device, until the case ends.
+open_to_all() {
+	undo="chmod $(stat -c %a /dev/pq) /dev/pq; $undo"
+	chmod 666 /dev/pq
+}

@@ -120,7 +120,7 @@ test_damage_to_a_dump_is_named() {
 test_every_cut_and_changed_byte_is_refused() {
 	local i text
 
-	text=$(<"$sample")
+	text=$(sed 's/ #.*//' "$sample")
 	for ((i = 0; i < ${#text}; i++)); do
 		printf %s "${text:0:i}" >short
 		exits 2 'pqctl: short:' pqctl load a/b short

@@ -1,0 +1,105 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# dump and load on real queues. What load refuses unseen is in tests/tools/pqctl.sh.
+
+# shellcheck source=userspace/tests/pqctl/common.bash
+. "$(dirname "$0")/common.bash"
+
+sample=$top/userspace/tests/pqctl/version-1.dump
+hour=3600000000000
+
+# edit SED-SCRIPT FILE
+edit() {
+	sed "$1; \$s/ .*/ unchecked/" "$2"
+}
+
+test_the_first_format_loads_with_every_setting() {
+	fresh
+	exits 0 '' pqctl load "$q.2" "$sample"
+	same "$(pqctl dump "$q.2")" "$(sed 's/ #.*//' "$sample")"
+	pqctl list >table
+	grep -Eq "^$q.2 .* 6  seqheap +realtime +640 +nobody +users +stable,handles,unbuffered,persistent$" table
+	same "$(pqctl dump --quiet "$q.2")" "$(grep '^[0-9]' "$sample")"
+	same "$(pqctl pop "$q.2" --all --early)" "$(grep '^[0-9]' "$sample")"
+}
+
+test_an_empty_queue_with_defaults_is_saved_too() {
+	fresh
+	pqctl dump "$q" | tee saved | pqctl load "$q.2"
+	same "$(sed '$s/ [0-9]*$//' saved)" $'pqctl-dump 1\nowner 0\ngroup 0\nend 0'
+	pqctl dump "$q.2" | cmp - saved
+	exits 2 'the queue has none' pqctl load "$q.3" --print <saved
+	exits 8 'No space left' bash -c "pqctl dump $q >/dev/full"
+}
+
+test_load_prints_the_new_handles() {
+	fresh
+	pqctl load "$q.2" --print <"$sample" >loaded
+	same "$(cut -d' ' -f1,2 loaded)" "$(grep '^[0-9]' "$sample")"
+	awk '$2 != 1 { print $3 }' loaded | pqctl cancel "$q.2"
+	same "$(pqctl dump -q "$q.2")" '1700000000000000000 1'
+}
+
+test_a_failure_loads_nothing() {
+	fresh
+	exits 4 'the queue exists' pqctl load "$q" "$sample"
+	same "$(pqctl size "$q")" 0
+	exits 2 'cut short' pqctl load "$q.2" < <(head -n -1 "$sample")
+	exits 2 'refuses these settings' pqctl load "$q.2" < <(edit 's/ways 16/ways 15/' "$sample")
+	exits 7 'max-items is only 5' pqctl load "$q.2" < <(edit 's/items 1000/items 5/; /^reserve/d' "$sample")
+	exits 8 'No space left' bash -c "pqctl load $q.2 --print >/dev/full" <"$sample"
+	limit max_items 999
+	exits 7 'a queue may hold 999 items' pqctl load "$q.2" "$sample"
+	exits 3 'no such queue' pqctl size "$q.2"
+}
+
+test_only_root_gives_a_queue_to_another() {
+	fresh
+	open_to_all
+	exits 0 'now belongs to 65534:65534' as_nobody pqctl load "$q.2" < <(edit 's/^owner .*/owner 7/' "$sample")
+}
+
+# The dump is made to say that it is from a boot that began an hour before this one.
+test_deadlines_keep_their_dates_over_a_reboot() {
+	local clock got
+
+	fresh --clock monotonic
+	pqctl push "$q" <<<$'5 1\n7 2\n7 3\n9 4\n'"$((3 * hour)) 5"$'\n18446744073709551615 6'
+	pqctl dump "$q" >saved
+	exits 0 '' pqctl load "$q.2" saved
+	same "$(pqctl dump -q "$q.2")" "$(pqctl dump -q "$q")"
+	pqctl remove "$q.2"
+
+	clock=$(awk '$1 == "clock-ns" { print $2 }' saved)
+	edit "s/^boot .*/boot 1/; s/^clock-ns .*/clock-ns $((clock + hour))/" saved >older
+	exits 0 'saved in another boot' pqctl load "$q.2" older
+	mapfile -t got < <(pqctl pop "$q.2" --all --early)
+	same "${got[*]:0:4} ${got[4]#* } ${got[5]}" '0 1 1 2 1 3 2 4 5 18446744073709551615 6'
+	same $(((${got[4]% *} + hour / 120) / (hour / 60))) 120
+}
+
+test_a_million_ties_outlive_the_module() {
+	local dependents module
+
+	fresh --stable
+	awk 'BEGIN { srand(1); for (i = 0; i < 2 ^ 20; i++) print int(rand() * 1000), i }' >items
+	pqctl push "$q" <items
+	pqctl dump "$q" >saved
+	pqctl pop "$q" --all >before
+	sort -s -n -k1,1 items | cmp - before
+
+	pqctl remove "$q"
+	dependents=$(ls /sys/module/pqmod/holders)
+	for module in $dependents pqmod; do
+		rmmod "$module"
+	done
+	exits 5 'modprobe pqmod' pqctl list
+	for module in pqmod $dependents; do
+		insmod "$PQ_MODULES/$module.ko"
+	done
+	pqctl load "$q" <saved
+	pqctl pop "$q" --all | cmp - before
+}
+
+check_main "$@"
