@@ -46,13 +46,16 @@ static bool is_since_1970(uint64_t count, uint64_t unit_ns, uint32_t clock, uint
 }
 
 /* A bare number stays nanoseconds. The first that looks like something else gets a warning. */
-static void warn_of_unit(const char *word, uint64_t key, uint32_t clock, uint64_t wall)
+static void warn_of_unit(const char *word, uint64_t key, uint32_t clock)
 {
 	static const char *const units[] = { "seconds", "milliseconds", "microseconds",
 					     "nanoseconds" };
+	static uint64_t wall; /* read once: there may be millions of keys */
 	static bool warned;
 	uint64_t unit_ns = NSEC_PER_SEC;
 
+	if (!wall)
+		pqmod_now(PQ_CLOCK_REALTIME, &wall);
 	for (int i = 0; i < ARRAY_SIZE(units) && !warned; i++, unit_ns /= 1000) {
 		uint64_t per_second = NSEC_PER_SEC / unit_ns;
 
@@ -106,12 +109,12 @@ static const char *parse_delay(const char *word, uint64_t now, uint64_t *key)
 	return cause ?: __builtin_add_overflow(now, *key, key) ? TOO_LATE : NULL;
 }
 
-static const char *parse_nanoseconds(const char *word, uint32_t clock, uint64_t wall, uint64_t *key)
+static const char *parse_nanoseconds(const char *word, uint32_t clock, uint64_t *key)
 {
 	const char *cause = keys_parse_number(word, key);
 
 	if (!cause)
-		warn_of_unit(word, *key, clock, wall);
+		warn_of_unit(word, *key, clock);
 	else if (strchr(word, '.') && !word[strspn(word, DIGITS ".")])
 		return text_cause("has no unit; write @%s for seconds since 1970, or +%ss from now",
 				  word, word);
@@ -131,10 +134,9 @@ const char *keys_parse(const char *word, uint32_t clock, uint64_t *key)
 	if (clock == PQ_CLOCK_NONE)
 		return is_time ? NO_CLOCK : keys_parse_number(word, key);
 
-	pqmod_now(PQ_CLOCK_REALTIME, &wall);
 	if (!is_time)
-		return parse_nanoseconds(word, clock, wall, key);
-	if (pqmod_now(clock, &now))
+		return parse_nanoseconds(word, clock, key);
+	if (pqmod_now(clock, &now) || (is_date && pqmod_now(PQ_CLOCK_REALTIME, &wall)))
 		return "is a time on a clock that this pqctl cannot read";
 	if (is_date)
 		return parse_date(word, clock, now, wall, key);
