@@ -195,7 +195,7 @@ static unsigned int mark_from(struct trie *t, const struct trie_leaf *leaf, u64 
 		while (--i >= 0)
 			below = 2 * below + (page[i].key < key);
 		upper[p] = ~below & trie_live(leaf, p);
-		count += hweight64(upper[p]);
+		count += hweight64((u64)upper[p]);
 	}
 	t->e.moves += leaf->end - TRIE_HEADER;
 	return count;
