@@ -74,14 +74,14 @@
 #define pq_skb_is_duplicate(skb) ((skb)->tc_depth != 0)
 #define pq_skb_mark_duplicate(skb) (++(skb)->tc_depth != 0)
 #else
-#define pq_skb_is_duplicate(skb) false
-#define pq_skb_mark_duplicate(skb) false
+#define pq_skb_is_duplicate(...) false
+#define pq_skb_mark_duplicate(...) false
 #endif
 
 #ifdef PQ_HAVE_QDISC_PKT_SEGS
 #define pq_qdisc_set_one_segment(skb) (qdisc_skb_cb(skb)->pkt_segs = 1)
 #else
-#define pq_qdisc_set_one_segment(skb) do { } while (0)
+#define pq_qdisc_set_one_segment(...) do { } while (0)
 #endif
 
 #endif /* _PQ_COMPAT_H */

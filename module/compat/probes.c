@@ -66,6 +66,10 @@ DEFINE_MIN_HEAP(int, probe);
 #endif
 #endif
 
+#ifdef PROBE_NET_GSO_H
+#include <net/gso.h>
+#endif
+
 #ifdef PROBE_SKB_TC_DEPTH
 #include <linux/skbuff.h>
 struct sk_buff probe = { .tc_depth = 1 };

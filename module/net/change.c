@@ -154,10 +154,7 @@ static void set_loss(struct pqnetem *q, const struct request *r)
 	if (r->loss_model) {
 		loss->model = nla_type(r->loss_model);
 		loss->state = 0;
-		if (loss->model == NETEM_LOSS_GI)
-			nla_memcpy(&loss->gi, r->loss_model, sizeof(loss->gi));
-		else
-			nla_memcpy(&loss->ge, r->loss_model, sizeof(loss->ge));
+		nla_memcpy(&loss->chain, r->loss_model, sizeof(loss->chain));
 	} else if (!r->attrs[TCA_NETEM_LOSS]) {
 		loss->model = 0;
 	}

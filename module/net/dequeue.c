@@ -13,6 +13,7 @@ static void draw_next_slot(struct pqnetem *q, u64 now)
 	struct pqnetem_slot *slot = &q->slot;
 	const struct tc_netem_slot *options = &slot->options;
 	struct pqnetem_series independent = {};
+	u64 delay = slot->table ? options->dist_delay : options->min_delay;
 	s64 deviation = 0;
 
 	if (!slot->table)
@@ -22,8 +23,7 @@ static void draw_next_slot(struct pqnetem *q, u64 now)
 		deviation = pqnetem_random_deviation(&q->random, &independent, slot->table,
 						     options->dist_jitter);
 
-	slot->opens = pqnetem_time_after(now, slot->table ? options->dist_delay : options->min_delay,
-					 deviation) ?: 1;
+	slot->opens = pqnetem_time_after(now, delay, deviation) ?: 1;
 	slot->packets = 0;
 	slot->bytes = 0;
 }

@@ -42,11 +42,9 @@ static int put_rate(struct sk_buff *skb, const struct pqnetem_rate *rate)
 static int put_loss_model(struct sk_buff *skb, const struct pqnetem_loss *loss)
 {
 	struct nlattr *nest = nla_nest_start_noflag(skb, TCA_NETEM_LOSS);
+	int size = loss->model == NETEM_LOSS_GI ? sizeof(loss->chain.gi) : sizeof(loss->chain.ge);
 
-	if (!nest)
-		return -EMSGSIZE;
-	if (loss->model == NETEM_LOSS_GI ? nla_put(skb, NETEM_LOSS_GI, sizeof(loss->gi), &loss->gi) :
-					   nla_put(skb, NETEM_LOSS_GE, sizeof(loss->ge), &loss->ge))
+	if (!nest || nla_put(skb, loss->model, size, &loss->chain))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;

@@ -3,7 +3,7 @@
 #include <linux/math64.h>
 #include <linux/netdevice.h>
 #include <net/inet_ecn.h>
-#if __has_include(<net/gso.h>)
+#ifdef PQ_HAVE_NET_GSO_H
 #include <net/gso.h>
 #endif
 
@@ -29,7 +29,7 @@ struct arrival {
 	int bytes;
 };
 
-static int admit(struct arrival *a, struct sk_buff *skb, bool is_copy);
+static void admit_more(struct arrival *a, struct sk_buff *skb, bool is_copy);
 
 /* @skb is %NULL if it is gone already, or was never made. */
 static int drop_on_error(struct arrival *a, struct sk_buff *skb, int err)
@@ -44,7 +44,7 @@ static int drop_on_error(struct arrival *a, struct sk_buff *skb, int err)
 	return NET_XMIT_DROP;
 }
 
-static bool is_full(struct Qdisc *sch, const struct sk_buff *skb)
+static __always_inline bool is_full(struct Qdisc *sch, const struct sk_buff *skb)
 {
 	const struct pqnetem *q = qdisc_priv(sch);
 
@@ -87,7 +87,7 @@ static u64 sending_time(const struct pqnetem_rate *rate, unsigned int length)
 	return div64_u64(bytes * NSEC_PER_SEC, rate->bytes_per_second);
 }
 
-static u64 draw_due_time(struct pqnetem *q, const struct sk_buff *skb)
+static __always_inline u64 draw_due_time(struct pqnetem *q, const struct sk_buff *skb)
 {
 	s64 deviation = 0;
 	u64 due;
@@ -105,7 +105,7 @@ static u64 draw_due_time(struct pqnetem *q, const struct sk_buff *skb)
 	return pqnetem_time_after(due, sending_time(&q->rate, qdisc_pkt_len(skb)), 0);
 }
 
-static bool draw_reorder(struct pqnetem *q)
+static __always_inline bool draw_reorder(struct pqnetem *q)
 {
 	if (!q->gap)
 		return false;
@@ -155,7 +155,7 @@ static void queue_copy(struct arrival *a, struct sk_buff *copy)
 	else if (pq_skb_mark_duplicate(copy))
 		qdisc_enqueue(copy, qdisc_root_bh(a->sch), a->to_free);
 	else
-		admit(a, copy, true);
+		admit_more(a, copy, true);
 }
 
 /* Cuts a GSO packet up. Returns the list of segments, or %NULL after dropping it. */
@@ -224,13 +224,12 @@ static noinline int queue_altered(struct arrival *a, struct sk_buff *skb, bool d
 		queue_packet(a, skb);
 	skb_list_walk_safe(others, skb, next) {
 		skb_mark_not_on_list(skb);
-		admit(a, skb, is_copy);
+		admit_more(a, skb, is_copy);
 	}
 	return a->packets ? NET_XMIT_SUCCESS : NET_XMIT_DROP;
 }
 
-/* Recurses at most twice: a copy is not copied, and a segment is not cut. */
-static int admit(struct arrival *a, struct sk_buff *skb, bool is_copy)
+static __always_inline int admit(struct arrival *a, struct sk_buff *skb, bool is_copy)
 {
 	struct Qdisc *sch = a->sch;
 	struct pqnetem *q = qdisc_priv(sch);
@@ -263,6 +262,12 @@ static int admit(struct arrival *a, struct sk_buff *skb, bool is_copy)
 	if (unlikely(duplicate || corrupt))
 		return queue_altered(a, skb, duplicate, corrupt, is_copy);
 	return queue_packet(a, skb);
+}
+
+/* Recurses at most twice: a copy is not copied, and a segment is not cut. */
+static noinline void admit_more(struct arrival *a, struct sk_buff *skb, bool is_copy)
+{
+	admit(a, skb, is_copy);
 }
 
 int pqnetem_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)

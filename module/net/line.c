@@ -8,9 +8,31 @@
 
 #define LINE_GFP (GFP_ATOMIC | __GFP_NOWARN)
 
-/* An engine, with the link that lets a reset discard it without allocating. */
+/*
+ * In a long line a packet leaves the cache while it waits, and fetching it costs
+ * more than sorting it. So the next AHEAD are taken from the engine early and
+ * prefetched, if there are more than CACHED_PACKETS. With fewer that only costs.
+ */
+#define AHEAD		8
+#define CACHED_PACKETS	1024
+
+/**
+ * struct pqnetem_sorter - the packets that came out of order
+ * @engine: Has most of them.
+ * @engine_due: Its smallest key, or %U64_MAX. A newcomer's may be below those of @ahead.
+ * @size: How many it has.
+ * @first: Where @ahead starts, modulo its size.
+ * @count: How many are in @ahead.
+ * @ahead: A sorted ring of the rest.
+ * @link: Lets a reset discard all this without allocating.
+ */
 struct pqnetem_sorter {
 	struct pq_engine *engine;
+	u64 engine_due;
+	unsigned int size;
+	unsigned int first;
+	unsigned int count;
+	struct pq_item ahead[AHEAD];
 	struct llist_node link;
 };
 
@@ -27,7 +49,7 @@ static struct sk_buff *packet_of_item(const struct pq_item *item)
 
 static int create_sorter(struct pqnetem_line *line)
 {
-	struct pqnetem_sorter *sorter = kmalloc(sizeof(*sorter), LINE_GFP);
+	struct pqnetem_sorter *sorter = kzalloc(sizeof(*sorter), LINE_GFP);
 
 	if (!sorter)
 		return -ENOMEM;
@@ -36,18 +58,21 @@ static int create_sorter(struct pqnetem_line *line)
 		kfree(sorter);
 		return -ENOMEM;
 	}
+	sorter->engine_due = U64_MAX;
 	line->sorter = sorter;
 	return 0;
 }
 
-static int insert_in_engine(struct pqnetem_line *line, struct sk_buff *skb, u64 due)
+static noinline int insert_in_sorter(struct pqnetem_line *line, struct sk_buff *skb, u64 due)
 {
 	int err = likely(line->sorter) ? 0 : create_sorter(line);
 
 	err = err ?: pq_engine_insert(line->sorter->engine, due, (unsigned long)skb, LINE_GFP);
 	if (unlikely(err))
 		return err;
-	line->engine_due = min(line->engine_due, due);
+	line->sorter->size++;
+	line->sorter->engine_due = min(line->sorter->engine_due, due);
+	line->sorter_due = min(line->sorter_due, due);
 	line->sorted++;
 	return 0;
 }
@@ -84,25 +109,73 @@ int pqnetem_line_insert(struct pqnetem_line *line, struct sk_buff *skb, u64 due)
 	pqnetem_cb(skb)->due = due;
 	pqnetem_cb(skb)->flow = 0;
 	if (due < line->tail_due)
-		return insert_in_engine(line, skb, due);
+		return insert_in_sorter(line, skb, due);
 	insert_in_list(line, skb, due);
 	return 0;
 }
 
-static struct sk_buff *pop_from_engine(struct pqnetem_line *line)
+static void prefetch_packet(const struct sk_buff *skb)
 {
-	struct pq_engine *engine = line->sorter->engine;
-	struct pq_item first, next;
+	unsigned int offset;
 
-	pq_engine_pop(engine, &first);
-	if (pq_engine_peek(engine, &next)) {
-		/* A packet leaves the cache while it waits. */
-		prefetch_range(packet_of_item(&next), sizeof(struct sk_buff));
-		line->engine_due = next.key;
-	} else {
-		line->engine_due = U64_MAX;
+	for (offset = 0; offset < sizeof(*skb); offset += L1_CACHE_BYTES)
+		prefetch((const char *)skb + offset);
+}
+
+static struct pq_item *ahead_at(struct pqnetem_sorter *sorter, unsigned int index)
+{
+	return &sorter->ahead[(sorter->first + index) % AHEAD];
+}
+
+static void pop_from_engine(struct pqnetem_sorter *sorter, struct pq_item *item)
+{
+	struct pq_item next;
+
+	pq_engine_pop(sorter->engine, item);
+	sorter->engine_due = --sorter->size && pq_engine_peek(sorter->engine, &next) ? next.key :
+										      U64_MAX;
+}
+
+/* Takes up to two packets out early, so that the ring fills while one leaves it. */
+static void look_ahead(struct pqnetem_sorter *sorter)
+{
+	int i;
+
+	for (i = 0; i < 2 && sorter->count < AHEAD; i++) {
+		struct pq_item *item = ahead_at(sorter, sorter->count);
+
+		if (sorter->count && sorter->engine_due < ahead_at(sorter, sorter->count - 1)->key)
+			break;
+		pop_from_engine(sorter, item);
+		prefetch_packet(packet_of_item(item));
+		sorter->count++;
 	}
-	return packet_of_item(&first);
+	/* By now this packet is in the cache, and tells where its buffer is. */
+	if (sorter->count > AHEAD / 2)
+		prefetch(skb_shinfo(packet_of_item(ahead_at(sorter, AHEAD / 2 - 1))));
+}
+
+static u64 ahead_due(struct pqnetem_sorter *sorter)
+{
+	return sorter->count ? ahead_at(sorter, 0)->key : U64_MAX;
+}
+
+static noinline struct sk_buff *pop_from_sorter(struct pqnetem_line *line)
+{
+	struct pqnetem_sorter *sorter = line->sorter;
+	struct pq_item item;
+
+	if (sorter->engine_due < ahead_due(sorter)) {
+		pop_from_engine(sorter, &item);
+	} else {
+		item = *ahead_at(sorter, 0);
+		sorter->first++;
+		sorter->count--;
+	}
+	if (sorter->size > CACHED_PACKETS)
+		look_ahead(sorter);
+	line->sorter_due = min(sorter->engine_due, ahead_due(sorter));
+	return packet_of_item(&item);
 }
 
 static struct sk_buff *pop_from_list(struct pqnetem_line *line)
@@ -110,19 +183,23 @@ static struct sk_buff *pop_from_list(struct pqnetem_line *line)
 	struct sk_buff *skb = line->head;
 	struct llist_node *next = pqnetem_cb(skb)->link.next;
 
-	if (next) {
-		line->head = packet_of_link(next);
-		line->head_due = pqnetem_cb(line->head)->due;
-	} else {
+	if (!next) {
 		line->head = NULL;
 		line->tail_due = 0;
+		return skb;
 	}
+	line->head = packet_of_link(next);
+	line->head_due = pqnetem_cb(line->head)->due;
+	prefetch(skb_shinfo(line->head));
+	next = pqnetem_cb(line->head)->link.next;
+	if (next)
+		prefetch_packet(packet_of_link(next));
 	return skb;
 }
 
 struct sk_buff *pqnetem_line_pop(struct pqnetem_line *line)
 {
-	return line->engine_due < line->head_due ? pop_from_engine(line) : pop_from_list(line);
+	return line->sorter_due < line->head_due ? pop_from_sorter(line) : pop_from_list(line);
 }
 
 size_t pqnetem_line_bytes(const struct pqnetem_line *line)
@@ -154,6 +231,8 @@ static void free_discarded(struct work_struct *work)
 	llist_for_each_safe(link, next, llist_del_all(&line->discarded_sorters)) {
 		struct pqnetem_sorter *sorter = llist_entry(link, struct pqnetem_sorter, link);
 
+		while (sorter->count)
+			free_item(ahead_at(sorter, --sorter->count), NULL);
 		pq_engine_destroy(sorter->engine, free_item, NULL);
 		kfree(sorter);
 	}
@@ -162,7 +241,7 @@ static void free_discarded(struct work_struct *work)
 /* @line is zeroed. */
 void pqnetem_line_init(struct pqnetem_line *line)
 {
-	line->engine_due = U64_MAX;
+	line->sorter_due = U64_MAX;
 	INIT_WORK(&line->free_work, free_discarded);
 }
 
@@ -181,7 +260,7 @@ void pqnetem_line_reset(struct pqnetem_line *line)
 	line->head = NULL;
 	line->tail_due = 0;
 	line->sorter = NULL;
-	line->engine_due = U64_MAX;
+	line->sorter_due = U64_MAX;
 }
 
 /* Sleeps until every packet is freed. */

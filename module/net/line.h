@@ -3,12 +3,12 @@
  * The delay line: packets, in the order of the times at which they are due.
  *
  *	list     10 -> 12 -> 17 -> 30      each was the latest when it came
- *	engine      11   15  16   25       the others
+ *	sorter      11   15  16   25       the others
  *
  * The first packet is the earlier of the two fronts, and the list's on a tie,
- * since that one came first. All keys in the engine are below the list's last,
- * so the line is empty when the list is. The engine holds items whose value is
- * the packet's address, and sorts them without touching a packet.
+ * since that one came first. All keys in the sorter are below the list's last,
+ * so the line is empty when the list is. The sorter is a bare engine of items,
+ * whose values are the packets' addresses: sorting touches no packet.
  *
  * The lock of the root qdisc guards all but the discarded parts.
  */
@@ -37,13 +37,13 @@ struct pqnetem_cb {
  * @tail: Its last.
  * @head_due: When @head is due.
  * @tail_due: When @tail is.
- * @engine_due: The engine's smallest key, or %U64_MAX.
- * @sorter: Has the engine. %NULL until a packet needs it.
+ * @sorter_due: When the sorter's first is, or %U64_MAX.
+ * @sorter: %NULL until a packet needs it.
  * @tie_due: The time asked for by the last packet that was out of order.
  * @tie_key: The time that it got.
- * @sorted: How many packets have entered the engine.
+ * @sorted: How many packets have entered the sorter.
  * @discarded_packets: Lists that wait for @free_work.
- * @discarded_sorters: Engines that do, with their packets.
+ * @discarded_sorters: Sorters that do, with their packets.
  * @free_work: Frees both.
  */
 struct pqnetem_line {
@@ -51,7 +51,7 @@ struct pqnetem_line {
 	struct sk_buff *tail;
 	u64 head_due;
 	u64 tail_due;
-	u64 engine_due;
+	u64 sorter_due;
 	struct pqnetem_sorter *sorter;
 	u64 tie_due;
 	u64 tie_key;
@@ -76,7 +76,7 @@ static inline bool pqnetem_line_empty(const struct pqnetem_line *line)
 /* When the first packet is due. This and the next two are not for an empty line. */
 static inline u64 pqnetem_line_first_due(const struct pqnetem_line *line)
 {
-	return min(line->head_due, line->engine_due);
+	return min(line->head_due, line->sorter_due);
 }
 
 static inline u64 pqnetem_line_last_due(const struct pqnetem_line *line)

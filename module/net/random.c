@@ -66,14 +66,14 @@ bool pqnetem_random_step_chain(struct pqnetem_random *random, struct pqnetem_los
 	bool bad;
 
 	if (loss->model == NETEM_LOSS_GI) {
-		loss->state = next_gi_state(&loss->gi, loss->state, draw);
+		loss->state = next_gi_state(&loss->chain.gi, loss->state, draw);
 		return loss->state >= GI_BURST_LOST;
 	}
 
 	/* Gilbert and Elliott: a packet takes its chance in the state that it finds. */
 	bad = loss->state;
-	if (draw < (bad ? loss->ge.r : loss->ge.p))
+	if (draw < (bad ? loss->chain.ge.r : loss->chain.ge.p))
 		loss->state = !bad;
 	draw = prandom_u32_state(&random->main);
-	return bad ? draw > loss->ge.h : draw < loss->ge.k1;
+	return bad ? draw > loss->chain.ge.h : draw < loss->chain.ge.k1;
 }

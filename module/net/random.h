@@ -45,8 +45,7 @@ struct pqnetem_table {
  * @model: %NETEM_LOSS_GI or %NETEM_LOSS_GE for a Markov chain, or 0 for @chance.
  * @state: Of the chain. Each starts at 0.
  * @chance: Of a loss.
- * @gi: The parameters of the chain with four states.
- * @ge: Those of Gilbert and Elliott's, with two.
+ * @chain: The parameters of the chain with four states, or of Gilbert and Elliott's.
  */
 struct pqnetem_loss {
 	u8 model;
@@ -55,7 +54,7 @@ struct pqnetem_loss {
 	union {
 		struct tc_netem_gimodel gi;
 		struct tc_netem_gemodel ge;
-	};
+	} chain;
 };
 
 static inline u32 pqnetem_random_next(struct pqnetem_random *random, struct pqnetem_series *series)

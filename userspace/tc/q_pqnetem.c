@@ -132,7 +132,8 @@ static void extract_options(struct rtattr *options, struct own_options *own)
 			own->keeporder = true;
 		} else if (attr->rta_type == TCA_PQNETEM_SEED_CHOSEN) {
 			own->seeded = true;
-		} else if (attr->rta_type == TCA_PQNETEM_LIMIT_AUTO && size == sizeof(own->ceiling)) {
+		} else if (attr->rta_type == TCA_PQNETEM_LIMIT_AUTO &&
+			   size == sizeof(own->ceiling)) {
 			own->automatic = true;
 			memcpy(&own->ceiling, RTA_DATA(attr), size);
 		} else if (attr->rta_type == TCA_PQNETEM_SEED && size == sizeof(own->seed)) {

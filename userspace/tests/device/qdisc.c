@@ -107,6 +107,21 @@ TEST(a_reset_forgets_packets_and_flows)
 	CHECK_EQ(count_overtaken(&ours, 200), 0);
 }
 
+/* The first to leave makes a long line take others out of its engine. */
+TEST(a_long_line_is_freed_whole)
+{
+	install(&ours, "delay 250s 2s limit auto");
+	send_traffic(&ours, NULL, (struct traffic){ 1200 });
+	configure(&ours, "qdisc change dev DEV root KIND limit auto");
+	send_traffic(&ours, NULL, (struct traffic){ 10 });
+	for (int i = 0; report_of(&ours).packets < 10; i++) {
+		CHECK_LT(i, 1000);
+		sleep_ns(20 * MS);
+	}
+	CHECK_EQ(report_of(&ours).qlen, 1200);
+	configure(&ours, "qdisc del dev DEV root");
+}
+
 static void set_failslab(const char *name, const char *value)
 {
 	CHECK_EQ(write_text(value, "/sys/kernel/debug/failslab/%s", name), 0);

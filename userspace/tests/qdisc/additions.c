@@ -9,11 +9,12 @@
 #define IDLE_BYTES 4096
 #define CHARGED (FRAME + 768)
 
+/* Enough packets for the line to look ahead, and some that come too late for that. */
 static void expect_flows_in_order(unsigned int flows)
 {
-	install(&ours, "delay 40ms 30ms keeporder limit auto");
-	send_traffic(&ours, NULL, (struct traffic){ 2000, flows });
-	CHECK_EQ(collect(&ours).packets, 2000);
+	install(&ours, "delay 160ms 150ms keeporder limit auto");
+	send_traffic(&ours, NULL, (struct traffic){ MAX_PACKETS, flows });
+	CHECK_EQ(collect(&ours).packets, MAX_PACKETS);
 	CHECK_EQ(count_overtaken(&ours, flows), 0);
 	CHECK_EQ(count_overtaken(&ours, 1) > 0, flows > 1);
 	for (size_t i = 0; i < ours.count; i++)
@@ -65,6 +66,7 @@ TEST(an_idle_qdisc_is_small)
 	send_traffic(&ours, NULL, (struct traffic){ MAX_PACKETS });
 	report = collect(&ours);
 	CHECK_GT(report.own.sorted, MAX_PACKETS / 2);
+	CHECK_LE(report.own.memory, IDLE_BYTES);
 }
 
 TEST(a_seed_repeats_everything)

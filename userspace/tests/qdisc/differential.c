@@ -52,13 +52,14 @@ struct scenario {
 
 enum { LOST, RUNS, COPIED, MARKED, CORRUPT, CUT, JUMPED, DROPS, OVERTAKEN, COUNTS };
 static const char *const count_names[COUNTS] = {
-	"lost", "runs of loss", "copied", "marked", "corrupt", "cut", "jumped", "drops", "overtaken",
+	"lost", "runs of loss", "copied", "marked",    "corrupt",
+	"cut",	"jumped",	"drops",  "overtaken",
 };
 
 #define ALL "limit 9999 "
 #define CHILD "\nqdisc add dev DEV parent 1:1 handle 2: "
-#define UNDER_HTB                                                     \
-	"qdisc add dev DEV root handle 1: htb default 1\n"            \
+#define UNDER_HTB                                          \
+	"qdisc add dev DEV root handle 1: htb default 1\n" \
 	"class add dev DEV parent 1: classid 1:1 htb rate 10gbit quantum 1514" CHILD "KIND " ALL
 #define UNDER_TBF \
 	"qdisc add dev DEV root handle 1: tbf rate 1gbit burst 1mb limit 9mb" CHILD "KIND " ALL

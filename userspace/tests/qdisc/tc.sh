@@ -95,7 +95,7 @@ reload() {
 	for module in sch_netem sch_pqnetem; do
 		for _ in {1..20}; do
 			[[ -d /sys/module/$module ]] || break
-			rmmod $module 2>/dev/null || sleep 0.5
+			rmmod "$module" 2>/dev/null || sleep 0.5
 		done
 	done
 	insmod "$PQ_MODULES/sch_pqnetem.ko" "$@"

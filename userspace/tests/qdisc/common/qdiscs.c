@@ -87,7 +87,8 @@ void install(const struct path *path, const char *lines)
 	prepare_paths();
 	snprintf(all, sizeof(all),
 		 "qdisc replace dev DEV root handle 99: pfifo\nqdisc del dev DEV root\n%s%s",
-		 strncmp(lines, "qdisc ", 6) ? "qdisc add dev DEV root handle 1: KIND " : "", lines);
+		 strncmp(lines, "qdisc ", 6) ? "qdisc add dev DEV root handle 1: KIND " : "",
+		 lines);
 	configure(path, all);
 }
 
