@@ -96,8 +96,8 @@ struct bench_job {
 	__u32 grain;			/* think: the most loop iterations for an item */
 	__u32 pattern;			/* rearm: enum bench_pattern */
 	__u32 percpu;			/* %BENCH_TIMER: a queue for each CPU */
+	__u32 lease;			/* hold: a pop is a lease and its acknowledgement */
 	__u32 jitter;			/* shape: percent of the delay */
-	__u32 ifindex;			/* shape: the device that has the qdisc */
 	__u16 relaxed;			/* think: an item makes 0 to 2 new ones */
 	__u16 consumer;			/* produce: the last thread pops */
 	struct pq_tuning tuning;

@@ -6,7 +6,6 @@
 #include "keys.h"
 
 #define LN2		2977044472ULL	/* times 2^32 */
-#define MEAN_PER_ITEM	40
 
 /* log2(@n) times 2^BENCH_QUANTILE_SHIFT. Each squaring yields a bit. */
 static u32 fixed_log2(u32 n)
@@ -44,7 +43,7 @@ void bench_keys_init(struct bench_keys *keys, const struct bench_job *job, unsig
 	z = (z ^ z >> 27) * 0x94d049bb133111ebULL;
 	*keys = (struct bench_keys) {
 		.random = (z ^ z >> 31) ?: 1,
-		.mean = MEAN_PER_ITEM * job->size,
+		.mean = BENCH_MEAN_PER_ITEM * job->size,
 		.quantiles = quantiles,
 		.distribution = job->keys,
 	};

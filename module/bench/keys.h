@@ -13,6 +13,10 @@
 #define BENCH_QUANTILES		1024
 #define BENCH_QUANTILE_SHIFT	24
 
+/* The mean increment is this times the size. None reaches BENCH_LONGEST times the mean. */
+#define BENCH_MEAN_PER_ITEM	40
+#define BENCH_LONGEST		10
+
 /* Keys in a tooth of the sawtooth: a few more than a small sorted buffer holds. */
 #define BENCH_TOOTH		40
 

@@ -48,5 +48,7 @@ const struct bench_queue *bench_common_queue(const struct bench_job *job)
 		return NULL;
 	if (job->layer == BENCH_BARE)
 		return workload->calls == BENCH_CALLS_TIMERS ? &bench_bare_nodes : &bench_bare;
-	return job->layer == BENCH_TIMER ? &bench_timers : &bench_locked;
+	if (job->layer == BENCH_TIMER)
+		return &bench_timers;
+	return job->lease ? &bench_leased : &bench_locked;
 }

@@ -2,12 +2,12 @@
 
 .PHONY: bench bench-docs
 
-bench: ## every experiment, into build/bench; PARTS="a b" picks some, QUICK=1 shortens them
+bench: ## every experiment, into build/bench; PARTS="a b" or PARTS=core picks some, QUICK=1 shortens them
 	@scripts/packages need build guest qemu kernel bench
 	+@$(MAKE) -s tools
 	@userspace/experiments/run $(if $(QUICK),--quick) $(PARTS)
 
-bench-docs: ## put the figures of "make bench" into the manual
+bench-docs: ## put the figures of "make bench" into the manual and the README
 	@scripts/packages need bench
 	@userspace/experiments/run --publish $(PARTS)
 

@@ -1,53 +1,77 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Tables of times, and of speed-ups beside the project's goals."""
+"""Times and speed-ups: as tables, and beside the figures that the project aims for."""
 
-from typing import Mapping, NamedTuple, Sequence
+from typing import Callable, Iterable, NamedTuple, Sequence
 
 from kit import Kit, Row, select, size_name
 
+# The sizes of most tables.
+SIZES = (16, 2**10, 2**15, 2**20)
 
-class Goal(NamedTuple):
-    """Among the rows of one `run`, `engine` is `at[size]` times as fast as `over`."""
-
-    run: str
-    engine: str
-    over: str
-    at: Mapping[int, float]
+PERCENTILES = {"p50_ns": "median", "p99_ns": "99%", "p9999_ns": "99.99%", "max_ns": "worst"}
 
 
-def time_of(rows: Sequence[Row], **wanted: object) -> float:
+class Target(NamedTuple):
+    """The figure `reached` should be at least `wanted`, or else at most."""
+
+    name: str
+    reached: float
+    wanted: float
+    at_most: bool = False
+
+    def line(self) -> str:
+        met = self.reached <= self.wanted if self.at_most else self.reached >= self.wanted
+        return (f"{self.name:58}{self.reached:10,.2f}  {'<=' if self.at_most else '>='} "
+                f"{self.wanted:<7,g}{'met' if met else 'MISSED'}")
+
+
+def time_of(rows: Sequence[Row], column: str = "ns_per_op", **wanted: object) -> float:
     """The time of the one such row."""
     (row,) = select(rows, **wanted)
-    return float(row["ns_per_op"])
+    return float(row[column])
 
 
-def verdict(value: float, met: bool, digits: int = 2) -> str:
-    """A miss stands out, in the manual and on a terminal."""
-    return f"{value:,.{digits}f}" if met else f"**{value:,.{digits}f}**"
+def figure(ratio: float) -> str:
+    """Runs differ too much for more than two digits."""
+    return f"{ratio:.0f}" if ratio >= 9.95 else f"{ratio:.1f}"
 
 
-def times_table(kit: Kit, name: str, rows: Sequence[Row], sizes: Sequence[int]) -> None:
-    """Nanoseconds for each engine, at those of `sizes` that were measured."""
-    sizes = [size for size in sizes if select(rows, size=size)]
-    kit.table(name, ["ns per operation", *map(size_name, sizes)], [
-        [engine, *(f"{time_of(rows, engine=engine, size=size):,.0f}"
-                   if select(rows, engine=engine, size=size) else "" for size in sizes)]
-        for engine in dict.fromkeys(row["engine"] for row in rows)])
+class Contest(NamedTuple):
+    """`engine` against `over`, in rows of which those of one size come from one run."""
+
+    rows: Sequence[Row]
+    over: str
+    engine: str = "auto"
+
+    def speed_up(self, size: int) -> float:
+        return (time_of(self.rows, engine=self.over, size=size) /
+                time_of(self.rows, engine=self.engine, size=size))
+
+    def cells(self, sizes: Iterable[int]) -> list[str]:
+        return cells(self.rows, sizes, lambda size: figure(self.speed_up(size)))
+
+    def targets(self, name: str, sizes: Iterable[int], wanted: Iterable[float]) -> list[Target]:
+        return [Target(f"{name} at {size_name(size)}", self.speed_up(size), least)
+                for size, least in zip(sizes, wanted) if select(self.rows, size=size)]
 
 
-def goals_table(kit: Kit, name: str, rows: Sequence[Row], goals: Sequence[Goal],
-                sizes: Sequence[int]) -> None:
-    """Each speed-up, with its goal in brackets."""
-    def cell(goal: Goal, size: int) -> str:
-        here = select(rows, run=goal.run, size=size)
-        if not here:
-            return ""
-        ratio = time_of(here, engine=goal.over) / time_of(here, engine=goal.engine)
-        if size not in goal.at:
-            return f"{ratio:.2f}"
-        return f"{verdict(ratio, ratio >= goal.at[size])} ({goal.at[size]:.2g})"
+def cells(rows: Sequence[Row], sizes: Iterable[int], cell: Callable[[int], str]) -> list[str]:
+    """A cell for each size, which is empty if there is no row."""
+    return [cell(size) if select(rows, size=size) else "" for size in sizes]
 
-    sizes = [size for size in sizes if select(rows, size=size)]
-    kit.table(name, ["speed-up (goal)", *map(size_name, sizes)], [
-        [f"{goal.run}: {goal.engine} over {goal.over}", *(cell(goal, size) for size in sizes)]
-        for goal in goals], show=True)
+
+def times(rows: Sequence[Row], engine: str, sizes: Iterable[int]) -> list[str]:
+    own = select(rows, engine=engine)
+    return cells(own, sizes, lambda size: f"{time_of(own, size=size):,.0f}")
+
+
+def engines(rows: Sequence[Row]) -> list[str]:
+    return list(dict.fromkeys(row["engine"] for row in rows))
+
+
+def percentiles_table(kit: Kit, name: str, corner: str, rows: Sequence[Row],
+                      unit: int = 1, digits: int = 0) -> None:
+    """The columns of --latency, in units of so many nanoseconds."""
+    kit.table(name, [corner, *PERCENTILES.values()], [
+        [row["engine"], *(f"{float(row[column]) / unit:,.{digits}f}" for column in PERCENTILES)]
+        for row in rows], show=True)

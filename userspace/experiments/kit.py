@@ -6,6 +6,8 @@ and it has two functions:
 
     run(kit)     measures, and leaves CSV files
     report(kit)  makes tables and plots from those files alone
+
+A third, targets(kit), may set figures from those files beside the project's targets.
 """
 
 import csv
@@ -15,7 +17,8 @@ import math
 import os
 import subprocess
 import sys
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Iterable, Mapping, Optional, Sequence
 
@@ -24,10 +27,11 @@ PQBENCH = TOP / "build/bin/pqbench"
 
 LICENCE = "SPDX-License-Identifier: GPL-2.0"
 
-# The bound on one operation.
-MAX_MOVES = 65536
+# The default engine's bound on one operation.
+MAX_MOVES = 4096
 
 Row = dict[str, str]
+Command = Sequence[object]
 Points = Sequence[tuple[float, float]]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -48,9 +52,19 @@ def enter(guest: str) -> tuple[str, ...]:
     return (*start, "--no-build")
 
 
+def build(target: str) -> Path:
+    subprocess.run(["make", "-s", target], cwd=TOP, check=True)
+    return TOP / target
+
+
 def select(rows: Iterable[Row], **wanted: object) -> list[Row]:
     """The rows whose columns have the wanted values."""
     return [row for row in rows if all(row[name] == str(value) for name, value in wanted.items())]
+
+
+def columns(rows: Iterable[Row], *names: str) -> list[list[str]]:
+    """The cells of a table that shows those columns as they are."""
+    return [[row[name] or "n/a" for name in names] for row in rows]
 
 
 def curves(rows: Iterable[Row], by: str = "engine", x: str = "size",
@@ -87,6 +101,11 @@ def axis(name: str, base: int, values: Sequence[float]) -> list[str]:
             f"set {name}tics ({', '.join(tics)})"]
 
 
+def named_axis(names: Sequence[str]) -> list[str]:
+    tics = ", ".join(f'"{name.replace("%", "%%")}" {place}' for place, name in enumerate(names))
+    return [f"set xrange [-0.2:{len(names) - 0.8}]", f"set xtics ({tics})"]
+
+
 @dataclass
 class Kit:
     """The folder of results. In a quick run, a part takes a few seconds."""
@@ -94,44 +113,61 @@ class Kit:
     folder: Path
     quick: bool = False
     png: bool = False
+    quiet: bool = False
+    in_kernel: bool = False  # some run was
+    touched: set[str] = field(default_factory=set)  # the files read or written
 
-    def pqbench(self, *args: object, guest: Optional[str] = None, **columns: object) -> list[Row]:
-        """Runs pqbench, here or on a test kernel. Its rows get `columns` added."""
+    def path(self, name: str) -> Path:
+        self.touched.add(name)
+        return self.folder / name
+
+    def pqbench(self, *args: object, guest: Optional[str] = None, program: object = PQBENCH,
+                **added: object) -> list[Row]:
+        """Runs pqbench, here or on a test kernel. Its rows get the columns `added`."""
         words = [str(arg) for arg in args]
         print("   pqbench", *words, *([f"[{guest}]"] if guest else []), file=sys.stderr)
-        start = [*enter(guest), "pqbench"] if guest else [str(PQBENCH)]
+        start = [*enter(guest), "pqbench"] if guest else [str(program)]
         text = subprocess.run([*start, *words, "--format", "csv"], check=True, text=True,
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE).stdout
-        extra = {name: str(value) for name, value in columns.items()}
-        return [{**row, **extra} for row in csv.DictReader(io.StringIO(text))]
+        extra = {name: str(value) for name, value in added.items()}
+        rows = [{**row, **extra} for row in csv.DictReader(io.StringIO(text))]
+        self.in_kernel |= any(row.get("backend", "native") != "native" for row in rows)
+        return rows
 
-    def sized(self, sizes: Sequence[int]) -> list[list[str]]:
+    def together(self, commands: Sequence[tuple[Command, Row]]) -> list[Row]:
+        """Runs that only count do not depend on the machine's load, and go side by side."""
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            runs = [pool.submit(self.pqbench, *words, guest=None, **added)
+                    for words, added in commands]
+            return [row for done in runs for row in done.result()]
+
+    def sized(self, sizes: Sequence[int], turns: int = 25) -> list[list[str]]:
         """The options of the runs that cover `sizes`; of a quick run, only the small ones.
 
         Small queues take many short turns, so that a noisy neighbour hits all engines alike.
         """
-        small = ",".join(str(size) for size in sizes if size <= 2**15)
-        large = ",".join(str(size) for size in sizes if size > 2**15)
-        runs = [["--size", small, "--ops", "2^16", "--repeats", "3" if self.quick else "25"]]
+        small = ",".join(size_name(size) for size in sizes if size <= 2**15)
+        large = ",".join(size_name(size) for size in sizes if size > 2**15)
+        runs = [["--size", small, "--ops", "2^16", "--repeats", "3" if self.quick else str(turns)]]
         return runs + [["--size", large]] if large and not self.quick else runs
 
     def save(self, name: str, rows: Sequence[Mapping[str, object]]) -> None:
         """Writes NAME.csv."""
-        columns = list(dict.fromkeys(column for row in rows for column in row))
+        names = list(dict.fromkeys(column for row in rows for column in row))
         with open(self.folder / f"{name}.csv", "w", newline="", encoding="utf-8") as file:
-            writer = csv.DictWriter(file, columns, lineterminator="\n")
+            writer = csv.DictWriter(file, names, lineterminator="\n")
             writer.writeheader()
             writer.writerows(rows)
 
     def load(self, name: str) -> list[Row]:
         """Reads NAME.csv."""
-        with open(self.folder / f"{name}.csv", newline="", encoding="utf-8") as file:
+        with open(self.path(f"{name}.csv"), newline="", encoding="utf-8") as file:
             return list(csv.DictReader(file))
 
     def text(self, name: str, text: str, show: bool = False) -> None:
         """Writes NAME.inc for the manual to include, and perhaps shows it."""
-        (self.folder / f"{name}.inc").write_text(f".. {LICENCE}\n\n{text}", encoding="utf-8")
-        if show:
+        self.path(f"{name}.inc").write_text(f".. {LICENCE}\n\n{text}", encoding="utf-8")
+        if show and not self.quiet:
             print(text)
 
     def table(self, name: str, header: Sequence[str], rows: Sequence[Sequence[str]],
@@ -149,14 +185,18 @@ class Kit:
 
     def plot(self, name: str, title: str, lines: Mapping[str, Points], x_label: str = "items",
              y_label: str = "ns per operation", x_log: int = 2, y_log: int = 10,
-             dashed: Iterable[str] = ()) -> None:
-        """Writes NAME.svg. An axis is in logarithms to base 2 or 10, or linear for 0."""
+             dashed: Iterable[str] = (), x_names: Sequence[str] = ()) -> None:
+        """Writes NAME.svg. An axis is in logarithms to base 2 or 10, or linear for 0.
+
+        With `x_names`, x is an index into those.
+        """
         dashed = set(dashed)
         script = [
             f'set title "{title}" noenhanced', f'set xlabel "{x_label}"', f'set ylabel "{y_label}"',
             "set key outside right top Left reverse noenhanced", 'set grid lc "#dddddd" lt 1',
             "set border 3", "set tics nomirror",
-            *axis("x", x_log, [x for points in lines.values() for x, _ in points]),
+            *(named_axis(x_names) if x_names else
+              axis("x", x_log, [x for points in lines.values() for x, _ in points])),
             *axis("y", y_log, [y for points in lines.values() for _, y in points]),
         ]
         plots = []
@@ -170,7 +210,7 @@ class Kit:
                        f'set output "{name}.{kind}"', "plot " + ", ".join(plots)]
         subprocess.run(["gnuplot"], input="\n".join(script) + "\n", text=True, check=True,
                        cwd=self.folder)
-        svg = self.folder / f"{name}.svg"
+        svg = self.path(f"{name}.svg")
         first, *rest = (line.rstrip() for line in svg.read_text(encoding="utf-8").splitlines())
         svg.write_text("\n".join([first, f"<!-- {LICENCE} -->", *filter(None, rest), ""]),
                        encoding="utf-8")

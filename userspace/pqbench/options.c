@@ -112,6 +112,8 @@ const struct arg workload_args[] = {
 	{ "small-pages", NULL, arg_switch, "natively, do without huge pages", FIELD(small_pages) },
 	{ "outside", "W", arg_number, "other memory accesses in each operation (default: 0)",
 	  FIELD(job.outside), 0, BENCH_MAX_OUTSIDE, .only = "hold" },
+	{ "lease", NULL, arg_switch, "lease and acknowledge items, instead of popping them",
+	  FIELD(job.lease), .only = "hold" },
 	{ "swing", "S", arg_number, "Sanders' s: pops and inserts for each step in size (default: 1)",
 	  FIELD(job.swing), 0, BENCH_MAX_SWING, .only = "sanders" },
 	{ "pattern", "P", arg_choice, "random (default), later, restart or fire",
@@ -127,6 +129,7 @@ const struct arg workload_args[] = {
 	{ "print", NULL, arg_switch, "write only 'ID KEY' for each item removed",
 	  FIELD(print), .only = "replay" },
 	{ "stable", NULL, add_flag, "keep ties in order", FIELD(job.queue_flags), .max = PQ_STABLE },
+	{ "handles", NULL, add_flag, "give items handles", FIELD(job.queue_flags), .max = PQ_HANDLES },
 	{ "unbuffered", NULL, add_flag, "do without per-CPU buffers",
 	  FIELD(job.queue_flags), .max = PQ_UNBUFFERED },
 	{ "percpu", NULL, arg_switch, "at --layer timer, a queue of timers for each CPU",
@@ -205,6 +208,17 @@ static void settle_timers(struct options *options)
 		refuse(options, "threads", what);
 }
 
+static void settle_lease(struct options *options)
+{
+	if (options->backend == &device_backend)
+		errx(EXIT_USAGE, "--lease runs natively or in the kernel");
+	if (options->job.keys > BENCH_UNIFORM)
+		errx(EXIT_USAGE, "--lease needs time to pass, so --keys exponential or uniform");
+	if (options->job.threads > 1)
+		refuse(options, "threads", "--lease");
+	options->job.queue_flags |= PQ_HANDLES;
+}
+
 static void settle_shape(struct options *options)
 {
 	if (!args_given(&options->args, "backend"))
@@ -236,6 +250,8 @@ static void settle_layer(struct options *options)
 		locks = "the device";
 	else if (job->threads > 1)
 		locks = "--threads";
+	else if (job->queue_flags & PQ_HANDLES)
+		locks = job->lease ? "--lease" : "--handles";
 	else if (job->queue_flags)
 		locks = job->queue_flags & PQ_STABLE ? "--stable" : "--unbuffered";
 
@@ -274,6 +290,8 @@ void options_settle(struct options *options, const struct workload *workload)
 	settle_workload(options, workload);
 	if (is(options, "shape"))
 		settle_shape(options);
+	if (options->job.lease)
+		settle_lease(options);
 	settle_timers(options);
 	settle_threads(options);
 	settle_layer(options);

@@ -10,7 +10,8 @@
 
 struct locked {
 	struct pq *pq;
-	u64 handle[];	/* by timer ID, as its users would keep them */
+	u64 now, span;	/* leases: the last key taken, and how far beyond it keys reach */
+	u64 handle[];	/* by timer ID, as its users would keep them; or those of a lease */
 };
 
 static void locked_destroy(void *q)
@@ -166,4 +167,47 @@ const struct bench_queue bench_locked = {
 	.arm_batch = locked_arm_batch,
 	.cancel = locked_cancel,
 	.expire = locked_expire,
+};
+
+/* The same queue, used for jobs: an item is leased, and then acknowledged. */
+
+static void *leased_create(const struct bench_job *job)
+{
+	struct locked *l;
+
+	if (job->threads > 1 || job->keys > BENCH_UNIFORM || !(job->queue_flags & PQ_HANDLES))
+		return ERR_PTR(-EOPNOTSUPP);
+	l = locked_create(job);
+	if (!IS_ERR(l))
+		l->span = BENCH_LONGEST * BENCH_MEAN_PER_ITEM * job->size;
+	return l;
+}
+
+static size_t leased_pop_batch(void *q, struct pq_item *items, size_t n)
+{
+	struct locked *l = q;
+	u64 limit = l->now + l->span;
+	ssize_t got = pq_lease_batch(l->pq, limit, limit + 1, items, l->handle, n);
+
+	if (got <= 0 || pq_cancel_batch(l->pq, l->handle, got, NULL) != got)
+		return 0;
+	l->now = items[got - 1].key;
+	return got;
+}
+
+static bool leased_pop(void *q, struct pq_item *item)
+{
+	return leased_pop_batch(q, item, 1);
+}
+
+const struct bench_queue bench_leased = {
+	.flags = BENCH_Q_LOCKS,
+	.create = leased_create,
+	.destroy = locked_destroy,
+	.bytes = locked_bytes,
+	.max_moves = locked_max_moves,
+	.insert = locked_insert,
+	.pop = leased_pop,
+	.insert_batch = locked_insert_batch,
+	.pop_batch = leased_pop_batch,
 };

@@ -1,55 +1,56 @@
 # SPDX-License-Identifier: GPL-2.0
-"""inside a kernel, against rbtree, min_heap, hrtimers and the timer wheel"""
+"""the hold model inside a kernel, against rbtree and min_heap: the mean and the tail"""
 
-from compare import Goal, goals_table, times_table
-from kit import Kit, Row, curves, kernel_guest, select
+from compare import PERCENTILES, SIZES, Contest, Target, engines, percentiles_table, time_of, times
+from kit import Kit, Row, curves, kernel_guest, select, size_name
 
-SIZES = (16, 2**10, 2**15, 2**20)
 PLOTTED = (16, 2**7, 2**10, 2**13, 2**15, 2**18, 2**20)
-
-RUNS = (
-    ("hold", "hold", "rbtree,minheap,dheap4,seqheap,auto", "bare", PLOTTED),
-    ("locked hold", "hold", "rbtree,dheap4,auto", "queue", SIZES[:3]),
-    ("rearm", "rearm", "hrtimer,wheel,auto", "queue", PLOTTED),
-    ("timer rearm", "rearm", "hrtimer,wheel,auto", "timer", SIZES),
-)
-
-GOALS = (
-    Goal("hold", "auto", "rbtree", dict(zip(SIZES, (1.5, 3.5, 6.5, 35)))),
-    Goal("hold", "dheap4", "rbtree", dict(zip(SIZES, (1.5, 2.4, 3, 6.5)))),
-    Goal("hold", "dheap4", "minheap", {2**10: 1.8, 2**20: 1.5}),
-    Goal("hold", "seqheap", "rbtree", {2**20: 11}),
-    Goal("hold", "seqheap", "minheap", {2**20: 2.5}),
-    Goal("locked hold", "auto", "rbtree", {}),
-    Goal("locked hold", "dheap4", "rbtree", {2**10: 1.5}),
-    Goal("rearm", "auto", "hrtimer", dict(zip(SIZES, (1, 2, 4, 10)))),
-    Goal("rearm", "auto", "wheel", {2**20: 1 / 1.5}),
-    Goal("timer rearm", "auto", "hrtimer", dict(zip(SIZES, (1, 2, 4, 10)))),
-    Goal("timer rearm", "auto", "wheel", {2**20: 1 / 1.5}),
-)
 
 
 def run(kit: Kit) -> None:
+    def hold(names: str, *options: object) -> list[Row]:
+        return kit.pqbench("hold", "--backend", "kernel", "--engine", names, "--no-count", *options,
+                           guest=kernel_guest())
+
     rows: list[Row] = []
-    for name, workload, engines, layer, sizes in RUNS:
-        for options in kit.sized(sizes):
-            rows += kit.pqbench(workload, "--backend", "kernel", "--engine", engines, "--no-count",
-                                "--layer", layer, *options, guest=kernel_guest(), run=name)
+    for options in kit.sized(PLOTTED):
+        rows += hold("rbtree,minheap,dheap4,seqheap,auto", *options)
+    for options in kit.sized(SIZES[:3]):
+        rows += hold("rbtree,auto", "--layer", "queue", *options)
     kit.save("kernel", rows)
+    kit.save("kernel-tail", hold("rbtree,dheap4,seqheap,auto", "--latency", "--repeats", 1,
+                                 "--size", 2**12 if kit.quick else SIZES[-1]))
+
+
+def contest(kit: Kit, layer: str = "bare") -> Contest:
+    return Contest(select(kit.load("kernel"), layer=layer), "rbtree")
 
 
 def report(kit: Kit) -> None:
-    rows = kit.load("kernel")
-    hold = select(rows, run="hold")
-    rearm = select(rows, run="rearm") + [
-        {**row, "engine": "auto, as pq_timer"}
-        for row in select(rows, run="timer rearm", engine="auto")]
+    rows, tail = contest(kit).rows, kit.load("kernel-tail")
     where = "inside User-Mode Linux" if rows[0]["timing"] == "uml" else "inside the kernel"
+    size = size_name(int(tail[0]["size"]))
 
-    goals_table(kit, "kernel-goals", rows, GOALS, SIZES)
-    times_table(kit, "kernel-hold", hold, SIZES)
-    times_table(kit, "kernel-rearm", rearm, SIZES)
-    kit.plot("kernel-hold", f"The hold model {where}", curves(hold),
+    kit.table("kernel-hold", ["items", *map(size_name, SIZES)], [
+        *([f"{engine}, ns", *times(rows, engine, SIZES)] for engine in engines(rows)),
+        ["speed-up of auto over rbtree", *contest(kit).cells(SIZES)],
+        ["the same, both locked", *contest(kit, "queue").cells(SIZES)]], show=True)
+    kit.plot("kernel-hold", f"The hold model {where}", curves(rows),
              y_label="ns for a pop and an insert", dashed=("rbtree", "minheap"))
-    kit.plot("kernel-rearm", f"Re-arming a random timer {where}", curves(rearm),
-             x_label="pending timers", y_label="ns for a re-arm", dashed=("hrtimer", "wheel"))
+
+    percentiles_table(kit, "kernel-tail", f"ns for a call, at {size}", tail)
+    kit.plot("kernel-tail", f"Single calls at {size} items, {where}",
+             {row["engine"]: [(place, max(float(row[column]), 1))
+                              for place, column in enumerate(PERCENTILES)] for row in tail},
+             x_label="", y_label="ns for a pop or an insert", x_names=list(PERCENTILES.values()),
+             dashed=("rbtree",))
+
+
+def targets(kit: Kit) -> list[Target]:
+    tail = kit.load("kernel-tail")
+    return [
+        *(Target(f"{name} call over rbtree's at {size_name(int(tail[0]['size']))}",
+                 time_of(tail, column, engine="auto") / time_of(tail, column, engine="rbtree"),
+                 most, at_most=True)
+          for name, column, most in (("worst", "max_ns", 3), ("99.99%", "p9999_ns", 1))),
+        *contest(kit).targets("hold over rbtree", SIZES, (2.3, 4.5, 9, 42))]

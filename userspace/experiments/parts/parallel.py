@@ -4,7 +4,7 @@
 import os
 from typing import Sequence
 
-from compare import time_of, verdict
+from compare import time_of
 from kit import Kit, Points, Row, curves, select
 
 R = 8192
@@ -37,7 +37,7 @@ def run_figures(kit: Kit, n: int) -> None:
     kit.save("parallel-figures", rows)
 
 
-def run_goals(kit: Kit, n: int) -> None:
+def run_think(kit: Kit, n: int) -> None:
     longer = () if kit.quick else ("--ops", n, "--repeats", 3)
     rows = think(kit, RIVALS, 1, n, R, *longer, run="hold")
     rows += think(kit, RIVALS, 2, n, R, *longer, run="hold")
@@ -72,7 +72,7 @@ def run_projections(kit: Kit, n: int) -> None:
 
 
 def run(kit: Kit) -> None:
-    for part in (run_goals, run_producers, run_projections, run_figures):
+    for part in (run_think, run_producers, run_projections, run_figures):
         part(kit, 1 << (16 if kit.quick else 20))
 
 
@@ -98,16 +98,6 @@ def report_think(kit: Kit) -> None:
     table[1:1] = [["parheap, one a worker", "", f"{ns('parheap', 2, 'worker'):.0f}"],
                   ["parheap, relaxed", *(f"{ns('parheap', t, 'relaxed'):.0f}" for t in (1, 2))]]
     kit.table("parallel-think", ["ns per item", "1 thread", "2 threads"], table, show=True)
-
-    produce = select(kit.load("parallel-produce"), producers=2, consumers=0)
-    goals = [(f"parheap over {name}", other / ns("parheap", 2), goal) for name, other, goal in (
-        ("dheap4", ns("dheap4", 2), 2), ("tbb", ns("tbb", 2), 2),
-        ("itself on one thread", ns("parheap", 1), 1.6))]
-    goals.append(("producers with buffers over without",
-                  time_of(produce, buffers=0) / time_of(produce, buffers=1), 2))
-    kit.table("parallel-goals", ["on two threads", "speed-up", "goal"],
-              [[name, verdict(got, got >= goal), f"{goal:g}"] for name, got, goal in goals],
-              show=True)
 
 
 def report_producers(kit: Kit) -> None:

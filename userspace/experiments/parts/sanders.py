@@ -7,7 +7,7 @@ import math
 import subprocess
 
 from compare import time_of
-from kit import TOP, Kit, Row, curves, size_name
+from kit import Kit, Row, build, curves, size_name
 
 SWINGS = (0, 1, 4, 16)
 RUNS = (64, 128, 256, 512, 768)
@@ -45,8 +45,7 @@ def run_sweep(kit: Kit) -> None:
 def run_bounds(kit: Kit) -> None:
     """Counts comparisons, and simulates the traffic behind a cache far smaller than the queue."""
     size = 2 ** (12 if kit.quick else 17)
-    subprocess.run(["make", "-s", COMPARES], cwd=TOP, check=True)
-    text = subprocess.run([str(TOP / COMPARES), str(size), *map(str, SWINGS)], check=True,
+    text = subprocess.run([str(build(COMPARES)), str(size), *map(str, SWINGS)], check=True,
                           text=True, stdout=subprocess.PIPE).stdout
     rows = list(csv.DictReader(io.StringIO(text)))
     # Simulating the last and longest sequence would take a minute.

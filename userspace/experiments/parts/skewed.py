@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """the trie on skewed keys, against rbtree inside a kernel"""
 
-from compare import time_of, verdict
+from compare import Target, figure, time_of
 from kit import MAX_MOVES, Kit, Row, kernel_guest, select
 
 KEYS = ("equal", "prefix", "powers", "outliers", "rising", "falling", "sawtooth")
@@ -27,8 +27,11 @@ def report(kit: Kit) -> None:
                   time_of(here, workload=workload, engine="trie") for workload in WORKLOADS]
         moves = max(float(row["max_moves"]) for row in select(here, engine="trie"))
         weight = max(float(row["bytes_per_item"]) for row in select(here, engine="trie"))
-        table.append([keys, *(verdict(ratio, ratio >= 1) for ratio in ratios),
-                      verdict(moves, moves <= MAX_MOVES, 0),
-                      verdict(weight, kit.quick or weight <= 24, 1)])
+        table.append([keys, *map(figure, ratios), f"{moves:,.0f}", f"{weight:.0f}"])
     kit.table("skewed", ["keys", *(f"speed-up in {workload}" for workload in WORKLOADS),
                          "most moves", "bytes an item"], table, show=True)
+
+
+def targets(kit: Kit) -> list[Target]:
+    moves = max(int(row["max_moves"]) for row in select(kit.load("skewed"), engine="trie"))
+    return [Target("the trie's most moves on skewed keys", moves, MAX_MOVES, True)]

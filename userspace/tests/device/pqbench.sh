@@ -45,6 +45,12 @@ test_latency_and_lateness() {
 	done
 }
 
+test_shape() {
+	quick shape --engine netem,auto --size 99 --jitter 50% --no-count >out.csv
+	same "$(column engine <out.csv) $(column jitter <out.csv)" 'netem auto 50 50'
+	same "$(column ops <out.csv)" '2000 2000'
+}
+
 test_inexact_queues_are_marked() {
 	same "$(quick rearm --backend kernel --engine wheel,auto --size 99 | column exact)" '0 1'
 	same "$(quick hold --backend device --engine mqueue,auto --size 99 | column exact)" '0 1'

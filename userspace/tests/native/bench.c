@@ -2,6 +2,7 @@
 /* The benchmark's harness: it draws the keys it claims to, and notices a faulty queue. */
 #include <linux/err.h>
 #include <linux/kernel.h>
+#include <linux/sched.h>
 #include <math.h>
 #include <shim.h>
 
@@ -311,6 +312,17 @@ TEST(every_allocation_may_fail)
 		shim_fail_nth(0);
 		CHECK_GE(failures, 4);
 	}
+}
+
+TEST(a_killed_task_stops_making_its_queue)
+{
+	struct bench_job job = job_for("rearm", "dheap4");
+
+	job.flags |= BENCH_COUNT;
+	shim_set_fatal_signal(true);
+	CHECK_EQ(PTR_ERR(bench_timers.create(&job)), -EINTR);
+	CHECK_EQ(PTR_ERR(bench_skew.create(&job)), -EINTR);
+	shim_set_fatal_signal(false);
 }
 
 /* pqbench.ko takes jobs and steps from userspace. */

@@ -6,39 +6,67 @@
 . "$(dirname "$0")/../check.sh"
 run=$top/userspace/experiments/run
 
+# A copy of what publishing reads and writes.
+copy_manual() {
+	mkdir tree
+	cp -r "$top/README.md" "$top/Documentation" tree
+}
+
 test_quick_run() {
 	need python3 gnuplot
 	"$run" --quick --out here native >shown
-	grep -q 'hold: trie over stdpq  ' shown
+	grep -Eq '^hold: trie +[0-9]+ +[0-9]+' shown
 	grep -q '^hold,native,trie,1024,' here/native.csv
-	grep -q '>seqheap<' here/native-hold.svg
+	grep -q '^native,' here/machine.csv
+	copy_manual
+	"$run" --publish --out here --tree tree >shown
+	diff -r "$top/Documentation/results" tree/Documentation/results -x '*.svg'
 }
 
-test_misses_are_marked() {
-	local engine workload
-
-	need python3 gnuplot
-	echo run,engine,size,ns_per_op >native.csv
-	for workload in hold sanders; do
-		for engine in stdpq,1024,58 dheap4,1024,29 seqheap,1024,116 trie,1024,20; do
-			echo "$workload,$engine" >>native.csv
-		done
-	done
-	"$run" --report --out . native >shown
-	grep -Eq '^hold: trie over stdpq +2.90 \(2.8\)$' shown
-	grep -Eq '^sanders: trie over stdpq +\*\*2.90\*\* \(3\)$' shown
-	grep -Eq '^hold: seqheap over stdpq +0.50$' shown
+test_figures_stand_beside_their_targets() {
+	need python3
+	cat >release.csv <<-EOF
+	workload,engine,size,ns_per_op
+	hold,release,1024,58
+	hold,trie,1024,20
+	sanders,release,1024,22
+	sanders,trie,1024,20
+	EOF
+	"$run" --report --out . release >shown
+	grep -Eq '^release hold .* at 2\^10 +2.90  >= 1.15 +met$' shown
+	grep -Eq '^release sanders .* at 2\^10 +1.10  >= 1.15 +MISSED$' targets.txt
 }
 
-test_manual_shows_what_its_csv_says() {
-	local table
+# If this fails, "make bench-docs" mends it.
+test_manual_and_readme_show_what_the_csv_says() {
+	need python3 gnuplot
+	copy_manual
+	"$run" --publish --out nowhere --tree tree >shown
+	diff "$top/README.md" tree/README.md
+	diff <(ls "$top/Documentation/results") <(ls tree/Documentation/results)
+	# Plots differ with gnuplot's version.
+	diff -r "$top/Documentation/results" tree/Documentation/results -x '*.svg'
+}
+
+test_a_part_measured_again_changes_alone() {
+	local results=tree/Documentation/results
 
 	need python3 gnuplot
-	cp "$top"/Documentation/results/*.csv .
-	"$run" --report --out . >shown
-	for table in "$top"/Documentation/results/*.inc; do
-		diff "$table" "${table##*/}"
-	done
+	copy_manual
+	mkdir new
+	cat >new/qdisc.csv <<-EOF
+	engine,size,jitter,ns_per_op
+	netem,1024,20,990
+	auto,1024,20,10
+	EOF
+	echo qdisc.csv >new/qdisc.files
+	printf '%s\n' part,cpu,cores,compiler,kernel 'qdisc,Z80,1,cc,Linux 9' >new/machine.csv
+	"$run" --publish --out new --tree tree >shown
+	grep -q 'over .netem. |  | 99 |' tree/README.md
+	grep -q 'Linux 9 on Z80' tree/README.md
+	same "$(grep -A1 Z80 "$results/machine.inc" | tr -d '`\n')" '* Z80; 1 cores; cc; Linux 9:  qdisc.'
+	diff <(grep -v ^qdisc "$top/Documentation/results/machine.csv") \
+		<(grep -v ^qdisc "$results/machine.csv")
 }
 
 test_mistakes() {

@@ -27,6 +27,8 @@ test_layers_pop_the_same_keys() {
 	agree '--layer bare' '--stable --unbuffered' -- sanders --size 500 --batch 32
 	agree '--layer queue' '--layer timer' -- rearm --size 500
 	agree '--batch 1' '--batch 64' -- rearm --size 500
+	agree '' '--handles' '--lease --stable' -- hold --size 500 --batch 64
+	agree '' '--lease' -- hold --size 1
 	agree '' '--small-pages' -- hold --size 500
 }
 
