@@ -41,7 +41,7 @@ def run(kit: Kit) -> None:
         row for percpu in (0, 1) for threads in (1, 2) for row in kit.pqbench(
             "rearm", "--layer", "timer", *["--percpu"] * percpu, "--threads", threads, "--no-count",
             "--size", threads * THREAD_TIMERS, "--warmup", 2**18,
-            "--ops", 2**(14 if kit.quick else 22), "--repeats", 5, guest=None, percpu=percpu)])
+            "--ops", 2**(14 if kit.quick else 23), "--repeats", 5, guest=None, percpu=percpu)])
 
 
 def contest(kit: Kit, pattern: str, over: str) -> Contest:
