@@ -40,7 +40,8 @@ const char *args_retype(const char *name, const char *value)
 		if (strncmp(typed[i], name, length) != 0)
 			continue;
 		if (*end == '=' || (!*end && typed[i + 1]))
-			return text_retype(typed_count, typed, *end ? end + 1 : typed[i + 1], value);
+			return text_retype(typed_count, typed, *end ? end + 1 : typed[i + 1],
+					   value);
 	}
 	snprintf(option, sizeof(option), "%s %s", name, value);
 	return text_retype(typed_count, typed, NULL, option);

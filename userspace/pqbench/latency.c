@@ -43,8 +43,8 @@ void latency_finish(struct latency *latency, double percentiles[PERCENTILES])
 
 	qsort(latency->least, n, sizeof(*latency->least), ascending);
 	for (int i = 0; i < PERCENTILES; i++)
-		percentiles[i] = n ? (double)latency->least[howmany(n * per_10000[i], 10000) - 1] :
-				     NAN;
+		percentiles[i] =
+			n ? (double)latency->least[howmany(n * per_10000[i], 10000) - 1] : NAN;
 	free(latency->run);
 	*latency = (struct latency){ 0 };
 }

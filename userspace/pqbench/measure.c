@@ -114,7 +114,8 @@ void measure_fail(const struct options *options, const struct bench_job *job, in
 		errx(EXIT_FAILURE, "shape on %s with %" PRIu64 " packets: some were lost",
 		     job->queue, (uint64_t)job->size);
 	if (err == -EBUSY)
-		errx(EXIT_FAILURE, "another pqbench has timers expiring; try again when it has ended");
+		errx(EXIT_FAILURE,
+		     "another pqbench has timers expiring; try again when it has ended");
 	if (err == -EINVAL)
 		errx(EXIT_USAGE, "%s refuses these parameters; pqbench(1) gives their ranges",
 		     job->queue);

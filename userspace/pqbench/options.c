@@ -50,7 +50,8 @@ _Static_assert(COUNT(distribution_names) == BENCH_DISTRIBUTIONS + 1, "and each d
 
 static const char *const format_names[] = { "table", "csv", "json", NULL };
 static const char *const backend_names[] = { "native", "kernel", "device", NULL };
-const struct backend *const backends[] = { &native_backend, &kernel_backend, &device_backend, NULL };
+const struct backend *const backends[] = { &native_backend, &kernel_backend, &device_backend,
+					   NULL };
 
 static void add_flag(const struct arg *arg, char *text, void *flags)
 {
@@ -235,7 +236,8 @@ static void settle_shape(struct options *options)
 		refuse(options, "threads", "shape");
 	for (size_t i = 0; i < options->engine_count; i++)
 		if (strcmp(options->engines[i], "auto") && strcmp(options->engines[i], "netem"))
-			errx(EXIT_USAGE, "--engine '%s': shape has auto, which is pqnetem, and netem",
+			errx(EXIT_USAGE,
+			     "--engine '%s': shape has auto, which is pqnetem, and netem",
 			     options->engines[i]);
 }
 
@@ -261,11 +263,12 @@ static void settle_layer(struct options *options)
 		job->layer = MAX(options->workload->layer, BENCH_QUEUE);
 	}
 	if (job->percpu && job->layer != BENCH_TIMER)
-		errx(EXIT_USAGE, "--percpu is for timers; try: %s", args_retype("--layer", "timer"));
-	if (job->layer == BENCH_TIMER &&
-	    (options->backend == &device_backend ||
-	     !(is(options, "rearm") || is(options, "expire"))))
-		errx(EXIT_USAGE, "--layer timer is for rearm and expire, natively or in the kernel");
+		errx(EXIT_USAGE, "--percpu is for timers; try: %s",
+		     args_retype("--layer", "timer"));
+	if (job->layer == BENCH_TIMER && (options->backend == &device_backend ||
+					  !(is(options, "rearm") || is(options, "expire"))))
+		errx(EXIT_USAGE,
+		     "--layer timer is for rearm and expire, natively or in the kernel");
 }
 
 static void settle_threads(struct options *options)

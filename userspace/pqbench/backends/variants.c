@@ -24,7 +24,7 @@
 	X(16, apart, .apart = true, .lazy = true)                  \
 	X(2, floyd, .build = DHEAP_BUILD_FLOYD)                    \
 	X(4, floyd, .build = DHEAP_BUILD_FLOYD)                    \
-	X(2, adds, .build = DHEAP_BUILD_INSERTS)                      \
+	X(2, adds, .build = DHEAP_BUILD_INSERTS)                   \
 	X(4, adds, .build = DHEAP_BUILD_INSERTS)
 
 #define DEFINE(n, kind, ...)                                 \
@@ -49,7 +49,8 @@ static void *create(const struct bench_job *job)
 	/* bench_bare's loop takes no lock. */
 	if (job->layer != BENCH_BARE)
 		return ERR_PTR(-EOPNOTSUPP);
-	return bench_bare_adopt(pq_engine_create_from(find(job->queue), false, NULL, GFP_KERNEL), job);
+	return bench_bare_adopt(pq_engine_create_from(find(job->queue), false, NULL, GFP_KERNEL),
+				job);
 }
 
 const struct bench_queue *dheap_variant(const struct bench_job *job)

@@ -275,7 +275,8 @@ static int parse_wheel_cpu(struct event_reader *reader, const char *fields, stru
 
 	if (!field(fields, " cpu=")) {
 		reader->without_cpu = true;
-		if (reader->with_cpu || !(field(fields, " flags=") || strchr(fields, '\0')[-1] == ']'))
+		if (reader->with_cpu ||
+		    !(field(fields, " flags=") || strchr(fields, '\0')[-1] == ']'))
 			return refuse_cut(text, "before 'cpu='");
 		return 0;
 	}
