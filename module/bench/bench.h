@@ -55,7 +55,7 @@ struct bench {
 	void *data;			/* the workload's, and kvfree()d with the run */
 	u64 *outside_words;
 	struct bench_stopwatch watch;
-	u64 own_ns;			/* if the workload sets it, instead of the time that passed */
+	u64 own_ns;			/* if set, the result instead of the time that passed */
 	bool measured;
 	int err;
 	u32 quantiles[BENCH_QUANTILES + 1];

@@ -83,7 +83,7 @@ struct bench_job {
 	__aligned_u64 ops;		/* to time, at least */
 	__aligned_u64 warmup;		/* ops before that */
 	__aligned_u64 seed;
-	__aligned_u64 times;		/* if set, a __u32 array that gets each timed call's ticks */
+	__aligned_u64 times;		/* if set, a __u32 array for each call's ticks */
 	__aligned_u64 calls;		/* the room in it */
 	__u32 flags;
 	__u32 queue_flags;		/* PQ_STABLE and so on */
@@ -96,7 +96,7 @@ struct bench_job {
 	__u32 grain;			/* think: the most loop iterations for an item */
 	__u32 pattern;			/* rearm: enum bench_pattern */
 	__u32 percpu;			/* %BENCH_TIMER: a queue for each CPU */
-	__u32 lease;			/* hold: a pop is a lease and its acknowledgement */
+	__u32 lease;			/* hold: lease and acknowledge, instead of popping */
 	__u32 jitter;			/* shape: percent of the delay */
 	__u16 relaxed;			/* think: an item makes 0 to 2 new ones */
 	__u16 consumer;			/* produce: the last thread pops */

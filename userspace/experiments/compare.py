@@ -25,7 +25,7 @@ class Target(NamedTuple):
                 f"{self.wanted:<7,g}{'met' if met else 'MISSED'}")
 
 
-def time_of(rows: Sequence[Row], column: str = "ns_per_op", **wanted: object) -> float:
+def time_of(rows: Sequence[Row], column: str = "ns_per_op", /, **wanted: object) -> float:
     """The time of the one such row."""
     (row,) = select(rows, **wanted)
     return float(row[column])

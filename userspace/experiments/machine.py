@@ -40,7 +40,8 @@ def of(kit: Kit, part: str) -> Row:
 def note(kit: Kit, row: Row) -> None:
     """Replaces what is known of the part that `row` names."""
     others = [other for other in load(kit) if other["part"] != row["part"]]
-    kit.save("machine", sorted([*others, row], key=lambda row: row["part"]))
+    rows = sorted([*others, row], key=lambda row: row["part"])
+    kit.save("machine", rows)
 
 
 def report(kit: Kit) -> None:

@@ -36,5 +36,5 @@ def report(kit: Kit) -> None:
 
 
 def targets(kit: Kit) -> list[Target]:
-    return [target for jitter, wanted in WANTED.items()
-            for target in contest(kit, jitter).targets(f"{label(jitter)}, over netem", SIZES, wanted)]
+    return [target for jitter, wanted in WANTED.items() for target in
+            contest(kit, jitter).targets(f"{label(jitter)}, over netem", SIZES, wanted)]

@@ -57,7 +57,8 @@ def scaling(kit: Kit, percpu: int) -> tuple[float, float]:
 def report(kit: Kit) -> None:
     table = []
     for pattern in PATTERNS:
-        table.append([f"{pattern}: pq_timer, ns", *times(contest(kit, pattern, "wheel").rows, "auto", SIZES)])
+        rows = contest(kit, pattern, "wheel").rows
+        table.append([f"{pattern}: pq_timer, ns", *times(rows, "auto", SIZES)])
         table += [[f"{pattern}: speed-up over {over}", *contest(kit, pattern, over).cells(SIZES)]
                   for over in BASELINES]
     kit.table("timers", ["pending timers", *map(size_name, SIZES)], table, show=True)

@@ -271,7 +271,7 @@ static int refuse_cut(struct text *text, const char *where)
 static int parse_wheel_cpu(struct event_reader *reader, const char *fields, struct event *event)
 {
 	struct text *text = reader->text;
-	uint64_t cpu;
+	uint64_t cpu = 0;
 
 	if (!field(fields, " cpu=")) {
 		reader->without_cpu = true;

@@ -215,10 +215,10 @@ test_cut_and_wrapped_lines_are_never_misread() {
 		for timers in hrtimer wheel; do
 			pqbench import -t "$timers" "$trace" >wanted 2>said
 			for ((width = 42; width <= 222; width += 18)); do
-				for tool in 'cut -c1-' 'fold -w'; do
-					$tool$width "$trace" >cut.txt
+				for tool in cut,-c1- fold,-w; do
+					"${tool%,*}" "${tool#*,}$width" "$trace" >cut.txt
 					pqbench import -t "$timers" cut.txt >got 2>said || continue
-					[[ $(<got) == "$(<wanted)" ]] || fail "$tool$width $trace, $timers"
+					[[ $(<got) == "$(<wanted)" ]] || fail "${tool/,/ }$width $trace, $timers"
 					accepted=$((accepted + 1))
 				done
 			done
