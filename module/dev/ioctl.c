@@ -328,7 +328,8 @@ static long do_interruptible(struct file *file, struct pq_devq *q, union argumen
 	return ret;
 }
 
-#define COMMAND(name, ...) [_IOC_NR(PQ_IOC_##name)] = { PQ_IOC_##name, __VA_ARGS__ }
+#define COMMAND(name, ...) \
+	[_IOC_NR(PQ_IOC_##name)] = { PQ_IOC_##name, __VA_ARGS__ }
 
 /*
  * No number may be left out. A struct that grows needs its first size here, as the

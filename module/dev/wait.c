@@ -186,18 +186,20 @@ static ktime_t find_deadline(const struct pq_wait *wait)
 
 static bool handler_is_pending(void)
 {
+	/* Only the task itself changes its own pointer. */
+	struct sighand_struct *sighand = rcu_dereference_protected(current->sighand, true);
 	bool found = false;
 	sigset_t pending;
 
-	spin_lock_irq(&current->sighand->siglock);
+	spin_lock_irq(&sighand->siglock);
 	sigorsets(&pending, &current->pending.signal, &current->signal->shared_pending.signal);
 	sigandnsets(&pending, &pending, &current->blocked);
 	for (int sig = 1; sig <= _NSIG && !found; sig++) {
-		__sighandler_t handler = current->sighand->action[sig - 1].sa.sa_handler;
+		__sighandler_t handler = sighand->action[sig - 1].sa.sa_handler;
 
 		found = sigismember(&pending, sig) && handler != SIG_DFL && handler != SIG_IGN;
 	}
-	spin_unlock_irq(&current->sighand->siglock);
+	spin_unlock_irq(&sighand->siglock);
 	return found;
 }
 

@@ -74,7 +74,7 @@ int main(void)
 	/* Without PQ_PERSISTENT, the queue and its name go with its last descriptor. */
 	snprintf(name, sizeof(name), "jobs.%d", getpid());
 	queue = check(pqmod_create(name, &config, O_WRONLY), PQMOD_DEVICE);
-	/* A key is the time at which a job is due. Small ones are long past: they are priorities. */
+	/* A key says when a job is due. Small ones are long past, and act as priorities. */
 	for (int i = 0; i < JOBS; i++) {
 		const struct pq_item job = { .key = i * 7 % 4, .value = i };
 

@@ -165,7 +165,7 @@ static int work(struct pq_item *jobs, int n)
 static long run_worker(struct call *call)
 {
 	int fd = call->fd;
-	struct pq_item jobs[256];
+	struct pq_item jobs[256] = { 0 };
 	int n = 0;
 
 	for (;;) {
