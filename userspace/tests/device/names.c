@@ -177,6 +177,8 @@ TEST(modes_are_checked_as_for_a_file)
 
 static void use_a_new_namespace(void)
 {
+	/* This CPU is idle afterwards, which must not put off the clean-up. */
+	run_on_cpu(1);
 	CHECK(!unshare(CLONE_NEWIPC));
 	CHECK_STREQ(listing(), "");
 	CHECK_EQ(try_attach("here", O_RDWR), -ENOENT);
@@ -188,18 +190,18 @@ static void use_a_new_namespace(void)
 	CHECK_STREQ(listing(), "here there ");
 }
 
-TEST(names_live_and_die_with_their_ipc_namespace)
+static void outlast_a_namespace(void)
 {
-	int fd = QUEUE(.name = "here");
-	uint64_t deadline;
-
+	QUEUE(.name = "here");
+	run_on_cpu(0);
 	IN_CHILD(use_a_new_namespace());
 	CHECK_STREQ(listing(), "here ");
-	deadline = now(PQ_CLOCK_MONOTONIC) + PATIENCE;
-	while (my_limits().queues > 1 && now(PQ_CLOCK_MONOTONIC) < deadline)
-		sleep_ns(20 * MS);
-	CHECK_EQ(my_limits().queues, 1);
-	close(fd);
+	WAIT_UNTIL(my_limits().queues == 1);
+}
+
+TEST(names_live_and_die_with_their_ipc_namespace)
+{
+	IN_CHILD(outlast_a_namespace());
 }
 
 CHECK_MAIN()

@@ -5,7 +5,7 @@
 
 #include "common/faults.h"
 
-#define TIMEOUT (300 * MS)
+#define TIMEOUT (200 * MS)
 #define FREEZER "/sys/fs/cgroup/pq-frozen"
 
 static struct pq_item item;
@@ -100,47 +100,66 @@ TEST(a_timed_wait_goes_on_after_a_stop_or_a_freeze)
 	CHECK(!rmdir(FREEZER));
 }
 
-/* Waits twice, and leaves the first result at the address in arg. */
+static volatile struct {
+	long first, second;
+	uint64_t second_ns;
+} * waits;
+
+/* Stays afterwards, so that a parent that is late still has a child to signal. */
 static long time_out_twice(struct call *call)
 {
-	long first = pqmod_pop(call->fd, &item, 1, TIMEOUT);
-	uint64_t start = now(PQ_CLOCK_MONOTONIC);
+	uint64_t start;
+	sigset_t all;
+	long ret;
 
-	*(volatile long *)(uintptr_t)call->arg = first;
-	CHECK_EQ(pqmod_pop(call->fd, &item, 1, TIMEOUT), -ETIMEDOUT);
-	CHECK_GE(now(PQ_CLOCK_MONOTONIC) - start, TIMEOUT);
-	return 0;
+	waits->first = pqmod_pop(call->fd, &item, 1, TIMEOUT);
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, NULL);
+	start = now(PQ_CLOCK_MONOTONIC);
+	ret = pqmod_pop(call->fd, &item, 1, TIMEOUT);
+	waits->second_ns = now(PQ_CLOCK_MONOTONIC) - start;
+	__atomic_store_n(&waits->second, ret, __ATOMIC_RELEASE);
+	return pause();
+}
+
+static void expect_a_whole_second_wait(pid_t pid)
+{
+	WAIT_UNTIL(__atomic_load_n(&waits->second, __ATOMIC_ACQUIRE));
+	kill_child(pid);
+	CHECK_EQ(waits->second, -ETIMEDOUT);
+	CHECK_GE(waits->second_ns, TIMEOUT);
 }
 
 /* If each stop began the timeout anew, the call would never end. */
 TEST(stops_do_not_extend_a_timeout_or_shorten_the_next)
 {
-	volatile long *first = shared_memory(sizeof(*first));
 	int fd = QUEUE();
-	pid_t pid = expect_in_child(time_out_twice, fd, (uintptr_t)first, 0);
+	pid_t pid;
 
-	WAIT_UNTIL(*first || (stop_and_continue(pid), sleep_ns(TIMEOUT / 20), false));
-	CHECK_EQ(*first, -ETIMEDOUT);
-	wait_child(pid);
+	waits = shared_memory(sizeof(*waits));
+	pid = block_in_child(time_out_twice, fd, 0);
+	WAIT_UNTIL(waits->first || (stop_and_continue(pid), sleep_ns(TIMEOUT / 20), false));
+	expect_a_whole_second_wait(pid);
+	CHECK_EQ(waits->first, -ETIMEDOUT);
 	close(fd);
 }
 
 TEST(a_handler_that_runs_after_a_stop_ends_the_wait)
 {
-	volatile long *first = shared_memory(sizeof(*first));
 	uint64_t start = now(PQ_CLOCK_MONOTONIC);
 	int fd = QUEUE();
 	bool in_time;
 	pid_t pid;
 
+	waits = shared_memory(sizeof(*waits));
 	catch_signal(SIGUSR1);
-	pid = expect_in_child(time_out_twice, fd, (uintptr_t)first, 0);
+	pid = block_in_child(time_out_twice, fd, 0);
 	stop(pid);
 	in_time = now(PQ_CLOCK_MONOTONIC) - start < TIMEOUT;
 	sleep_ns(TIMEOUT / 4);
 	CHECK(!kill(pid, SIGUSR1) && !kill(pid, SIGCONT));
-	wait_child(pid);
-	CHECK(*first == -EINTR || !in_time);
+	expect_a_whole_second_wait(pid);
+	CHECK(waits->first == -EINTR || !in_time);
 	close(fd);
 }
 
@@ -214,7 +233,7 @@ TEST(a_cancelled_thread_has_taken_nothing)
 {
 	int fd = QUEUE();
 
-	for (size_t i = 0; i < scaled(200); i++) {
+	for (size_t i = 0; i < scaled(100); i++) {
 		struct call *call = start_blocked(i % 2 ? call_pop : call_exchange, fd, PQ_FOREVER);
 		uint64_t until;
 

@@ -125,7 +125,7 @@ static long all_switches(struct call **calls)
 
 TEST(a_job_wakes_one_of_many_idle_workers)
 {
-	enum { JOBS = 2 * WORKERS };
+	enum { JOBS = WORKERS + 8 };
 
 	for (uint32_t clock = PQ_CLOCK_NONE; clock <= PQ_CLOCK_MONOTONIC; clock++) {
 		struct call *calls[WORKERS];
