@@ -5,7 +5,7 @@
  * each from one firing of an hrtimer and within a budget, and the CPU gets a
  * rest after each. So no pattern of starts can keep a CPU in softirq context.
  */
-#include <linux/timekeeping.h>
+#include <linux/ktime.h>
 
 #include "timer.h"
 

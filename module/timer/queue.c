@@ -2,11 +2,11 @@
 /* The life of a timer queue, and the room that its timers reserve. */
 #include <linux/err.h>
 #include <linux/export.h>
+#include <linux/ktime.h>
 #include <linux/overflow.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/string.h>
-#include <linux/timekeeping.h>
 
 #include "timer.h"
 

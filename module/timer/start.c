@@ -30,7 +30,7 @@ static noinline bool start_buffered(struct pq_timer_base *base, struct pq_timer 
 	return claimed;
 }
 
-/* Returns the timer's old state. If that is idle, it is loose now, and ours to queue. May relock. */
+/* Returns the timer's old state. An idle one is left loose, for us to queue. May relock. */
 static __always_inline unsigned long claim(struct pq_timer_base *base, struct pq_timer *timer)
 {
 	for (;;) {

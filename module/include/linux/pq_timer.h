@@ -47,7 +47,8 @@ struct pq_timer {
 
 /**
  * struct pq_timer_config - what pq_timer_queue_create() makes
- * @name: Shown in debugfs. Not kept, and may be %NULL.
+ * @name: Shown in debugfs, with %PQ_TIMER_PERCPU as ``NAME/CPU`` once that CPU
+ *	has needed an engine. Not kept, and may be %NULL.
  * @clock: %CLOCK_MONOTONIC, %CLOCK_BOOTTIME, %CLOCK_TAI, or %CLOCK_REALTIME, which is zero.
  * @engine: One of ``PQ_ENGINE_*``.
  * @flags: Any of %PQ_TIMER_UNSTABLE and %PQ_TIMER_PERCPU.
