@@ -28,7 +28,7 @@ device-scripts = $(if $(or $T,$(filter 6.12,$1)),$(call tests,device,.sh), \
 # Guests leave CPUs idle, so the suites that need none run beside them. Those that
 # need a kernel built come last, so that it builds meanwhile.
 on-host := lint docs coverage $(addprefix test-,layout native threads big tools cross-% \
-	fuzz models builds install)
+	fuzz models timer-model builds install)
 run-suites = scripts/run-suites --kernels '$1' --meanwhile '$(filter $(on-host),$2)' \
 	$(filter-out $(on-host) %-debug %-uml test-setup,$2) \
 	$(filter %-debug,$2) $(filter %-uml test-setup,$2)
