@@ -13,7 +13,7 @@ sets $PQ_GUEST to kernel K. A block must be one of these:
   c with main()   Built against libpqmod, and run.
   sh              Run as root in a guest, under "set -eo pipefail". A page's blocks
                   share one shell, an empty folder, and new IPC and network namespaces.
-  console         The same, with commands after "$ " and "> ". The other lines must
+  console         The same, with commands after "$ ". The other lines must
                   match the output, with "..." for any text.
 
 The comment "test: host" just before a block runs it on the host, in what looks like
@@ -103,7 +103,7 @@ def split_console(block: Block) -> tuple[str, str]:
     """The commands, and a regular expression for their output."""
     if block.language != "console":
         return block.text, ".*"
-    prompt = r"(?m)^[$>] ((?:.*[\\|]\n(?!> ))*.*\n?)"
+    prompt = r"(?m)^\$ ((?:.*[\\|]\n)*.*\n?)"
     output = without_layout(re.sub(prompt, "", block.text))
     return ("".join(re.findall(prompt, block.text)),
             ".*".join(map(re.escape, re.split(r"(?m)^\.\.\.\n|\.\.\.", output))))
