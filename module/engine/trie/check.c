@@ -56,11 +56,13 @@ static unsigned int floor_of(const struct trie *t, const struct trie_leaf *leaf)
 
 static const char *check_fill(const struct trie *t, const struct trie_leaf *leaf)
 {
+	struct trie_fill fill = t->e.nodes ? TRIE_FILL_LOOSE : TRIE_FILL_ITEMS;
+
 	if (t->e.nodes ? leaf->nr_holes > leaf->max_holes : leaf->nr_holes >= trie_pages(leaf))
 		return "a leaf has too many holes";
-	if (floor_of(t, leaf) < pq_trie_least_live(trie_pages(leaf)))
+	if (floor_of(t, leaf) < trie_least_live(fill, trie_pages(leaf)))
 		return "a leaf is too empty for its pages";
-	if (leaf->prev->prev && floor_of(t, leaf->prev) + floor_of(t, leaf) < trie_least_pair(t))
+	if (leaf->prev->prev && floor_of(t, leaf->prev) + floor_of(t, leaf) < trie_least_pair(fill))
 		return "short leaves were not joined";
 	return NULL;
 }

@@ -174,20 +174,15 @@ static void deal_page(struct trie *t)
 	drop_source_page(t);
 }
 
-/* Copies the last page of the source to the last leaf, or to a new one with @low. */
-static void copy_source_page(struct trie *t, u64 low)
+/* Copies the last page of the source to the last leaf, or to a new one. */
+static void copy_source_page(struct trie *t)
 {
 	const struct pq_item *end = t->far->source, *it = far_first(far_page_of(end));
 	const struct pq_item *page = (void *)far_page_of(end);
-	struct trie_leaf *leaf = t->last;
 
-	if (leaf->end + (end - it) > TRIE_SLOTS) {
-		leaf = pq_pool_get(&t->e.pool);
-		pq_trie_clear_leaf(leaf);
-		leaf->low = low;
-		pq_trie_link(t, t->last, leaf);
-	}
-	pq_trie_copy_entries(t, leaf, page, (U32_MAX >> (TRIE_PAGE - (end - it))) << (it - page));
+	if (t->last->end + (end - it) > TRIE_SLOTS)
+		pq_trie_add_leaf(t, t->boundary);
+	pq_trie_copy_entries(t, t->last, page, U32_MAX >> (TRIE_PAGE - (end - it)) << (it - page));
 	t->nr_far -= end - it;
 	drop_source_page(t);
 }
@@ -201,9 +196,9 @@ static void source_to_leaf(struct trie *t, unsigned int pages)
 	unsigned int count = end - TRIE_HEADER - (pages - 1), p;
 	struct trie_leaf *leaf;
 
-	if (trie_nr_live(t->last) + count < trie_join(t)) {
+	if (trie_nr_live(t->last) + count < TRIE_FILL_ITEMS.join) {
 		while (t->far->source)
-			copy_source_page(t, t->boundary);
+			copy_source_page(t);
 		return;
 	}
 
@@ -312,7 +307,7 @@ void pq_trie_far_step(struct trie *t, unsigned long spent)
 		if (!t->far->source)
 			take_bucket(t);
 		else if (t->far->ties)
-			copy_source_page(t, t->boundary);
+			copy_source_page(t);
 		else
 			deal_page(t);
 		if (!t->nr_far)

@@ -67,11 +67,14 @@ static __always_inline void take_sorted(struct trie *t, unsigned int n, bool nod
 static void take_late(struct trie *t, bool all)
 {
 	const struct trie_leaf *leaf = t->first;
+	unsigned long below = 0;
 	unsigned int slot;
 
-	for (slot = t->sorted_end; slot < leaf->end; slot++)
-		if ((all || trie_entry(leaf, slot)->key < t->limit) && !trie_is_hole(leaf, slot))
-			take_slot(t, slot);
+	for (slot = leaf->end; slot-- > t->sorted_end;)
+		below = 2 * below + (((trie_entry(leaf, slot)->key < t->limit) | all) &
+				     !trie_is_hole(leaf, slot));
+	for (; below; below &= below - 1)
+		take_slot(t, t->sorted_end + __ffs(below));
 	t->e.moves += leaf->end - t->sorted_end;
 }
 
@@ -157,7 +160,7 @@ void pq_trie_refill(struct trie *t, unsigned long spent)
 	mark_end(t, t->head);
 	if (trie_has_batched(t) && spent <= MOST_BEFORE_FLUSH)
 		pq_trie_flush(t);
-	if (t->height < TRIE_BATCH_HEIGHT && !trie_has_batched(t))
+	if (!trie_wants_batch(t) && !trie_has_batched(t))
 		pq_trie_free_batch(t);
 
 	while (t->first && t->head == t->end) {

@@ -102,7 +102,8 @@ void pq_trie_link(struct trie *t, struct trie_leaf *prev, struct trie_leaf *leaf
 	insert_child(t, branch, 0, 0, left);
 	insert_child(t, branch, 1, low, right);
 	t->root = &branch->child;
-	if (++t->height >= TRIE_BATCH_HEIGHT && !t->batch_end)
+	t->height++;
+	if (trie_wants_batch(t) && !t->batch_end)
 		t->batch_end = (struct pq_item *)pq_pool_get(&t->e.pool) + 1;
 }
 

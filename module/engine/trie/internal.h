@@ -25,8 +25,9 @@
  *
  * Memory, for every leaf but the first. A leaf's floor is how few entries it
  * can fall to before a deletion looks at it again.
- *  - The floor is at least 1, and at least pq_trie_least_live() for its pages.
+ *  - The floor is at least 1, and at least trie_least_live() for its pages.
  *  - Two neighbours' floors add up to trie_least_pair() or more.
+ *  - Leaves of nodes that were last seen in a small queue keep to TRIE_FILL_LOOSE only.
  *  - A leaf of items has fewer holes than pages.
  *
  * Documentation/engines/trie.rst derives the bounds from these.
@@ -50,20 +51,17 @@
 #define TRIE_HEADER	9
 #define TRIE_LEAF_MAX	(TRIE_SLOTS - TRIE_HEADER)
 
-/* A full leaf with more entries is split. One with fewer closes its holes. */
+/* Up to this size, leaves of nodes may be emptier, which spares them most of the copying. */
+#ifndef TRIE_LOOSE_SIZE
+#define TRIE_LOOSE_SIZE	40000
+#endif
+/* A leaf with no more entries never splits. */
 #define TRIE_SPLIT	216
-/* Deletions between two looks at a leaf's neighbours. More saves time, and costs memory. */
-#define TRIE_UNSEEN	16
 
 /* The most entries that a refill scans because they came after their leaf was sorted. */
 #define TRIE_LATE	28
 /* How many entries leave a full front. */
 #define TRIE_SPILL	16
-
-/* An index this high no longer fits in the first-level cache, so inserts go in batches. */
-#ifndef TRIE_BATCH_HEIGHT
-#define TRIE_BATCH_HEIGHT 2
-#endif
 
 /* A branch is searched by groups, then within one. Tests bring a smaller shape. */
 #ifndef TRIE_GROUPS
@@ -165,16 +163,46 @@ static inline u32 trie_live(const struct trie_leaf *leaf, unsigned int p)
 		for (unsigned long i, __live = trie_live(leaf, p);	\
 		     __live && (i = __ffs(__live), true); __live &= __live - 1)
 
-/* Neighbours with fewer entries together are joined. More saves memory, and costs splits. */
-static inline unsigned int trie_join(const struct trie *t)
+/**
+ * struct trie_fill - how full leaves are kept. Fuller saves memory, and costs copying.
+ * @join: Neighbours with fewer entries together are joined.
+ * @unseen: Deletions between two looks at a leaf's neighbours.
+ * @split: A full leaf with more entries is split. One with fewer closes its holes.
+ * @slots: For 256 entries, beyond the header and the last page.
+ */
+struct trie_fill {
+	u16 join, unseen, split, slots;
+};
+
+#define TRIE_FILL_ITEMS	((struct trie_fill){ 208, 0, TRIE_SPLIT, 265 })
+#define TRIE_FILL_NODES	((struct trie_fill){ 208, 16, TRIE_SPLIT, 352 })
+#define TRIE_FILL_LOOSE	((struct trie_fill){ 144, 24, 160, 448 })
+
+static inline struct trie_fill trie_fill(const struct trie *t)
 {
-	return t->e.nodes ? 192 : 208;
+	if (!t->e.nodes)
+		return TRIE_FILL_ITEMS;
+	return t->e.size <= TRIE_LOOSE_SIZE ? TRIE_FILL_LOOSE : TRIE_FILL_NODES;
 }
 
 /* What the floors of two neighbours add up to, at least. */
-static inline unsigned int trie_least_pair(const struct trie *t)
+static inline unsigned int trie_least_pair(struct trie_fill fill)
 {
-	return trie_join(t) - (t->e.nodes ? 2 * TRIE_UNSEEN : 0);
+	return fill.join - 2 * fill.unseen;
+}
+
+/* The floor of a leaf with so many @pages, at least. */
+static inline unsigned int trie_least_live(struct trie_fill fill, unsigned int pages)
+{
+	int slots = (pages - 1) * TRIE_PAGE + 1 - TRIE_HEADER;
+
+	return slots > 0 ? DIV_ROUND_UP(slots * 256, fill.slots) : 1;
+}
+
+/* Whether the index is so high that inserts gain by going in batches. */
+static inline bool trie_wants_batch(const struct trie *t)
+{
+	return t->height >= 2;
 }
 
 static __always_inline void trie_prefetch_block(const void *block)
@@ -220,6 +248,22 @@ static __always_inline void trie_append(struct trie_leaf *leaf, u64 key, u64 val
 		((struct pq_node *)(unsigned long)value)->pos = (unsigned long)leaf + 2 * slot;
 }
 
+/* How many of @n lows, @stride apart, are at most @key. */
+static __always_inline unsigned long trie_count(const u64 *low, unsigned int n, unsigned int stride,
+						u64 key)
+{
+	unsigned long count = n;
+	unsigned int i;
+
+#pragma GCC unroll 8
+	for (i = 0; i < n; i++) {
+		/* Or the compiler makes three instructions of a subtraction with borrow. */
+		OPTIMIZER_HIDE_VAR(count);
+		count -= key < low[i * stride];
+	}
+	return count;
+}
+
 /*
  * The last child whose low is at most @key, which is not U64_MAX. Counting, unlike
  * bisecting, has no branch to mispredict, and loads several lines at once.
@@ -227,30 +271,19 @@ static __always_inline void trie_append(struct trie_leaf *leaf, u64 key, u64 val
 static __always_inline struct trie_child *trie_child_for(struct trie_child *parent, u64 key)
 {
 	const struct trie_branch *branch = to_branch(parent);
-	unsigned long group = TRIE_GROUPS - 1, at, i;
+	unsigned long at;
 
-#pragma GCC unroll 8
-	for (i = 1; i < TRIE_GROUPS; i++) {
-		OPTIMIZER_HIDE_VAR(group);
-		group -= key < branch->low[i * TRIE_GROUP];
-	}
-	group *= TRIE_GROUP;
-	at = group + TRIE_GROUP - 1;
-#pragma GCC unroll 8
-	for (i = 1; i < TRIE_GROUP; i++) {
-		OPTIMIZER_HIDE_VAR(at);
-		at -= key < branch->low[group + i];
-	}
-	return branch->children[at];
+	at = TRIE_GROUP * trie_count(&branch->low[TRIE_GROUP], TRIE_GROUPS - 1, TRIE_GROUP, key);
+	return branch->children[at + trie_count(branch->low + 1 + at, TRIE_GROUP - 1, 1, key)];
 }
 
-/* The leaf for any key. */
+/* The leaf for any key. There is one. */
 static __always_inline struct trie_leaf *trie_find(struct trie *t, u64 key)
 {
 	struct trie_child *child = t->root;
 	unsigned int height = t->height;
 
-	t->e.moves += height;
+	t->e.moves += 1 + height;
 	if (unlikely(key == U64_MAX))
 		return t->last;
 	for (; height; height--)
@@ -268,14 +301,14 @@ void pq_trie_link(struct trie *t, struct trie_leaf *prev, struct trie_leaf *leaf
 void pq_trie_unlink(struct trie *t, struct trie_leaf *leaf);
 
 /* leaf.c */
-unsigned int pq_trie_least_live(unsigned int pages);
 void pq_trie_clear_leaf(struct trie_leaf *leaf);
 void pq_trie_copy_entries(struct trie *t, struct trie_leaf *to, const struct pq_item *page,
 			  u32 mask);
 void pq_trie_create_first(struct trie *t);
+void pq_trie_add_leaf(struct trie *t, u64 low);
 void pq_trie_free_leaf(struct trie *t, struct trie_leaf *leaf);
 void pq_trie_forget_order(struct trie *t);
-bool pq_trie_make_room(struct trie *t, struct trie_leaf *leaf, unsigned int n);
+void pq_trie_make_room(struct trie *t, struct trie_leaf *leaf, unsigned int n);
 bool pq_trie_insert_slowly(struct trie *t, struct trie_leaf *leaf, u64 key, u64 value);
 void pq_trie_tidy(struct trie *t, struct trie_leaf *leaf);
 void pq_trie_join_all(struct trie *t);

@@ -14,14 +14,6 @@ static_assert(TRIE_SPLIT + TRIE_SPILL <= TRIE_LEAF_MAX);
 /* A split by sample leaves at least half of these on each side. */
 #define SAMPLES 9
 
-/* Beyond the header and the last page, there may be 3 holes for 8 entries. */
-unsigned int pq_trie_least_live(unsigned int pages)
-{
-	int slots = (pages - 1) * TRIE_PAGE + 1 - TRIE_HEADER;
-
-	return DIV_ROUND_UP(max(slots, 1) * 8, 11);
-}
-
 void pq_trie_clear_leaf(struct trie_leaf *leaf)
 {
 	leaf->page[0] = (struct pq_item *)leaf;
@@ -43,6 +35,16 @@ void pq_trie_create_first(struct trie *t)
 	pq_trie_clear_leaf(t->first);
 }
 
+/* Puts an empty leaf behind the last, for the caller to fill. */
+void pq_trie_add_leaf(struct trie *t, u64 low)
+{
+	struct trie_leaf *leaf = pq_pool_get(&t->e.pool);
+
+	pq_trie_clear_leaf(leaf);
+	leaf->low = low;
+	pq_trie_link(t, t->last, leaf);
+}
+
 void pq_trie_free_leaf(struct trie *t, struct trie_leaf *leaf)
 {
 	unsigned int p = trie_pages(leaf);
@@ -56,6 +58,7 @@ void pq_trie_free_leaf(struct trie *t, struct trie_leaf *leaf)
 		pq_trie_free_batch(t);
 		t->root = NULL;
 		t->first = NULL;
+		t->last = NULL;
 	}
 	while (p--)
 		pq_pool_put(&t->e.pool, leaf->page[p]);
@@ -155,7 +158,7 @@ static void join_next(struct trie *t, struct trie_leaf *leaf)
 static bool join_if_short(struct trie *t, struct trie_leaf *leaf)
 {
 	if (!leaf || !leaf->prev || !leaf->next ||
-	    trie_nr_live(leaf) + trie_nr_live(leaf->next) >= trie_join(t))
+	    trie_nr_live(leaf) + trie_nr_live(leaf->next) >= trie_fill(t).join)
 		return false;
 	join_next(t, leaf);
 	return true;
@@ -164,10 +167,12 @@ static bool join_if_short(struct trie *t, struct trie_leaf *leaf)
 /* Lets @leaf lose up to @most entries unseen, as far as its pages allow. */
 static void allow_holes(struct trie *t, struct trie_leaf *leaf, unsigned int most)
 {
-	if (trie_nr_live(leaf) < pq_trie_least_live(trie_pages(leaf)))
+	unsigned int live = trie_nr_live(leaf);
+
+	if (live < trie_least_live(trie_fill(t), trie_pages(leaf)))
 		close_holes(t, leaf);
 	leaf->max_holes = leaf->nr_holes +
-			  min(most, trie_nr_live(leaf) - pq_trie_least_live(trie_pages(leaf)));
+			  min(most, live - trie_least_live(trie_fill(t), trie_pages(leaf)));
 }
 
 /* Restores the invariants on memory after a deletion. May free @leaf. */
@@ -178,7 +183,7 @@ void pq_trie_tidy(struct trie *t, struct trie_leaf *leaf)
 	else if (!trie_nr_live(leaf))
 		pq_trie_free_leaf(t, leaf);
 	else if (!join_if_short(t, leaf->prev) && !join_if_short(t, leaf))
-		allow_holes(t, leaf, TRIE_UNSEEN);
+		allow_holes(t, leaf, trie_fill(t).unseen);
 }
 
 /* Sets @upper to the entries from @key on, and returns how many they are. */
@@ -188,29 +193,31 @@ static unsigned int mark_from(struct trie *t, const struct trie_leaf *leaf, u64 
 
 	for (p = 0; p < trie_pages(leaf); p++) {
 		const struct pq_item *page = leaf->page[p];
-		int i = min_t(int, leaf->end - p * TRIE_PAGE, TRIE_PAGE);
 		u32 below = 0;
+		int i;
 
-#pragma GCC unroll 8
-		while (--i >= 0)
-			below = 2 * below + (page[i].key < key);
+#pragma GCC unroll 32
+		for (i = TRIE_PAGE - 1; i >= 0; i--) {
+			below *= 2;
+			OPTIMIZER_HIDE_VAR(below);
+			below += page[i].key < key;
+		}
 		upper[p] = ~below & trie_live(leaf, p);
 		count += hweight64((u64)upper[p]);
 	}
-	t->e.moves += leaf->end - TRIE_HEADER;
+	t->e.moves += p * TRIE_PAGE;
 	return count;
 }
 
 /* The slot of the median among some entries from all over @leaf, with ties by slot. */
 static unsigned int sample_median(struct trie *t, const struct trie_leaf *leaf)
 {
-	unsigned int stride = (leaf->end - TRIE_HEADER) / SAMPLES, n, i, slot = 0;
+	unsigned int stride = trie_nr_live(leaf) / SAMPLES, n, i, slot = TRIE_HEADER - 1;
 	u8 sample[SAMPLES];
 
 	for (n = 0; n < SAMPLES; n++) {
-		/* A leaf that splits has too few holes to take the last sample past its end. */
-		slot = max(slot + 1, TRIE_HEADER + n * stride);
-		for (; trie_is_hole(leaf, slot); slot++)
+		/* Even with every hole on the way, the last sample is before the end. */
+		for (slot += n ? stride : 1; trie_is_hole(leaf, slot); slot++)
 			t->e.moves++;
 		for (i = n; i && trie_entry(leaf, sample[i - 1])->key > trie_entry(leaf, slot)->key;
 		     i--)
@@ -265,21 +272,32 @@ static void split(struct trie *t, struct trie_leaf *leaf)
 	join_if_short(t, leaf->prev);
 }
 
+/* Rising keys need no split: one that is above all in the full last leaf starts the next. */
+static bool add_last_leaf(struct trie *t, u64 key)
+{
+	u32 upper[TRIE_PAGES];
+
+	if (!t->last->prev || trie_nr_live(t->last) < trie_fill(t).join + trie_fill(t).unseen ||
+	    (key != U64_MAX && (t->last->tail[-1].key > key || mark_from(t, t->last, key + 1, upper))))
+		return false;
+	pq_trie_add_leaf(t, key);
+	return true;
+}
+
 /*
  * Frees slots in @leaf if it has fewer than @n, at most half a front. It may then have
  * been split or joined, so look a key's leaf up again: that has at least 4.
  */
-bool pq_trie_make_room(struct trie *t, struct trie_leaf *leaf, unsigned int n)
+void pq_trie_make_room(struct trie *t, struct trie_leaf *leaf, unsigned int n)
 {
 	if (leaf->end + n <= TRIE_SLOTS)
-		return false;
+		return;
 	if (!leaf->prev)
 		pq_trie_forget_order(t);
-	if (trie_nr_live(leaf) > TRIE_SPLIT)
+	if (t->e.size > TRIE_SPLIT && trie_nr_live(leaf) > trie_fill(t).split)
 		split(t, leaf);
 	else
 		close_holes(t, leaf);
-	return true;
 }
 
 /* Whether @leaf should close its holes rather than take another page. */
@@ -288,7 +306,8 @@ static bool too_empty_to_grow(struct trie *t, struct trie_leaf *leaf)
 	/* Only a lone leaf can get down to the last block, which closing its holes borrows. */
 	if (!leaf->prev)
 		return !t->e.pool.free->next;
-	return trie_nr_live(leaf) + 1 < pq_trie_least_live(trie_pages(leaf) + 1);
+	return t->e.nodes &&
+	       trie_nr_live(leaf) + 1 < trie_least_live(trie_fill(t), trie_pages(leaf) + 1);
 }
 
 /* Appends to @leaf, whose last page may be full. Returns whether a leaf was rewritten. */
@@ -297,7 +316,9 @@ bool pq_trie_insert_slowly(struct trie *t, struct trie_leaf *leaf, u64 key, u64 
 	bool rewritten = false;
 
 	if (leaf->end == TRIE_SLOTS) {
-		rewritten = pq_trie_make_room(t, leaf, 1);
+		if (leaf->next || !add_last_leaf(t, key))
+			pq_trie_make_room(t, leaf, 1);
+		rewritten = true;
 		leaf = trie_find(t, key);
 	} else if (leaf->nr_holes | !leaf->prev && trie_block_is_full(leaf->tail) &&
 		   too_empty_to_grow(t, leaf)) {

@@ -10,6 +10,9 @@
 
 static_assert(sizeof(struct trie) <= 1024);
 
+/* So many children are searched in one round. */
+#define FEW (TRIE_WAYS < 9 ? TRIE_WAYS : 9)
+
 /* For an operation that began at @start moves. */
 static noinline void refill(struct trie *t, unsigned long start)
 {
@@ -31,18 +34,47 @@ static noinline void insert_last_in_front(struct trie *t, u64 value)
 		pq_trie_ease_front(t);
 }
 
-void pq_trie_insert_in_leaf(struct trie *t, u64 key, u64 value)
+static __always_inline void insert_in(struct trie *t, struct trie_leaf *leaf, u64 key, u64 value,
+				      bool nodes)
 {
-	struct trie_leaf *leaf;
-
-	t->e.moves++;
-	if (unlikely(!t->root))
-		return insert_last_in_front(t, value);
-	leaf = trie_find(t, key);
 	if (unlikely(trie_block_is_full(leaf->tail)))
 		pq_trie_insert_slowly(t, leaf, key, value);
 	else
-		trie_append(leaf, key, value, t->e.nodes);
+		trie_append(leaf, key, value, nodes);
+}
+
+static noinline void insert_anywhere(struct trie *t, u64 key, u64 value)
+{
+	if (unlikely(!t->root))
+		insert_last_in_front(t, value);
+	else
+		insert_in(t, trie_find(t, key), key, value, t->e.nodes);
+}
+
+/* A queue that has no batch mostly has one branch, and that is worth a path of its own. */
+static __always_inline void insert_in_leaf(struct trie *t, u64 key, u64 value, bool nodes)
+{
+	const struct trie_branch *root = to_branch(t->root);
+	struct trie_child *child;
+
+	if (unlikely(t->height != 1 || key == U64_MAX))
+		return insert_anywhere(t, key, value);
+	t->e.moves += 2;
+	if (root->count <= FEW)
+		child = root->children[trie_count(root->low + 1, FEW - 1, 1, key)];
+	else
+		child = trie_child_for(t->root, key);
+	insert_in(t, to_leaf(child), key, value, nodes);
+}
+
+void pq_trie_insert_item_in_leaf(struct trie *t, u64 key, u64 value)
+{
+	insert_in_leaf(t, key, value, false);
+}
+
+void pq_trie_insert_node_in_leaf(struct trie *t, u64 key, u64 value)
+{
+	insert_in_leaf(t, key, value, true);
 }
 
 /* The insert may split a leaf, and only the refill can make do with fewer moves. */
@@ -164,21 +196,32 @@ static void trie_relink(struct pq_engine *e, struct pq_node *old, struct pq_node
 	old->pos = 0;
 }
 
-/* Documentation/engines/trie.rst explains each term. */
+/* The most pages, branches and batches for @n entries in leaves other than the first. */
+static u32 blocks_for(struct trie_fill fill, u32 n)
+{
+	u32 leaves = 2 * (n / trie_least_pair(fill)) + 1;
+	u32 slots = ((u64)n * fill.slots >> 8) + leaves * (TRIE_HEADER + TRIE_PAGE - 1);
+
+	return slots / TRIE_PAGE + leaves / (TRIE_MIN_WAYS - 1) + 1 + (leaves >= TRIE_WAYS);
+}
+
+/* Documentation/engines/trie.rst explains the terms. */
 static size_t trie_blocks(const struct pq_engine *e, size_t n)
 {
-	const u32 waste = TRIE_HEADER + TRIE_PAGE - 1;
-	const struct trie *t = to_trie(e);
-	u32 leaves = 2 * ((u32)n / trie_least_pair(t)) + 1, slots = n + leaves * waste, spare = 0;
+	/* The order, the first leaf, two for a leaf being rewritten, and a batch left over. */
+	const u32 fixed = 1 + TRIE_PAGES + 2 + !!to_trie(e)->batch_end;
 
 	if (n < TRIE_FRONT)
 		return 0;
 	if (n <= TRIE_SPLIT)
 		return 1 + DIV_ROUND_UP(TRIE_HEADER + n, TRIE_PAGE) + 2;
-	slots += e->nodes ? 3 * n / 8 : n / (TRIE_PAGE - 1);
-	if (t->far || (!e->nodes && n >= FAR_START))
-		spare = FAR_SPARE_BLOCKS;
-	return 2 + TRIE_PAGES + slots / TRIE_PAGE + 1 + leaves / (TRIE_MIN_WAYS - 1) + 2 + spare;
+	if (!e->nodes)
+		return fixed + blocks_for(TRIE_FILL_ITEMS, n) +
+		       (to_trie(e)->far || n >= FAR_START ? FAR_SPARE_BLOCKS : 0);
+	if (n <= TRIE_LOOSE_SIZE)
+		return fixed + blocks_for(TRIE_FILL_LOOSE, n);
+	return fixed + blocks_for(TRIE_FILL_LOOSE, TRIE_LOOSE_SIZE) +
+	       blocks_for(TRIE_FILL_NODES, n - TRIE_LOOSE_SIZE);
 }
 
 /* Takes the shape that trie_blocks() counts on, once the room has fallen that far. */

@@ -60,7 +60,8 @@ void pq_trie_refill(struct trie *t, unsigned long spent);
 void pq_trie_ease_front(struct trie *t);
 void pq_trie_ease_batch(struct trie *t);
 void pq_trie_far_insert(struct trie *t, u64 key, u64 value);
-void pq_trie_insert_in_leaf(struct trie *t, u64 key, u64 value);
+void pq_trie_insert_item_in_leaf(struct trie *t, u64 key, u64 value);
+void pq_trie_insert_node_in_leaf(struct trie *t, u64 key, u64 value);
 void pq_trie_del(struct pq_engine *e, struct pq_node *node);
 void pq_trie_move(struct pq_engine *e, struct pq_node *node, u64 key);
 
@@ -106,8 +107,10 @@ static __always_inline void trie_insert_entry(struct trie *t, u64 key, u64 value
 		t->e.moves++;
 		if (unlikely(trie_block_is_full(it + 1)))
 			pq_trie_ease_batch(t);
+	} else if (nodes) {
+		pq_trie_insert_node_in_leaf(t, key, value);
 	} else {
-		pq_trie_insert_in_leaf(t, key, value);
+		pq_trie_insert_item_in_leaf(t, key, value);
 	}
 }
 

@@ -9,6 +9,7 @@
 #define TRIE_GROUPS 2
 #define TRIE_GROUP 2
 #define TRIE_MIN_WAYS 2
+#define TRIE_LOOSE_SIZE 1500
 #define FAR_START 2048
 #define FAR_STOP 1024
 
