@@ -5,13 +5,13 @@
 #include "engines.h"
 
 #define ITEMS 10000
-#define MAX_MOVES 65536
 
 static void items_come_out_sorted(struct kunit *test)
 {
 	struct pq_engine *e = pq_test_bare(test, pq_test_engine(test), 0);
 	struct pq_item *in = pq_test_items(test, ITEMS), first;
 	struct pq_item *out = pq_test_array(test, ITEMS, sizeof(*out));
+	unsigned long most = pq_test_engine(test) == PQ_ENGINE_TRIE ? 4096 : 65536;
 
 	for (int i = 0; i < ITEMS; i++)
 		KUNIT_ASSERT_EQ(test, pq_engine_insert(e, in[i].key, in[i].value, GFP_KERNEL), 0);
@@ -22,7 +22,7 @@ static void items_come_out_sorted(struct kunit *test)
 		KUNIT_ASSERT_TRUE(test, pq_engine_peek(e, &first));
 		KUNIT_ASSERT_TRUE(test, pq_engine_pop(e, &out[i]));
 		KUNIT_ASSERT_EQ(test, first.key, out[i].key);
-		KUNIT_ASSERT_LE(test, pq_engine_moves(e) - moves, MAX_MOVES);
+		KUNIT_ASSERT_LE(test, pq_engine_moves(e) - moves, most);
 	}
 	KUNIT_EXPECT_FALSE(test, pq_engine_pop(e, &first));
 	pq_test_expect_sorted(test, in, out, ITEMS);

@@ -29,7 +29,7 @@ struct pq_engine *pq_engine_alloc(size_t struct_size, size_t block_size, gfp_t g
 }
 
 struct pq_engine *pq_engine_create_from(const struct pq_engine_ops *ops, bool nodes,
-				  const struct pq_tuning *tuning, gfp_t gfp)
+					const struct pq_tuning *tuning, gfp_t gfp)
 {
 	static const struct pq_tuning defaults;
 	struct pq_chain chain = {};
@@ -41,7 +41,7 @@ struct pq_engine *pq_engine_create_from(const struct pq_engine_ops *ops, bool no
 	for (i = 0; i < ARRAY_SIZE(tuning->reserved); i++)
 		if (tuning->reserved[i])
 			return ERR_PTR(-EINVAL);
-	if (nodes && !ops->add)
+	if (nodes && !ops->insert_node)
 		return ERR_PTR(-EOPNOTSUPP);
 
 	e = ops->create(tuning, nodes, gfp);

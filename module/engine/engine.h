@@ -7,13 +7,14 @@
  * caller keeps that stocked for the worst case, which ->blocks() states.
  *
  * It holds either items, with ties in any order, or nodes. Nodes with equal keys
- * come out in the order added or last moved, and any node can be deleted or
+ * come out in the order inserted or last moved, and any node can be deleted or
  * moved. The engine finds a node's entry through node->pos, which it keeps even
  * and not zero while the node is queued, and zeroes when the node leaves.
  */
 #ifndef _PQ_ENGINE_ENGINE_H
 #define _PQ_ENGINE_ENGINE_H
 
+#include <linux/kconfig.h>
 #include <linux/pq_engine.h>
 
 #include "pool.h"
@@ -87,9 +88,9 @@ struct pq_engine {
  * @unprepare: Takes that copy back.
  * @unlocked: Optional, if it sleeps: the caller has dropped the lock, and can
  *	do work that needs none.
- * @add: Like @insert. An engine that cannot hold nodes lacks this and the rest.
- * @first: Like @peek.
- * @take: Like @pop.
+ * @insert_node: Like @insert. An engine that cannot hold nodes lacks this and the rest.
+ * @peek_node: Like @peek.
+ * @pop_node: Like @pop.
  * @del: @node is queued.
  * @move: @node is queued. Needs no room.
  * @relink: @new takes the place of @old, which is queued, also among ties.
@@ -120,20 +121,16 @@ struct pq_engine_ops {
 	void (*unprepare)(struct pq_engine *e, const struct pq_item *prepared);
 	void (*unlocked)(struct pq_engine *e);
 
-	void (*add)(struct pq_engine *e, struct pq_node *node, u64 key);
-	struct pq_node *(*first)(const struct pq_engine *e, u64 *key);
-	struct pq_node *(*take)(struct pq_engine *e, u64 *key);
+	void (*insert_node)(struct pq_engine *e, struct pq_node *node, u64 key);
+	struct pq_node *(*peek_node)(const struct pq_engine *e, u64 *key);
+	struct pq_node *(*pop_node)(struct pq_engine *e, u64 *key);
 	void (*del)(struct pq_engine *e, struct pq_node *node);
 	void (*move)(struct pq_engine *e, struct pq_node *node, u64 key);
 	void (*relink)(struct pq_engine *e, struct pq_node *old, struct pq_node *new);
 };
 
 /* For ->check. The checkers, each engine's check.c, stay out of a production module. */
-#ifdef CONFIG_PQMOD_DEBUG
-#define PQ_CHECKER(fn) (fn)
-#else
-#define PQ_CHECKER(fn) NULL
-#endif
+#define PQ_CHECKER(fn) (IS_ENABLED(CONFIG_PQMOD_DEBUG) ? (fn) : NULL)
 
 /* A budget that never runs out. */
 #define PQ_NO_BUDGET (ULONG_MAX / 2)
@@ -143,7 +140,7 @@ struct pq_engine *pq_engine_alloc(size_t struct_size, size_t block_size, gfp_t g
 
 /* pq_engine_create() for an engine that need not be in the table. */
 struct pq_engine *pq_engine_create_from(const struct pq_engine_ops *ops, bool nodes,
-				  const struct pq_tuning *tuning, gfp_t gfp);
+					const struct pq_tuning *tuning, gfp_t gfp);
 
 /* ->insert_batch() and ->pop_batch(), for every engine. */
 size_t pq_engine_insert_some(struct pq_engine *e, const struct pq_item *items, size_t n,

@@ -70,9 +70,12 @@ static const char *check_fill(const struct trie *t, const struct trie_leaf *leaf
 static const char *check_leaf(struct census *c, const struct trie_leaf *leaf)
 {
 	const struct trie *t = c->t;
-	u64 low = leaf->prev ? leaf->low : t->limit, high = leaf->next ? leaf->next->low : t->boundary;
+	u64 low = leaf->prev ? leaf->low : t->limit;
+	u64 high = leaf->next ? leaf->next->low : t->boundary;
 	unsigned int live = 0, passed = !leaf->prev && t->sorted_end ? t->taken : 0, n;
 	struct trie_leaf left = *leaf;
+	struct trie_walk walk = { &left };
+	const struct pq_item *it;
 
 	if (leaf->prev != c->leaf || (c->leaf ? c->leaf->next : t->first) != leaf)
 		return "the list of leaves is broken";
@@ -83,12 +86,10 @@ static const char *check_leaf(struct census *c, const struct trie_leaf *leaf)
 	for (n = 0; n < passed; n++)
 		if (!trie_is_hole(&left, t->order[n]))
 			trie_make_hole(&left, t->order[n]);
-	trie_for_each(&left, p, i) {
-		const struct pq_item *it = &leaf->page[p][i];
-
+	while ((it = trie_walk_next(&walk))) {
 		if (it->key < low || it->key > high)
 			return "a key is in the wrong leaf";
-		if (t->e.nodes && trie_node(it)->pos != (unsigned long)leaf + 2 * (p * TRIE_PAGE + i))
+		if (t->e.nodes && trie_node(it)->pos != (unsigned long)leaf + 2 * walk.slot)
 			return "a node does not know its slot";
 		live++;
 	}
@@ -142,7 +143,8 @@ static const char *check_leaves(struct census *c)
 	if (c->leaf != t->last || c->leaf->next)
 		return "the index lacks a leaf";
 	for (i = t->taken + 1; t->sorted_end && i < t->sorted; i++)
-		if (trie_entry(t->first, t->order[i - 1])->key > trie_entry(t->first, t->order[i])->key)
+		if (trie_entry(t->first, t->order[i - 1])->key >
+		    trie_entry(t->first, t->order[i])->key)
 			return "the first leaf is not sorted";
 	c->blocks++;
 	return NULL;
@@ -169,7 +171,7 @@ static const char *check_far(struct census *c)
 	u64 last;
 
 	if (!far)
-		return t->nr_far || t->boundary != U64_MAX ? "there is a boundary to nothing" : NULL;
+		return t->nr_far || t->boundary != U64_MAX ? "the far part is missing" : NULL;
 	last = far->top;
 	if (!check_bucket(c, far->overflow, last, far->largest))
 		return "a key does not belong in the overflow";

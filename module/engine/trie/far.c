@@ -261,13 +261,15 @@ static void take_bucket(struct trie *t)
 static void evict_leaf(struct trie *t)
 {
 	struct trie_leaf *leaf = t->last;
+	struct trie_walk walk = { leaf };
+	const struct pq_item *it;
 
 	if (!t->far) {
 		t->far = pq_pool_get(&t->e.pool);
 		memset(t->far, 0, offsetof(struct trie_far, level));
 	}
-	trie_for_each(leaf, p, i)
-		append_overflow(t, leaf->page[p][i]);
+	while ((it = trie_walk_next(&walk)))
+		append_overflow(t, *it);
 	t->e.moves += trie_nr_live(leaf);
 	t->nr_far += trie_nr_live(leaf);
 	set_boundary(t, leaf->low);

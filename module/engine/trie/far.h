@@ -26,7 +26,7 @@
 #include "internal.h"
 
 #define FAR_BITS	6
-#define FAR_WAYS	(1U << FAR_BITS)
+#define FAR_WAYS	((unsigned int)BIT(FAR_BITS))
 #define FAR_LEVELS	DIV_ROUND_UP(64, FAR_BITS)
 
 /* The sizes at which the far part starts and ends. Below them its spare blocks cost too much. */

@@ -69,10 +69,16 @@ static void take_late(struct trie *t, bool all)
 	const struct trie_leaf *leaf = t->first;
 	unsigned long below = 0;
 	unsigned int slot;
+	u64 holes;
 
+	if (leaf->end == t->sorted_end)
+		return;
+	/* They lie in one page or two. */
+	holes = leaf->holes[t->sorted_end / TRIE_PAGE] |
+		(u64)leaf->holes[trie_pages(leaf) - 1] << TRIE_PAGE;
 	for (slot = leaf->end; slot-- > t->sorted_end;)
-		below = 2 * below + (((trie_entry(leaf, slot)->key < t->limit) | all) &
-				     !trie_is_hole(leaf, slot));
+		below = 2 * below + ((trie_entry(leaf, slot)->key < t->limit) | all);
+	below &= ~(holes >> t->sorted_end % TRIE_PAGE);
 	for (; below; below &= below - 1)
 		take_slot(t, t->sorted_end + __ffs(below));
 	t->e.moves += leaf->end - t->sorted_end;
@@ -81,17 +87,17 @@ static void take_late(struct trie *t, bool all)
 /* Moves only the least entry of the first leaf and the batch, in one pass. */
 static void take_least(struct trie *t)
 {
-	const struct trie_leaf *leaf = t->first;
+	struct trie_walk walk = { t->first };
 	struct pq_item *least = NULL, *it;
 	unsigned int slot = 0;
 
-	trie_for_each(leaf, p, i) {
-		if (!least || leaf->page[p][i].key < least->key) {
-			least = &leaf->page[p][i];
-			slot = p * TRIE_PAGE + i;
+	while ((it = trie_walk_next(&walk))) {
+		if (!least || it->key < least->key) {
+			least = it;
+			slot = walk.slot;
 		}
 	}
-	t->e.moves += trie_nr_live(leaf);
+	t->e.moves += trie_nr_live(t->first);
 	for (it = t->batch_end ? trie_batch(t) : NULL; it != t->batch_end; it++) {
 		if (!least || it->key < least->key) {
 			least = it;
@@ -201,20 +207,19 @@ static void align_front(struct trie *t)
  */
 static unsigned int put_ties_first(struct trie *t, struct pq_item *ties, unsigned int n)
 {
-	struct trie_leaf *leaf = t->first;
+	struct trie_walk walk = { t->first };
 	unsigned int oldest = 0;
+	struct pq_item *item;
 
 	pq_trie_forget_order(t);
-	trie_for_each(leaf, p, i) {
-		struct pq_item *item = &leaf->page[p][i];
-
+	while ((item = trie_walk_next(&walk))) {
 		if (item->key != ties->key)
 			continue;
 		trie_node(&ties[oldest])->pos = trie_node(item)->pos;
 		swap(item->value, ties[oldest].value);
 		oldest = (oldest + 1) % n;
 	}
-	t->e.moves += trie_nr_live(leaf);
+	t->e.moves += trie_nr_live(t->first);
 	return oldest;
 }
 
@@ -255,12 +260,13 @@ void pq_trie_ease_front(struct trie *t)
 /* Moves all of the only leaf, whose order is forgotten, into the front. It fits. */
 void pq_trie_empty_leaf(struct trie *t)
 {
+	struct trie_walk walk = { t->first };
 	size_t n = t->end - t->head;
 
 	t->head = memmove(t->front + 1, t->head, n * sizeof(*t->head));
 	mark_end(t, t->head + n);
 	t->e.moves += n;
-	trie_for_each(t->first, p, i)
-		take_slot(t, p * TRIE_PAGE + i);
+	while (trie_walk_next(&walk))
+		take_slot(t, walk.slot);
 	drop_first(t);
 }

@@ -157,11 +157,28 @@ static inline u32 trie_live(const struct trie_leaf *leaf, unsigned int p)
 	return ~leaf->holes[p] & (used < TRIE_PAGE ? (1U << used) - 1 : U32_MAX);
 }
 
-/* Sets @p and @i to the page of each entry of @leaf, and its place there. Cannot break. */
-#define trie_for_each(leaf, p, i)					\
-	for (unsigned int p = 0; p < trie_pages(leaf); p++)		\
-		for (unsigned long i, __live = trie_live(leaf, p);	\
-		     __live && (i = __ffs(__live), true); __live &= __live - 1)
+/* A pass over the entries of a leaf, by slot. Start it with only @leaf set. */
+struct trie_walk {
+	const struct trie_leaf *leaf;
+	unsigned long live;
+	unsigned int pages, slot;
+};
+
+/* Returns the next entry and sets walk->slot, or returns NULL. */
+static __always_inline struct pq_item *trie_walk_next(struct trie_walk *walk)
+{
+	unsigned int i;
+
+	while (!walk->live) {
+		if (walk->pages == trie_pages(walk->leaf))
+			return NULL;
+		walk->live = trie_live(walk->leaf, walk->pages++);
+	}
+	i = __ffs(walk->live);
+	walk->live &= walk->live - 1;
+	walk->slot = (walk->pages - 1) * TRIE_PAGE + i;
+	return walk->leaf->page[walk->pages - 1] + i;
+}
 
 /**
  * struct trie_fill - how full leaves are kept. Fuller saves memory, and costs copying.

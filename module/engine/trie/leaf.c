@@ -237,6 +237,8 @@ static u64 choose_upper(struct trie *t, const struct trie_leaf *leaf, u32 *upper
 {
 	unsigned int live = trie_nr_live(leaf), count, median;
 	u64 key = leaf->prev ? leaf->low : t->limit;
+	struct trie_walk walk = { leaf };
+	const struct pq_item *it;
 
 	if (leaf->next) {
 		key += (leaf->next->low - key) / 2;
@@ -248,10 +250,10 @@ static u64 choose_upper(struct trie *t, const struct trie_leaf *leaf, u32 *upper
 	median = sample_median(t, leaf);
 	key = trie_entry(leaf, median)->key;
 	memset(upper, 0, TRIE_PAGES * sizeof(*upper));
-	trie_for_each(leaf, p, i) {
-		u64 other = leaf->page[p][i].key;
+	while ((it = trie_walk_next(&walk))) {
+		u32 leaves = (it->key > key) | ((it->key == key) & (walk.slot >= median));
 
-		upper[p] |= (u32)((other > key) | (other == key && p * TRIE_PAGE + i >= median)) << i;
+		upper[walk.slot / TRIE_PAGE] |= leaves << walk.slot % TRIE_PAGE;
 	}
 	t->e.moves += live;
 	return key;
@@ -275,10 +277,12 @@ static void split(struct trie *t, struct trie_leaf *leaf)
 /* Rising keys need no split: one that is above all in the full last leaf starts the next. */
 static bool add_last_leaf(struct trie *t, u64 key)
 {
+	const struct trie_leaf *last = t->last;
 	u32 upper[TRIE_PAGES];
 
-	if (!t->last->prev || trie_nr_live(t->last) < trie_fill(t).join + trie_fill(t).unseen ||
-	    (key != U64_MAX && (t->last->tail[-1].key > key || mark_from(t, t->last, key + 1, upper))))
+	if (!last->prev || trie_nr_live(last) < trie_fill(t).join || last->tail[-1].key > key)
+		return false;
+	if (key != U64_MAX && mark_from(t, last, key + 1, upper))
 		return false;
 	pq_trie_add_leaf(t, key);
 	return true;
@@ -306,7 +310,7 @@ static bool too_empty_to_grow(struct trie *t, struct trie_leaf *leaf)
 	/* Only a lone leaf can get down to the last block, which closing its holes borrows. */
 	if (!leaf->prev)
 		return !t->e.pool.free->next;
-	return t->e.nodes &&
+	return t->e.nodes && leaf->nr_holes &&
 	       trie_nr_live(leaf) + 1 < trie_least_live(trie_fill(t), trie_pages(leaf) + 1);
 }
 
@@ -320,8 +324,7 @@ bool pq_trie_insert_slowly(struct trie *t, struct trie_leaf *leaf, u64 key, u64 
 			pq_trie_make_room(t, leaf, 1);
 		rewritten = true;
 		leaf = trie_find(t, key);
-	} else if (leaf->nr_holes | !leaf->prev && trie_block_is_full(leaf->tail) &&
-		   too_empty_to_grow(t, leaf)) {
+	} else if (trie_block_is_full(leaf->tail) && too_empty_to_grow(t, leaf)) {
 		if (!leaf->prev)
 			pq_trie_forget_order(t);
 		close_holes(t, leaf);

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The stable sort of the first leaf. It orders slot numbers, and moves no entry.
- * Placing them by the top bits of their keys, in more bins than there are entries,
- * leaves few out of order, so an insertion sort finishes with branches that
- * predict well. Keys that crowd into a few bins are merged instead.
+ * They are placed by the top bits of their keys, in more bins than there are entries,
+ * which leaves only the few bins that are shared to sort. Keys that crowd into a few
+ * bins are merged instead.
  */
 #include <linux/build_bug.h>
 #include <linux/log2.h>
@@ -127,7 +127,7 @@ static __always_inline unsigned int sort_bin(const struct trie_leaf *leaf, u8 *f
 /* Returns false if it gave up, with equal keys still in their order. */
 static bool sort_by_bins(struct trie *t, const struct trie_leaf *leaf, u64 min, u64 max)
 {
-	/* Bounds that are a power of two apart are common, so the largest key may get a bin more. */
+	/* The bounds are often a power of two apart, so the largest key may get one bin more. */
 	unsigned int shift = fls64((max - min - (max > min)) >> ilog2(BINS));
 	unsigned int words = ((max - min) >> shift) / 8 + 1, patience = PATIENCE, w;
 	u16 *shared = (u16 *)(t->order + TRIE_SLOTS), *end;
@@ -213,10 +213,12 @@ void pq_trie_sort(struct trie *t)
 	t->taken = 0;
 	t->e.merges++;
 	if (!leaf->next) {
-		min = U64_MAX;
-		trie_for_each(leaf, p, i) {
-			min = min(min, leaf->page[p][i].key);
-			max = max(max, leaf->page[p][i].key);
+		struct trie_walk walk = { leaf };
+		const struct pq_item *it;
+
+		for (min = U64_MAX; (it = trie_walk_next(&walk));) {
+			min = min(min, it->key);
+			max = max(max, it->key);
 		}
 		t->e.moves += t->sorted;
 	}

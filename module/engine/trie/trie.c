@@ -188,8 +188,9 @@ void pq_trie_move(struct pq_engine *e, struct pq_node *node, u64 key)
 static void trie_relink(struct pq_engine *e, struct pq_node *old, struct pq_node *new)
 {
 	struct trie_leaf *leaf = trie_leaf_of(old);
-	struct pq_item *it = leaf ? trie_entry(leaf, trie_slot_of(old)) : find_entry(to_trie(e), old);
+	struct pq_item *it;
 
+	it = leaf ? trie_entry(leaf, trie_slot_of(old)) : find_entry(to_trie(e), old);
 	e->moves++;
 	it->value = (unsigned long)new;
 	new->pos = old->pos;
@@ -260,9 +261,11 @@ static void trie_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
 		pq_trie_far_destroy(t, fn, data);
 	pq_trie_forget_order(t);
 	while (t->first) {
-		if (fn)
-			trie_for_each(t->first, p, i)
-				fn(&t->first->page[p][i], data);
+		struct trie_walk walk = { t->first };
+		const struct pq_item *it;
+
+		while (fn && (it = trie_walk_next(&walk)))
+			fn(it, data);
 		pq_trie_free_leaf(t, t->first);
 		cond_resched();
 	}
@@ -281,9 +284,9 @@ const struct pq_engine_ops pq_trie_ops = {
 	.replace	= trie_replace,
 	.insert_batch	= trie_insert_batch,
 	.pop_batch	= trie_pop_batch,
-	.add		= pq_trie_insert_node,
-	.first		= pq_trie_peek_node,
-	.take		= pq_trie_pop_node,
+	.insert_node	= pq_trie_insert_node,
+	.peek_node	= pq_trie_peek_node,
+	.pop_node	= pq_trie_pop_node,
 	.del		= pq_trie_del,
 	.move		= pq_trie_move,
 	.relink		= trie_relink,

@@ -7,6 +7,7 @@
 #include <linux/gfp.h>
 
 #include "bounds.h"
+#include "engine/trie/trie.h"
 #include "tests/check.h"
 
 #define N (1U << 23)
@@ -26,7 +27,8 @@ static u64 fingerprint(uint64_t key, u64 id)
 
 static void called(struct run *r)
 {
-	CHECK_LE(pq_engine_moves(r->e) - r->moves, PQ_MAX_MOVES);
+	CHECK_LE(pq_engine_moves(r->e) - r->moves,
+		 r->e->ops == &pq_trie_ops ? PQ_DEFAULT_MAX_MOVES : PQ_MAX_MOVES);
 	r->moves = pq_engine_moves(r->e);
 }
 

@@ -52,7 +52,7 @@ void subject_add_cases(void (*fn)(const void *kind), const char *name, unsigned 
 			continue;
 		if (which & SUBJECT_ONE_DHEAP && id <= PQ_ENGINE_DHEAP16 && id != PQ_ENGINE_DHEAP4)
 			continue;
-		for (int nodes = 0; nodes <= !!ops->add; nodes++) {
+		for (int nodes = 0; nodes <= !!ops->insert_node; nodes++) {
 			if (!(which & (nodes ? SUBJECT_NODES : SUBJECT_ITEMS)))
 				continue;
 			add_case(fn, name, (struct subject_kind){ ops, {}, nodes });
