@@ -84,10 +84,17 @@ test_cache_counts_only_the_measured_phase() {
 }
 
 test_counts_do_not_depend_on_the_environment() {
-	local run=(pqbench cache --quick --l1 '8K,1,64' --size 300 --warmup 300 --ops 1000)
+	local run=(pqbench cache --quick --l1 '8K,1,64' --size 300 --warmup 300 --ops 1000 --format csv)
+	local first last
 
 	need valgrind
-	same "$("${run[@]}")" "$(FILLER=$(printf '%5000s' .) "${run[@]}")"
+	"${run[@]}" >out
+	first="$(cell instructions) $(cell l1_misses)"
+	last=$(cell ll_misses)
+	FILLER=$(printf '%5000s' .) "${run[@]}" >out
+	same "$(cell instructions) $(cell l1_misses)" "$first"
+	# The large cache may still hold a line or two from the program's start.
+	holds "($(cell ll_misses) - $last) ^ 2 < 0.003 ^ 2"
 }
 
 test_buffers_keep_lines_at_home() {
