@@ -119,6 +119,36 @@ TEST(each_start_ends_in_one_cancel_or_callback)
 	}
 }
 
+static void *come_and_go(void *arg)
+{
+	struct pq_timer *mine = calloc(COUNT, sizeof(*mine));
+
+	for (int round = 0; round < 4; round++) {
+		for (int i = 0; i < COUNT; i++) {
+			CHECK_EQ(pq_timer_init(&mine[i], tq, count, GFP_KERNEL), 0);
+			pq_timer_start(&mine[i], KTIME_MAX - i);
+			CHECK_NE(mine[i].state, PQ_TIMER_IN_TREE);
+		}
+		for (int i = 0; i < COUNT; i++)
+			CHECK(pq_timer_shutdown(&mine[i]));
+	}
+	free(mine);
+	return NULL;
+}
+
+TEST(init_gets_its_room_while_others_give_theirs_back)
+{
+	pthread_t threads[THREADS];
+
+	set_up(0, count);
+	for (int i = 0; i < THREADS; i++)
+		CHECK_EQ(pthread_create(&threads[i], NULL, come_and_go, NULL), 0);
+	for (int i = 0; i < THREADS; i++)
+		pthread_join(threads[i], NULL);
+	stop_clock();
+	pq_timer_queue_destroy(tq, NULL);
+}
+
 /* Stays until someone waits for it, and then starts itself again. */
 static void linger(struct pq_timer *timer)
 {
