@@ -6,7 +6,7 @@
 #include "engines.h"
 #include "storm/storm.h"
 
-#define ITEMS 1000
+#define ITEMS 4000
 
 static struct pq_storm *start_storm(struct kunit *test, u32 engine, bool stable)
 {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* struct pq in process context, on the kernel's locks, allocator and workqueues. */
+#include <linux/debugfs.h>
 #include <linux/delay.h>
+#include <linux/fs.h>
 #include <linux/sizes.h>
 
 #include "engines.h"
@@ -139,6 +141,39 @@ static void a_notifier_may_use_the_queue(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, listener->size_at[PQ_EVENT_ROOM], 2);
 }
 
+static bool has_folder(struct pq *q, struct dentry *root)
+{
+	struct dentry *folder;
+	char id[24];
+
+	snprintf(id, sizeof(id), "%llu", pq_id(q));
+	folder = debugfs_lookup(id, root);
+	dput(folder);
+	return folder;
+}
+
+/* Whoever holds the lock of debugfs's folder may be in reclaim, and wait for the caller. */
+static void creating_without_io_waits_for_no_filesystem(struct kunit *test)
+{
+	struct dentry *root = debugfs_lookup("pq", NULL);
+	struct pq *q;
+
+	if (!root)
+		kunit_skip(test, "no debugfs");
+	inode_lock(d_inode(root));
+	q = pq_create(NULL, GFP_NOIO);
+	inode_unlock(d_inode(root));
+
+	KUNIT_EXPECT_FALSE(test, IS_ERR(q));
+	if (!IS_ERR(q)) {
+		for (int i = 0; i < 1000 && !has_folder(q, root); i++)
+			msleep(20);
+		KUNIT_EXPECT_TRUE(test, has_folder(q, root));
+		pq_destroy(q, NULL, NULL);
+	}
+	dput(root);
+}
+
 static struct kunit_case cases[] = {
 	PQ_ENGINE_CASE(items_come_out_sorted),
 	PQ_ENGINE_CASE(handles_reach_their_own_items_only),
@@ -146,6 +181,7 @@ static struct kunit_case cases[] = {
 	PQ_ENGINE_CASE(a_drained_queue_gives_its_memory_back),
 	PQ_ENGINE_CASE(destroy_hands_over_what_is_left),
 	KUNIT_CASE(a_notifier_may_use_the_queue),
+	KUNIT_CASE(creating_without_io_waits_for_no_filesystem),
 	{}
 };
 

@@ -126,7 +126,8 @@ static unsigned int move_nodes(struct pq *q, struct pq_buffer *b)
 /* In one batch, the misses on lines that other CPUs wrote can overlap. */
 static unsigned int move_items(struct pq *q, struct pq_buffer *b)
 {
-	unsigned int moved = pq_engine_insert_some(q->engine, b->items, b->count, pq_queue_budget(q));
+	unsigned long budget = pq_queue_budget(q);
+	unsigned int moved = pq_engine_insert_some(q->engine, b->items, b->count, budget);
 
 	memmove(b->items, b->items + moved, (b->count - moved) * sizeof(*b->items));
 	q->engine->moves += b->count;

@@ -278,6 +278,9 @@ void pq_memory_shrink(struct pq *q, size_t removed)
 	size_t steps = removed / 256 + 1;
 	bool more = false;
 
+	/* The credit of CPUs that have stopped inserting would keep a small queue's room. */
+	if (q->credit > e->size / 8)
+		pq_buffer_drain(q);
 	/* Otherwise an insert could make the queue non-empty, and notify nobody. */
 	if (!e->size)
 		pq_buffer_sync(q);

@@ -89,7 +89,7 @@ struct pq {
 	struct pq_chain spare;		/* for PQ_AFTER_FREE */
 	unsigned long merges_before;
 	u32 shown_size;			/* the size, for those who cannot take the mutex */
-	u32 outside;			/* items that a snapshot, or the owner, keeps out of the engine */
+	u32 outside;			/* items that a snapshot or the owner has taken aside */
 	struct pq_stats at_reset;
 
 	struct mutex mutex;		/* the lock, if the engine sleeps; held while frozen */
@@ -231,7 +231,7 @@ static __always_inline void pq_queue_note_removed(struct pq *q, size_t n)
 		pq_stats_note_peak(q, n);
 	if (unlikely(pq_queue_used(q) + n >= q->max_items))
 		q->after |= PQ_AFTER_ROOM;
-	if (unlikely(pq_queue_used(q) < max(q->engine->low, q->table_low) ||
+	if (unlikely(q->engine->size < max(q->engine->low, q->table_low) ||
 		     (!q->engine->size && q->granted)))
 		pq_memory_shrink(q, n);
 }

@@ -56,18 +56,16 @@ static void advance(struct cursor *at, size_t n)
 		at->block = at->block->next;
 }
 
-static int freeze(struct pq *q)
+/* The caller has the mutex, and thaw() drops it. */
+static void freeze(struct pq *q)
 	__acquires(&q->lock)
 {
-	if (mutex_lock_killable(&q->mutex))
-		return -EINTR;
 	if (q->sleeps)
 		__acquire(&q->lock);
 	else
 		pq_queue_lock(q);
 	q->freezer = current;
 	WRITE_ONCE(q->frozen, true);
-	return 0;
 }
 
 static void thaw(struct pq *q)
@@ -162,9 +160,10 @@ static int fill(struct pq_snapshot *s, struct pq *q, gfp_t gfp)
 	int err;
 
 	do {
-		err = make_room(s, n, gfp) ?: freeze(q);
+		err = make_room(s, n, gfp) ?: mutex_lock_killable(&q->mutex);
 		if (err)
 			break;
+		freeze(q);
 		pq_buffer_drain(q);
 		n = q->engine->size;
 		fits = n <= s->chunks.count * CHUNK_ITEMS;

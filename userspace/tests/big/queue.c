@@ -37,6 +37,19 @@ QUEUE_TEST(memory_follows_the_items, LOCKSTEP_ALL)
 	lockstep_finish(&s);
 }
 
+/* Nobody has a handle, so the items that are left can move together. */
+QUEUE_TEST(stable_ties_follow_the_items_down, LOCKSTEP_TIES)
+{
+	struct lockstep s;
+
+	lockstep_start(&s, config, MILLION + MILLION / 4);
+	lockstep_fill(&s, &(struct keygen){ KEYGEN_PREFIX }, MILLION + MILLION / 4);
+	lockstep_pop_batch(&s, U64_MAX, MILLION / 4);
+	CHECK_LE(lockstep_stats(&s).bytes, 56ULL * MILLION);
+	CHECK_LE(s.q->table->bytes, 25ULL * MILLION);
+	lockstep_finish(&s);
+}
+
 QUEUE_TEST(timers_behind_an_early_one_leave_nothing, LOCKSTEP_HANDLES)
 {
 	u64 handles[1024] = {}, bytes = 0;

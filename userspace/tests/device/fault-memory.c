@@ -174,7 +174,7 @@ static void fill_the_group(struct pq_create *config)
 	} while (done > 0);
 
 	CHECK_EQ(done, -ENOMEM);
-	/* KASAN doubles every block, and the trie sets 400 KiB aside. */
+	/* KASAN doubles every block. */
 	CHECK_GT(size, 1024);
 	CHECK_GT(charged(), before + MIB / 4);
 	CHECK_EQ(pqmod_reserve(fd, 2 * size), -ENOMEM);

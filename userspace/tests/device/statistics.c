@@ -53,6 +53,18 @@ TEST(the_ioctl_counts_operations)
 	close(fd);
 }
 
+TEST(an_empty_queue_holds_2_kib)
+{
+	int plain = QUEUE(), handles = QUEUE(.flags = PQ_HANDLES);
+	const char *kernel = getenv("PQ_KERNEL");
+
+	CHECK_LE(stats_of(plain).bytes, 2048);
+	/* Lockdep more than doubles a lock. */
+	CHECK_LE(stats_of(handles).bytes, kernel && !strcmp(kernel, "debug") ? 3072 : 2048);
+	close(plain);
+	close(handles);
+}
+
 TEST(a_queue_has_a_folder_while_it_lives)
 {
 	int fd = used_queue();

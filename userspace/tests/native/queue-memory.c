@@ -10,8 +10,7 @@
 static u64 bytes_without_buffers(struct lockstep *s)
 {
 	flush_work(&s->q->trim_work);
-	return lockstep_stats(s).bytes -
-	       (s->q->buffers ? pq_buffer_bytes() : 0);
+	return lockstep_stats(s).bytes - (s->q->buffers ? pq_buffer_bytes() : 0);
 }
 
 QUEUE_TEST(creation_survives_each_failure, LOCKSTEP_ALL | LOCKSTEP_SLEEPING)

@@ -35,7 +35,7 @@ static struct cost cost_per_item(const struct pq_create *config, long n)
 
 	cost.ns = (double)(now(PQ_CLOCK_MONOTONIC) - start) / n;
 	cost.moves = (double)stats_of(fd).moves / n;
-	CHECK_LE(stats_of(fd).max_moves, 65536);
+	CHECK_LE(stats_of(fd).max_moves, 4096);
 	close(fd);
 	printf("# %ld items: %.0f ns, %.1f moves and %.1f bytes each\n", n, cost.ns, cost.moves,
 	       cost.bytes);

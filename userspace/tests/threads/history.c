@@ -104,10 +104,9 @@ static void look_inside(void)
 	struct pq_snapshot *snapshot = pq_snapshot_create(q, NULL, NULL, GFP_KERNEL);
 	const struct pq_item *items;
 	u64 last = 0;
-	size_t n;
 
 	CHECK(!IS_ERR(snapshot));
-	while ((n = pq_snapshot_peek(snapshot, &items))) {
+	while (pq_snapshot_peek(snapshot, &items)) {
 		CHECK_GE(items->key, last);
 		CHECK_EQ(items->key, lives[items->value].key);
 		last = items->key;
@@ -134,7 +133,8 @@ static void *work(void *arg)
 		else if (r % 256 == 14)
 			look_inside();
 		else if (r % 256 == 30)
-			CHECK_EQ(pq_snapshot_wait(q) ?: pq_reserve(q, (r >> 40) % 900, GFP_KERNEL), 0);
+			CHECK_EQ(pq_snapshot_wait(q) ?: pq_reserve(q, (r >> 40) % 900, GFP_KERNEL),
+				 0);
 		else if (r % 16 == 14)
 			CHECK_LE(pq_size(q), ITEMS);
 		else

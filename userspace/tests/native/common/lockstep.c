@@ -79,7 +79,9 @@ void lockstep_finish(struct lockstep *s)
 
 	CHECK_EQ(stats.size, s->size);
 	CHECK_EQ(stats.inserts - stats.pops - stats.cancels, s->size);
-	if (s->config.engine != PQ_ENGINE_PARHEAP)
+	if (pq_engine_of(s->q) == PQ_ENGINE_TRIE)
+		CHECK_LE(stats.max_moves, PQ_DEFAULT_MAX_MOVES);
+	else if (s->config.engine != PQ_ENGINE_PARHEAP)
 		CHECK_LE(stats.max_moves, PQ_MAX_MOVES);
 	pq_destroy(s->q, left_over, s);
 	CHECK_EQ(s->size, 0);
