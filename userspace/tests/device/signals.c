@@ -177,29 +177,31 @@ TEST(a_stopped_reader_holds_up_nobody)
 }
 
 /* On one CPU and at a higher priority, the insert comes before the victim can run. */
-static void kill_then_insert(long (*fn)(struct call *call), int sig)
+static void kill_then_insert(long (*fn)(struct call *call), int sig, bool alone)
 {
+	struct call *next = NULL;
 	int fd = QUEUE();
-	struct call *next;
 	pid_t victim;
 
 	run_on_cpu(0);
 	victim = block_in_child(fn, fd, HOUR);
-	next = start_blocked(call_pop, fd, PQ_FOREVER);
+	if (!alone)
+		next = start_blocked(call_pop, fd, PQ_FOREVER);
 	CHECK(!pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){ 1 }));
 	CHECK(!kill(victim, sig));
 	put(fd, 0, 0);
 	CHECK_EQ(waitpid(victim, NULL, 0), victim);
-	CHECK_EQ(finish(next, NULL), 1);
+	CHECK_EQ(alone ? pqmod_pop(fd, &item, 1, PQ_NO_WAIT) : finish(next, NULL), 1);
 }
 
 TEST(a_killed_reader_leaves_a_later_item_to_the_next)
 {
-	IN_CHILD(kill_then_insert(call_pop, SIGKILL));
-	IN_CHILD(kill_then_insert(call_read, SIGKILL));
-	IN_CHILD(kill_then_insert(call_exchange, SIGTERM));
+	IN_CHILD(kill_then_insert(call_pop, SIGKILL, true));
+	IN_CHILD(kill_then_insert(call_pop, SIGKILL, false));
+	IN_CHILD(kill_then_insert(call_read, SIGKILL, true));
+	IN_CHILD(kill_then_insert(call_exchange, SIGTERM, true));
 	/* One that dumps core is not fatal until it is delivered. */
-	IN_CHILD(kill_then_insert(call_pop, SIGQUIT));
+	IN_CHILD(kill_then_insert(call_pop, SIGQUIT, true));
 }
 
 /* Returns whether the thread was cancelled in its call. If not, the call did one item. */
