@@ -19,7 +19,7 @@
 #include <linux/workqueue.h>
 
 #include "debugfs.h"
-#include "queue/observe.h"
+#include "queue/queue.h"
 
 struct shown_queue {
 	struct list_head list;

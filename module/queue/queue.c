@@ -8,7 +8,6 @@
 #include <linux/slab.h>
 
 #include "buffer.h"
-#include "observe.h"
 
 static const struct pq_observer *observer;
 static atomic64_t last_id;

@@ -100,6 +100,19 @@ struct pq {
 
 struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp);
 
+/*
+ * How a layer above learns of every queue, without the queues knowing of it.
+ * Both run in process context. @created runs when the queue is ready for use,
+ * and returns a cookie for @destroying, which runs while the queue still is.
+ */
+struct pq_observer {
+	void *(*created)(struct pq *q, const struct pq_config *config, gfp_t gfp);
+	void (*destroying)(struct pq *q, void *cookie);
+};
+
+/* Only while no queue exists. NULL removes the observer. */
+void pq_observer_set(const struct pq_observer *observer);
+
 /* lock.c */
 void pq_queue_lock_frozen(struct pq *q);
 void pq_queue_unlock_slow(struct pq *q);
@@ -191,6 +204,8 @@ static __always_inline u64 pq_queue_first_key(const struct pq *q)
 }
 
 /* stats.c */
+/* Like pq_get_stats(), as if there had been no reset. */
+void pq_stats_get_lifetime(struct pq *q, struct pq_stats *stats);
 void pq_stats_note_peak(struct pq *q, size_t removed);
 
 /* memory.c */

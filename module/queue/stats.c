@@ -6,7 +6,6 @@
 #include <linux/export.h>
 
 #include "buffer.h"
-#include "observe.h"
 
 /* Looking is not work, so it does not count as an acquisition. */
 static void lock_to_look(struct pq *q)

@@ -6,7 +6,7 @@
 #include <shim.h>
 
 #include "common/lockstep.h"
-#include "queue/observe.h"
+#include "queue/queue.h"
 #include "tests/check.h"
 
 static void random_phases(const struct pq_config *config, int phases)
