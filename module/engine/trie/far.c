@@ -22,7 +22,7 @@ static_assert(FAR_WAYS * sizeof(void *) <= TRIE_BLOCK);
 static_assert(sizeof(struct far_page) <= sizeof(struct pq_item));
 
 /* Larger steps would be fewer, and each a longer stall. */
-#define FAR_STEP_MOVES	448
+#define FAR_STEP_MOVES	256
 #define FAR_RUSH_MOVES	2560
 
 /* Near items beyond their share. They cover the inserts that fill a page, and make no step. */

@@ -263,7 +263,10 @@ static void split(struct trie *t, struct trie_leaf *leaf)
 {
 	struct trie_leaf *next = pq_pool_get(&t->e.pool);
 	u32 upper[TRIE_PAGES];
+	unsigned int p;
 
+	for (p = 0; p < TRIE_PAGES; p++)
+		trie_prefetch_block(leaf->page[p]);
 	pq_trie_clear_leaf(next);
 	next->low = choose_upper(t, leaf, upper);
 	rewrite(t, leaf, next, upper);
