@@ -51,6 +51,20 @@ test_shape() {
 	same "$(column ops <out.csv)" '2000 2000'
 }
 
+buffered() {
+	awk '$1 == "buffered" { print $2 }' /sys/kernel/debug/pq/stats
+}
+
+test_make_run_shows_the_buffers_at_work() {
+	local before
+
+	(($(nproc) > 1)) || skip 'one CPU needs no buffers'
+	before=$(buffered)
+	sed -n '/pqbench produce/,/[^\\]$/p' "$top/scripts/demo" >load
+	sh -e load >shown 2>said
+	(($(buffered) > before))
+}
+
 test_inexact_queues_are_marked() {
 	same "$(quick rearm --backend kernel --engine wheel,auto --size 99 | column exact)" '0 1'
 	same "$(quick hold --backend device --engine mqueue,auto --size 99 | column exact)" '0 1'
