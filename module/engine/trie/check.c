@@ -191,7 +191,7 @@ static const char *check_far(struct census *c)
 		last = level->floor;
 		c->blocks += 2;
 	}
-	if (last != t->boundary)
+	if (last != t->boundary || last - t->far_above > !far->depth)
 		return "the levels do not end at the boundary";
 	if (!check_bucket(c, far->source, 0, far->ties ? last : far->top))
 		return "a key does not belong in the source";

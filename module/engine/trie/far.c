@@ -72,7 +72,7 @@ static noinline void insert_slowly(struct trie *t, struct pq_item **tail, unsign
 	pq_trie_far_step(t, 1);
 }
 
-/* @key is above the boundary. */
+/* @key is above t->far_above. */
 void pq_trie_far_insert(struct trie *t, u64 key, u64 value)
 {
 	struct trie_far *far = t->far;
@@ -81,7 +81,7 @@ void pq_trie_far_insert(struct trie *t, u64 key, u64 value)
 
 	t->nr_far++;
 	t->e.moves++;
-	if (key > far->top) {
+	if (key > far->top || !far->depth) {
 		far->largest = max(far->largest, key);
 	} else {
 		const struct far_level *level = far->level;
@@ -104,6 +104,8 @@ static void set_boundary(struct trie *t, u64 key)
 	struct trie_far *far = t->far;
 
 	t->boundary = key;
+	/* The overflow can take the boundary's ties, which a level has no bucket for. */
+	t->far_above = key - (key && !far->depth);
 	if (far->depth)
 		far->level[far->depth - 1].floor = key;
 	else
@@ -134,6 +136,7 @@ static void add_level(struct trie *t, u64 base, u64 last, unsigned int pages, un
 	else
 		far->top = last;
 	far->depth++;
+	t->far_above = t->boundary;
 	t->e.merges++;
 }
 
@@ -283,6 +286,7 @@ static void drop_far(struct trie *t)
 	pq_pool_put(&t->e.pool, t->far);
 	t->far = NULL;
 	t->boundary = U64_MAX;
+	t->far_above = U64_MAX;
 	pq_room_request_trim(&t->e);
 }
 

@@ -245,6 +245,7 @@ static struct pq_engine *trie_create(const struct pq_tuning *tuning, bool nodes,
 	e->idle_room = TRIE_FRONT - 1;
 	to_trie(e)->limit = U64_MAX;
 	to_trie(e)->boundary = U64_MAX;
+	to_trie(e)->far_above = U64_MAX;
 	pq_trie_refill(to_trie(e), 0);
 	return e;
 }

@@ -26,7 +26,8 @@
  * @head: The first entry of the front.
  * @end: Past its last, where a key of %U64_MAX stops searches.
  * @limit: Smaller keys go to the front.
- * @boundary: Larger keys go to the far part. %U64_MAX if there is none.
+ * @far_above: Larger keys go to the far part. It is @boundary, or one less.
+ * @boundary: Parts the near keys from the far. %U64_MAX if there is no far part.
  * @far: A block, or %NULL. See far.h.
  * @batch_end: Past the last entry of the batch, or %NULL if there is no batch.
  * @root: %NULL while there is no leaf, and so no block in use.
@@ -43,7 +44,7 @@
 struct trie {
 	struct pq_engine e;
 	struct pq_item *head, *end;
-	u64 limit, boundary;
+	u64 limit, far_above, boundary;
 	struct trie_far *far;
 	struct pq_item *batch_end;
 	struct trie_child *root;
@@ -97,7 +98,7 @@ static __always_inline void trie_insert_entry(struct trie *t, u64 key, u64 value
 		t->e.moves += 1 + it - head;
 		if (unlikely(head == t->front))
 			pq_trie_ease_front(t);
-	} else if (!nodes && key > t->boundary) {
+	} else if (!nodes && key > t->far_above) {
 		pq_trie_far_insert(t, key, value);
 	} else if (t->batch_end && key != U64_MAX) {
 		it = t->batch_end++;
