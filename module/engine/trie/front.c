@@ -132,8 +132,10 @@ static void prefetch_next(const struct trie *t, unsigned int from)
 	last = min(t->taken * TRIE_PAGES / t->sorted, trie_pages(next));
 	for (; p < last; p++)
 		trie_prefetch_block(next->page[p]);
-	prefetch(next->next);
-	prefetch((char *)next->next + L1_CACHE_BYTES);
+	if (next->next) {
+		prefetch(next->next);
+		prefetch(next->next->page);
+	}
 }
 
 static void take_some(struct trie *t)

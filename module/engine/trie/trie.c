@@ -54,12 +54,13 @@ static noinline void insert_anywhere(struct trie *t, u64 key, u64 value)
 /* A queue that has no batch mostly has one branch, and that is worth a path of its own. */
 static __always_inline void insert_in_leaf(struct trie *t, u64 key, u64 value, bool nodes)
 {
-	const struct trie_branch *root = to_branch(t->root);
+	const struct trie_branch *root;
 	struct trie_child *child;
 
 	if (unlikely(t->height != 1 || key == U64_MAX))
 		return insert_anywhere(t, key, value);
 	t->e.moves += 2;
+	root = to_branch(t->root);
 	if (root->count <= FEW)
 		child = root->children[trie_count(root->low + 1, FEW - 1, 1, key)];
 	else

@@ -97,11 +97,14 @@ static void run_batch(struct subject *s, struct input *in, u32 n, u8 how)
 {
 	unsigned long budget = how & 1 ? 1 + take(in) * 16 : 0;
 	struct keygen keys = { .shape = take(in) % KEYGEN_SHAPES };
+	unsigned long most = s->max_moves;
 
 	if (how & 2)
 		subject_pop_batch(s, how & 4 ? U64_MAX : in->key, n, budget);
 	else if (n < CAPACITY - s->size)
 		CHECK_EQ(subject_insert_batch(s, &keys, n, budget), 0);
+	/* A step of a batch may make its budget more than a single call. */
+	s->max_moves = most;
 }
 
 static void run_calls(struct subject *s, struct input *in, u8 sort, u8 how)
