@@ -206,6 +206,14 @@ static void connect_over_loopback(int *sender, int *receiver)
 	close(listener);
 }
 
+/* A connection that waits for its peer's last word would hold the namespace for minutes. */
+static void close_at_once(int fd)
+{
+	CHECK(!setsockopt(fd, SOL_SOCKET, SO_LINGER, &(struct linger){ 1, 0 },
+			  sizeof(struct linger)));
+	close(fd);
+}
+
 /* Ends early once there is both disorder and a drop. Returns the segments out of order. */
 static unsigned int transfer(const struct path *loopback, const char *options)
 {
@@ -227,10 +235,8 @@ static unsigned int transfer(const struct path *loopback, const char *options)
 				  &(socklen_t){ sizeof(info) }));
 		sleep_ns(10 * MS);
 	}
-	CHECK(!setsockopt(sender, SOL_SOCKET, SO_LINGER, &(struct linger){ 1, 0 },
-			  sizeof(struct linger)));
-	close(sender);
-	close(receiver);
+	close_at_once(sender);
+	close_at_once(receiver);
 	return info.tcpi_rcv_ooopack;
 }
 
