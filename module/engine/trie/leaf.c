@@ -235,19 +235,23 @@ static unsigned int sample_median(struct trie *t, const struct trie_leaf *leaf)
  */
 static u64 choose_upper(struct trie *t, const struct trie_leaf *leaf, u32 *upper)
 {
-	unsigned int live = trie_nr_live(leaf), count, median;
+	unsigned int live = trie_nr_live(leaf), median = 0, count;
 	u64 key = leaf->prev ? leaf->low : t->limit;
 	struct trie_walk walk = { leaf };
 	const struct pq_item *it;
 
 	if (leaf->next) {
 		key += (leaf->next->low - key) / 2;
-		count = mark_from(t, leaf, key, upper);
-		if (count >= live / 3 && count <= live - live / 3)
-			return key;
+	} else {
+		median = sample_median(t, leaf);
+		key = trie_entry(leaf, median)->key;
 	}
+	count = mark_from(t, leaf, key, upper);
+	if (count >= live / 5 && count <= live - live / 5)
+		return key;
 
-	median = sample_median(t, leaf);
+	/* This pass can divide ties too. */
+	median = median ?: sample_median(t, leaf);
 	key = trie_entry(leaf, median)->key;
 	memset(upper, 0, TRIE_PAGES * sizeof(*upper));
 	while ((it = trie_walk_next(&walk))) {
