@@ -3,12 +3,12 @@
 ================  ==  ====  ====  ====
 ns per operation  16  2^10  2^15  2^20
 ================  ==  ====  ====  ====
-hold: stdpq       36    63    96   156
-hold: dheap4      18    29    47   100
-hold: seqheap     26    33    30    40
-hold: trie        21    18    16    20
-sanders: stdpq    28    63    78   105
-sanders: dheap4   21    29    36    54
-sanders: seqheap  20    29    24    25
-sanders: trie     17    20    20    17
+hold: stdpq       47    84   121   341
+hold: dheap4      26    46    71   196
+hold: seqheap     35    44    45    69
+hold: trie        28    32    27    36
+sanders: stdpq    43    79   101   188
+sanders: dheap4   46    44    57    89
+sanders: seqheap  46    38    35    40
+sanders: trie     29    23    26    27
 ================  ==  ====  ====  ====

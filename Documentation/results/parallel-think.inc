@@ -3,11 +3,11 @@
 =====================  ========  =========
 ns per item            1 thread  2 threads
 =====================  ========  =========
-parheap                      66         37
-parheap, one a worker                   47
-parheap, relaxed             75         41
-dheap4                      128        161
-trie                         41         27
-conheap                     488       1371
-tbb                         209        944
+parheap                      91         56
+parheap, one a worker                   59
+parheap, relaxed            102         61
+dheap4                      256        206
+trie                         66         52
+conheap                     596        508
+tbb                         392        611
 =====================  ========  =========

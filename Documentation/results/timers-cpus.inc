@@ -3,6 +3,6 @@
 =======================  ========  =========  ====
 million starts a second  1 thread  2 threads  gain
 =======================  ========  =========  ====
-one queue                      36         12   0.3
-a queue for each CPU           41         46   1.1
+one queue                      43         13   0.3
+a queue for each CPU           42         78   1.9
 =======================  ========  =========  ====
