@@ -182,11 +182,12 @@ TRIE_TEST(crowded_keys_are_merged, TRIE_SPLIT)
 /* Whatever part an item is in, it is handed back. */
 TEST(destroy_finds_every_part)
 {
-	struct keygen keys = { KEYGEN_DEADLINES };
 	struct subject s;
 
 	subject_start(&s, &(struct subject_kind){ .ops = &pq_trie_ops }, 2 * MANY + 2);
-	subject_fill(&s, &keys, 2 * MANY);
+	/* The second half share a bucket, which takes many steps to deal out. */
+	while (s.size < 2 * MANY)
+		subject_insert(&s, (u64)(s.size / MANY) << 40 | check_below(1 << 20));
 	while (!to_trie(s.e)->far->source)
 		subject_pop(&s);
 	subject_insert(&s, U64_MAX);
