@@ -14,6 +14,9 @@
 /* Free places that a refill leaves, for inserts. More would mean more refills. */
 #define SLACK	6
 
+/* A smaller queue stays in the cache, where prefetching only costs time. */
+#define PREFETCH_SIZE	8192
+
 static void mark_end(struct trie *t, struct pq_item *end)
 {
 	t->end = end;
@@ -148,7 +151,7 @@ static void take_some(struct trie *t)
 		take_sorted(t, room, true);
 	else
 		take_sorted(t, room, false);
-	if (t->e.size > 8192)
+	if (t->e.size > PREFETCH_SIZE)
 		prefetch_next(t, from);
 	if (t->taken < t->sorted) {
 		t->limit = trie_entry(t->first, t->order[t->taken])->key;
@@ -225,7 +228,7 @@ static unsigned int put_ties_first(struct trie *t, struct pq_item *ties, unsigne
 	return oldest;
 }
 
-/* Returns the far end of the full front to the first leaf: half, or what fits after a split. */
+/* Returns the far end of the full front to the first leaf: TRIE_SPILL, or what fits. */
 static void spill(struct trie *t)
 {
 	struct pq_item *from, *ties = t->end, *it;

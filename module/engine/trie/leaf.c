@@ -296,7 +296,7 @@ static bool add_last_leaf(struct trie *t, u64 key)
 }
 
 /*
- * Frees slots in @leaf if it has fewer than @n, at most half a front. It may then have
+ * Frees slots in @leaf if it has fewer than @n, at most TRIE_SPILL. It may then have
  * been split or joined, so look a key's leaf up again: that has at least 4.
  */
 void pq_trie_make_room(struct trie *t, struct trie_leaf *leaf, unsigned int n)
