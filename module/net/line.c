@@ -114,7 +114,8 @@ int pqnetem_line_insert(struct pqnetem_line *line, struct sk_buff *skb, u64 due)
 	return 0;
 }
 
-static void prefetch_packet(const struct sk_buff *skb)
+/* GCC would drop a call of this. */
+static __always_inline void prefetch_packet(const struct sk_buff *skb)
 {
 	unsigned int offset;
 

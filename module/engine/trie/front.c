@@ -123,8 +123,8 @@ static void drop_first(struct trie *t)
 	pq_trie_free_leaf(t, t->first);
 }
 
-/* Has the next leaf on its way, a part with each refill. */
-static void prefetch_next(const struct trie *t, unsigned int from)
+/* Has the next leaf on its way, a part with each refill. GCC would drop a call of this. */
+static __always_inline void prefetch_next(const struct trie *t, unsigned int from)
 {
 	const struct trie_leaf *next = t->first->next;
 	unsigned int p, last;
