@@ -7,6 +7,7 @@
  */
 #include <linux/build_bug.h>
 #include <linux/log2.h>
+#include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
 
@@ -33,9 +34,8 @@ static_assert(TRIE_SLOTS <= U8_MAX + 1 && 2 * TRIE_SLOTS <= TRIE_BLOCK);
 
 struct bins {
 	/* Counts, then where each bin starts, then where it ends. Word 0 stays zero. */
-	u64 words[1 + BINS / 8 + 1];
-	u64 min;
-	unsigned int shift;
+	u64 words[1 + BINS / 8];
+	u64 min, scale;
 };
 
 static __always_inline u8 *bin(struct bins *bins, long i)
@@ -43,12 +43,15 @@ static __always_inline u8 *bin(struct bins *bins, long i)
 	return (u8 *)&bins->words[1] + (i ^ BIN_ORDER);
 }
 
-/* Counts an entry. A bin that gets its second is noted at @shared. */
-static __always_inline u16 *count(struct bins *bins, u64 min, unsigned int shift, u64 key,
-				  u16 *shared)
+/* @scale stretches the keys from @min on over all 64 bits. */
+static __always_inline unsigned long bin_of(u64 min, u64 scale, u64 key)
 {
-	unsigned long i = (key - min) >> shift;
+	return (key - min) * scale >> (64 - ilog2(BINS));
+}
 
+/* Counts an entry in bin @i. A bin that gets its second is noted at @shared. */
+static __always_inline u16 *count(struct bins *bins, unsigned long i, u16 *shared)
+{
 	*shared = i;
 	return shared + ((*bin(bins, i))++ == 1);
 }
@@ -62,8 +65,8 @@ static __always_inline bool is_dense(unsigned long live)
 /* Returns the end of the list of bins that have several entries. */
 static u16 *count_all(struct bins *bins, const struct trie_leaf *leaf, u16 *shared)
 {
-	unsigned int p, pages = trie_pages(leaf), shift = bins->shift;
-	u64 min = bins->min;
+	unsigned int p, pages = trie_pages(leaf);
+	u64 min = bins->min, scale = bins->scale;
 
 	for (p = 0; p < pages; p++) {
 		const struct pq_item *page = leaf->page[p], *it, *end;
@@ -71,19 +74,19 @@ static u16 *count_all(struct bins *bins, const struct trie_leaf *leaf, u16 *shar
 
 		if (is_dense(live)) {
 			for (it = page + __ffs(live), end = page + __fls(live); it <= end; it++)
-				shared = count(bins, min, shift, it->key, shared);
+				shared = count(bins, bin_of(min, scale, it->key), shared);
 			continue;
 		}
 		for (; live; live &= live - 1)
-			shared = count(bins, min, shift, page[__ffs(live)].key, shared);
+			shared = count(bins, bin_of(min, scale, page[__ffs(live)].key), shared);
 	}
 	return shared;
 }
 
 static void place_all(struct bins *bins, const struct trie_leaf *leaf, u8 *order)
 {
-	unsigned int p, pages = trie_pages(leaf), shift = bins->shift;
-	u64 min = bins->min;
+	unsigned int p, pages = trie_pages(leaf);
+	u64 min = bins->min, scale = bins->scale;
 
 	for (p = 0; p < pages; p++) {
 		const struct pq_item *page = leaf->page[p], *it, *end;
@@ -92,30 +95,31 @@ static void place_all(struct bins *bins, const struct trie_leaf *leaf, u8 *order
 		if (is_dense(live)) {
 			slot += __ffs(live);
 			for (it = page + __ffs(live), end = page + __fls(live); it <= end; it++)
-				order[(*bin(bins, (it->key - min) >> shift))++] = slot++;
+				order[(*bin(bins, bin_of(min, scale, it->key)))++] = slot++;
 			continue;
 		}
 		for (; live; live &= live - 1)
-			order[(*bin(bins, (page[__ffs(live)].key - min) >> shift))++] =
+			order[(*bin(bins, bin_of(min, scale, page[__ffs(live)].key)))++] =
 				slot + __ffs(live);
 	}
 }
 
-/* Sorts one bin by insertion. Returns the @patience that is left, or 0 if it gave up. */
-static __always_inline unsigned int sort_bin(const struct trie_leaf *leaf, u8 *first, u8 *end,
-					     unsigned int patience)
+static __always_inline u64 key_at(const struct trie_leaf *leaf, unsigned long slot)
 {
-	u8 a = first[0], b = first[1], *it;
-	u8 swapped = (a ^ b) & -(trie_entry(leaf, b)->key < trie_entry(leaf, a)->key);
+	return leaf->page[slot / TRIE_PAGE][slot % TRIE_PAGE].key;
+}
 
-	/* Mostly that is all, and it takes no branch. */
-	first[0] = a ^ swapped;
-	first[1] = b ^ swapped;
-	for (it = first + 2; it < end && patience; it++) {
+/* Sorts a bin whose first two are in order. Returns the @patience left, or 0 if it gave up. */
+static noinline unsigned int sort_rest(const struct trie_leaf *leaf, u8 *first, u8 *end,
+				       unsigned int patience)
+{
+	u8 *it;
+
+	for (it = first + 2; it < end; it++) {
 		u8 slot = *it, *hole = it;
-		u64 key = trie_entry(leaf, slot)->key;
+		u64 key = key_at(leaf, slot);
 
-		for (; patience && hole > first && trie_entry(leaf, hole[-1])->key > key; hole--) {
+		for (; patience && hole > first && key_at(leaf, hole[-1]) > key; hole--) {
 			hole[0] = hole[-1];
 			patience--;
 		}
@@ -127,35 +131,44 @@ static __always_inline unsigned int sort_bin(const struct trie_leaf *leaf, u8 *f
 /* Returns false if it gave up, with equal keys still in their order. */
 static bool sort_by_bins(struct trie *t, const struct trie_leaf *leaf, u64 min, u64 max)
 {
-	/* The bounds are often a power of two apart, so the largest key may get one bin more. */
-	unsigned int shift = fls64((max - min - (max > min)) >> ilog2(BINS));
-	unsigned int words = ((max - min) >> shift) / 8 + 1, patience = PATIENCE, w;
 	u16 *shared = (u16 *)(t->order + TRIE_SLOTS), *end;
+	unsigned int patience = PATIENCE, w;
 	u8 *order = t->order;
 	struct bins bins;
 	u64 sum = 0;
 
 	memset(bins.words, 0, sizeof(bins.words));
 	bins.min = min;
-	bins.shift = shift;
+	bins.scale = div64_u64(U64_MAX, (max - min) ?: 1);
 	end = count_all(&bins, leaf, shared);
 
 	/* The product holds the running sums of eight bins. */
-	for (w = 1; w <= words; w++) {
+#pragma GCC unroll 4
+	for (w = 1; w <= BINS / 8; w++) {
 		u64 sums = bins.words[w] * 0x0101010101010101ULL;
 
-		bins.words[w] = sums - bins.words[w] + sum * 0x0101010101010101ULL;
+		bins.words[w] = (sums << 8) + sum * 0x0101010101010101ULL;
 		sum += sums >> 56;
 	}
 	place_all(&bins, leaf, order);
 
-	for (; shared < end && patience; shared++) {
-		unsigned int first = *bin(&bins, *shared - 1L), last = *bin(&bins, *shared);
+	t->e.moves += 2 * t->sorted + 2 * (end - shared);
+	for (; shared < end; shared++) {
+		u8 *first = order + *bin(&bins, *shared - 1L), *last = order + *bin(&bins, *shared);
+		unsigned long a = first[0], b = first[1];
+		unsigned long swapped = key_at(leaf, b) < key_at(leaf, a);
 
-		patience = sort_bin(leaf, order + first, order + last, patience);
-		t->e.moves += last - first;
+		/* Mostly that is all, and it takes no branch. */
+		first[swapped] = a;
+		first[!swapped] = b;
+		if (likely(last == first + 2))
+			continue;
+		t->e.moves += last - first - 2;
+		patience = sort_rest(leaf, first, last, patience);
+		if (!patience)
+			break;
 	}
-	t->e.moves += 2 * t->sorted + PATIENCE - patience;
+	t->e.moves += PATIENCE - patience;
 	return patience;
 }
 
