@@ -178,18 +178,19 @@ static const char *check_far(struct census *c)
 	for (depth = 0; depth < far->depth; depth++) {
 		const struct far_level *level = &far->level[depth];
 
-		if (level->deals <= depth ||
-		    level->deals + DIV_ROUND_UP(level->shift, FAR_BITS) > FAR_LEVELS)
-			return "items could be dealt out too often";
-		for (i = level->next; i < FAR_WAYS; i++) {
+		if (level->first < (depth ? level[-1].end_table * FAR_WAYS : 0) ||
+		    level->end_table + DIV_ROUND_UP(level->shift, FAR_BITS) > FAR_TABLES)
+			return "the tables could run out";
+		for (i = level->next; level->first + i < level->end_table * FAR_WAYS; i++) {
 			u64 base = level->base + ((u64)i << level->shift);
 
-			if (!check_bucket(c, level->tail[i], max(base, level->floor),
+			if (!check_bucket(c, *far_tail(far, level->first + i),
+					  max(base, level->floor),
 					  base + min(BIT_ULL(level->shift) - 1, last - base)))
 				return "a key is in the wrong bucket";
 		}
 		last = level->floor;
-		c->blocks += 2;
+		c->blocks += 2 * (level->end_table - level->first / FAR_WAYS);
 	}
 	if (last != t->boundary || last - t->far_above > !far->depth)
 		return "the levels do not end at the boundary";

@@ -2,7 +2,7 @@
 /*
  * Far items become leaves in steps, ahead of need.
  *
- * An item is dealt out at most FAR_LEVELS times, copied once, and pays its share of
+ * An item is dealt out at most FAR_TABLES times, copied once, and pays its share of
  * linking a leaf: under 17 moves in all. So FAR_RUSH_MOVES with each pop finish all
  * the work that there can be within a 128th as many pops as there are far items. The
  * near items never fall that low: the fewer they are, the faster the steps come.
@@ -29,19 +29,18 @@ static_assert(sizeof(struct far_page) <= sizeof(struct pq_item));
 #define FAR_MARGIN	512
 
 /* A level has just enough buckets that each gets so many pages, which fit in a leaf. */
-#define FAR_FILL_PAGES	6
+#define FAR_FILL_PAGES	7
 
-/* A bucket's "before" is the page before its last, plus how many pages it has, up to this. */
-#define FAR_MAX_COUNT	(TRIE_BLOCK - 1)
+/* Wider levels would save more deals, and append to more lines than the cache keeps. */
+#define FAR_MOST_BITS	8U
 
-static noinline void add_page(struct trie *t, struct pq_item **tail, unsigned long *before)
+static noinline void add_page(struct trie *t, struct pq_item **tail, u32 *pages)
 {
 	struct far_page *page = pq_pool_get(&t->e.pool);
-	unsigned long count = *tail ? *before % TRIE_BLOCK : 0;
 
 	page->prev = *tail ? far_page_of(*tail) : NULL;
-	page->ahead = *tail ? (struct far_page *)(*before - count) : NULL;
-	*before = (unsigned long)page->prev + min(count + 1, FAR_MAX_COUNT);
+	page->ahead = *tail ? page->prev->prev : NULL;
+	*pages = *tail ? *pages + 1 : 1;
 	*tail = far_first(page);
 	prefetchw(t->e.pool.free);
 }
@@ -59,15 +58,15 @@ static void append_overflow(struct trie *t, struct pq_item item)
 	struct trie_far *far = t->far;
 
 	if (trie_block_is_full(far->overflow))
-		add_page(t, &far->overflow, &far->overflow_before);
+		add_page(t, &far->overflow, &far->overflow_pages);
 	append(&far->overflow, item);
 	far->largest = max(far->largest, item.key);
 }
 
-static noinline void insert_slowly(struct trie *t, struct pq_item **tail, unsigned long *before,
-				   struct pq_item item)
+static noinline void insert_slowly(struct trie *t, struct pq_item item, struct pq_item **tail,
+				   u32 *pages)
 {
-	add_page(t, tail, before);
+	add_page(t, tail, pages);
 	append(tail, item);
 	pq_trie_far_step(t, 1);
 }
@@ -75,28 +74,27 @@ static noinline void insert_slowly(struct trie *t, struct pq_item **tail, unsign
 /* @key is above t->far_above. */
 void pq_trie_far_insert(struct trie *t, u64 key, u64 value)
 {
+	struct pq_item item = { key, value }, **tail;
 	struct trie_far *far = t->far;
-	struct pq_item **tail = &far->overflow;
-	unsigned long *before = &far->overflow_before;
+	const struct far_level *level;
+	unsigned long i;
 
 	t->nr_far++;
 	t->e.moves++;
 	if (key > far->top || !far->depth) {
 		far->largest = max(far->largest, key);
-	} else {
-		const struct far_level *level = far->level;
-		unsigned long i;
-
-		while (key <= level->floor)
-			level++;
-		i = (key - level->base) >> level->shift;
-		tail = &level->tail[i];
-		before = &level->before[i];
+		if (unlikely(trie_block_is_full(far->overflow)))
+			return insert_slowly(t, item, &far->overflow, &far->overflow_pages);
+		return append(&far->overflow, item);
 	}
+
+	for (level = far->level; key <= level->floor;)
+		level++;
+	i = level->first + ((key - level->base) >> level->shift);
+	tail = far_tail(far, i);
 	if (unlikely(trie_block_is_full(*tail)))
-		insert_slowly(t, tail, before, (struct pq_item){ key, value });
-	else
-		append(tail, (struct pq_item){ key, value });
+		return insert_slowly(t, item, tail, far_pages(far, i));
+	append(tail, item);
 }
 
 static void set_boundary(struct trie *t, u64 key)
@@ -112,25 +110,42 @@ static void set_boundary(struct trie *t, u64 key)
 		far->top = key;
 }
 
-/* Makes a level for the source, whose keys lie from @base to @last. */
-static void add_level(struct trie *t, u64 base, u64 last, unsigned int pages, unsigned int deals)
+/* The table after those that a level takes from @table on, for a digit of @bits. */
+static unsigned int end_table(unsigned int table, unsigned int bits)
 {
+	return table + DIV_ROUND_UP(BIT(bits), FAR_WAYS);
+}
+
+/* The digit for @pages of keys that differ by up to @range. FAR_BITS always fits the tables. */
+static unsigned int choose_bits(u64 range, u32 pages, unsigned int table)
+{
+	/* The first level lives long, and its buckets grow. */
+	unsigned int bits = table ? fls((pages - 1) / FAR_FILL_PAGES) : FAR_MOST_BITS;
+
+	bits = min(bits, FAR_MOST_BITS);
+	while (end_table(table, bits) + DIV_ROUND_UP(fls64(range >> bits), FAR_BITS) > FAR_TABLES)
+		bits += bits < FAR_BITS ? 1 : -1;
+	return bits;
+}
+
+/* Makes a level, from @table on, for the source, whose keys lie from @base to @last. */
+static void add_level(struct trie *t, u64 base, u64 last, u32 pages, unsigned int table)
+{
+	unsigned int bits = choose_bits(last - base, pages, table);
 	struct trie_far *far = t->far;
 	struct far_level *level = &far->level[far->depth];
-	unsigned int bits = min(FAR_BITS, fls((pages - 1) / FAR_FILL_PAGES));
 
-	/* The first level lives long, and its buckets grow. */
-	if (!deals++ || deals + DIV_ROUND_UP(fls64((last - base) >> bits), FAR_BITS) > FAR_LEVELS)
-		bits = FAR_BITS;
 	*level = (struct far_level){
 		.floor = t->boundary,
 		.base = base,
-		.tail = pq_pool_get(&t->e.pool),
-		.before = pq_pool_get(&t->e.pool),
+		.first = table * FAR_WAYS,
+		.end_table = end_table(table, bits),
 		.shift = fls64((last - base) >> bits),
-		.deals = deals,
 	};
-	memset(level->tail, 0, FAR_WAYS * sizeof(*level->tail));
+	for (; table < level->end_table; table++) {
+		far->tails[table] = memset(pq_pool_get(&t->e.pool), 0, FAR_WAYS * sizeof(void *));
+		far->pages[table] = pq_pool_get(&t->e.pool);
+	}
 	if (far->depth)
 		level[-1].floor = last;
 	else
@@ -143,9 +158,12 @@ static void add_level(struct trie *t, u64 base, u64 last, unsigned int pages, un
 static void drop_level(struct trie *t)
 {
 	struct far_level *level = &t->far->level[--t->far->depth];
+	unsigned int table;
 
-	pq_pool_put(&t->e.pool, level->tail);
-	pq_pool_put(&t->e.pool, level->before);
+	for (table = level->first / FAR_WAYS; table < level->end_table; table++) {
+		pq_pool_put(&t->e.pool, t->far->tails[table]);
+		pq_pool_put(&t->e.pool, t->far->pages[table]);
+	}
 }
 
 static void drop_source_page(struct trie *t)
@@ -161,7 +179,7 @@ static void deal_page(struct trie *t)
 {
 	const struct far_level *level = &t->far->level[t->far->depth - 1];
 	const struct pq_item *end = t->far->source, *it = far_first(far_page_of(end));
-	struct pq_item **tails = level->tail;
+	struct pq_item ***tables = &t->far->tails[level->first / FAR_WAYS];
 	unsigned int shift = level->shift;
 	u64 base = level->base;
 
@@ -169,10 +187,11 @@ static void deal_page(struct trie *t)
 	t->e.moves += end - it;
 	for (; it < end; it++) {
 		unsigned long i = (it->key - base) >> shift;
+		struct pq_item **tail = &tables[i / FAR_WAYS][i % FAR_WAYS];
 
-		if (unlikely(trie_block_is_full(tails[i])))
-			add_page(t, &tails[i], &level->before[i]);
-		append(&tails[i], *it);
+		if (unlikely(trie_block_is_full(*tail)))
+			add_page(t, tail, far_pages(t->far, level->first + i));
+		append(tail, *it);
 	}
 	drop_source_page(t);
 }
@@ -226,8 +245,8 @@ static void take_bucket(struct trie *t)
 {
 	struct trie_far *far = t->far;
 	u64 base = t->boundary, last = far->largest;
-	unsigned int pages = far->overflow_before % TRIE_BLOCK;
-	unsigned int deals = 0;
+	u32 pages = far->overflow_pages;
+	unsigned int table = 0;
 
 	t->e.moves++;
 	if (far->depth) {
@@ -235,15 +254,15 @@ static void take_bucket(struct trie *t)
 		u64 end = far->depth > 1 ? level[-1].floor : far->top;
 		unsigned int i = level->next, final = (end - level->base) >> level->shift;
 
-		while (i < final && !level->tail[i])
+		while (i < final && !*far_tail(far, level->first + i))
 			i++;
 		base = level->base + ((u64)i << level->shift);
 		last = i < final ? base + BIT_ULL(level->shift) - 1 : end;
 		if (i)
 			set_boundary(t, base - 1);
-		far->source = level->tail[i];
-		pages = far->source ? level->before[i] % TRIE_BLOCK : 0;
-		deals = level->deals;
+		far->source = *far_tail(far, level->first + i);
+		pages = far->source ? *far_pages(far, level->first + i) : 0;
+		table = level->end_table;
 		level->next = i + 1;
 		if (i == final)
 			drop_level(t);
@@ -254,7 +273,7 @@ static void take_bucket(struct trie *t)
 
 	far->ties = base == last;
 	if (pages > TRIE_PAGES && !far->ties)
-		return add_level(t, base, last, pages, deals);
+		return add_level(t, base, last, pages, table);
 	if (pages && pages <= TRIE_PAGES)
 		source_to_leaf(t, pages);
 	set_boundary(t, last);
@@ -339,12 +358,13 @@ static void destroy_bucket(struct trie *t, struct pq_item *tail, pq_item_fn fn, 
 void pq_trie_far_destroy(struct trie *t, pq_item_fn fn, void *data)
 {
 	struct trie_far *far = t->far;
-	unsigned int depth, i;
+	const struct far_level *level;
+	unsigned int i;
 
 	destroy_bucket(t, far->source, fn, data);
 	destroy_bucket(t, far->overflow, fn, data);
-	for (depth = 0; depth < far->depth; depth++)
-		for (i = far->level[depth].next; i < FAR_WAYS; i++)
-			destroy_bucket(t, far->level[depth].tail[i], fn, data);
+	for (level = far->level; level < far->level + far->depth; level++)
+		for (i = level->first + level->next; i < level->end_table * FAR_WAYS; i++)
+			destroy_bucket(t, *far_tail(far, i), fn, data);
 	drop_far(t);
 }

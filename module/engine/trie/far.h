@@ -16,8 +16,10 @@
  *  - A key above a level's floor, and not above the floor before, is in that level,
  *    or in the source while that is dealt out to it.
  *
- * Time
- *  - A level's deals, and the digits that are left in its buckets, are at most FAR_LEVELS.
+ * Time and memory
+ *  - Levels keep their buckets in FAR_TABLES tables of FAR_WAYS. Each takes the next
+ *    table or tables after those of the level that it came from, and leaves one for
+ *    every FAR_BITS that remain of the key. So no item is dealt out more often.
  *  - The work left is less than the pops before the boundary can do. See far.c.
  */
 #ifndef _PQ_ENGINE_TRIE_FAR_H
@@ -27,7 +29,7 @@
 
 #define FAR_BITS	6
 #define FAR_WAYS	((unsigned int)BIT(FAR_BITS))
-#define FAR_LEVELS	DIV_ROUND_UP(64, FAR_BITS)
+#define FAR_TABLES	DIV_ROUND_UP(64, FAR_BITS)
 
 /* The sizes at which the far part starts and ends. Below them its spare blocks cost too much. */
 #ifndef FAR_START
@@ -35,8 +37,8 @@
 #define FAR_STOP	6144
 #endif
 
-/* Each level's tables and unfilled pages, and the same for the overflow and the source. */
-#define FAR_SPARE_BLOCKS (FAR_LEVELS * (2 + FAR_WAYS) + 6)
+/* The tables and their unfilled pages, and the same for the overflow and the source. */
+#define FAR_SPARE_BLOCKS (FAR_TABLES * (2 + FAR_WAYS) + 6)
 
 /**
  * struct far_page - the first slot of a page in a bucket
@@ -51,18 +53,16 @@ struct far_page {
  * struct far_level - buckets for one digit
  * @floor: Keys up to this belong nearer.
  * @base: The first key of bucket 0.
- * @tail: A block: where each bucket's next entry goes, or %NULL if it is empty.
- * @before: A block: each bucket's last page but one, plus a count of its pages.
- * @shift: Bits of the key within a bucket.
+ * @first: The number of its bucket 0, among those of all tables.
  * @next: The first bucket that has not been taken.
- * @deals: How often an item here can have been dealt out.
+ * @end_table: The table after its last.
+ * @shift: Bits of the key within a bucket.
  */
 struct far_level {
 	u64 floor;
 	u64 base;
-	struct pq_item **tail;
-	unsigned long *before;
-	u8 shift, next, deals;
+	u16 first, next;
+	u8 end_table, shift;
 };
 
 /**
@@ -70,22 +70,36 @@ struct far_level {
  * @top: Larger keys go to the overflow.
  * @largest: No key in the overflow is above it.
  * @overflow: A bucket's tail.
- * @overflow_before: That bucket's before.
+ * @overflow_pages: How many pages it has.
  * @source: If set, the tail of a bucket that is on its way nearer.
  * @depth: How many of @level are in use.
  * @ties: The source has only one key, and is copied to leaves.
  * @level: The farthest first.
+ * @tails: For each table in use, a block: where a bucket's next entry goes, or %NULL.
+ * @pages: Another: how many pages a bucket has, unless it is empty.
  */
 struct trie_far {
 	u64 top;
 	u64 largest;
 	struct pq_item *overflow;
-	unsigned long overflow_before;
+	u32 overflow_pages;
 	struct pq_item *source;
 	u8 depth;
 	bool ties;
-	struct far_level level[FAR_LEVELS];
+	struct far_level level[FAR_TABLES];
+	struct pq_item **tails[FAR_TABLES];
+	u32 *pages[FAR_TABLES];
 };
+
+static inline struct pq_item **far_tail(const struct trie_far *far, unsigned long bucket)
+{
+	return &far->tails[bucket / FAR_WAYS][bucket % FAR_WAYS];
+}
+
+static inline u32 *far_pages(const struct trie_far *far, unsigned long bucket)
+{
+	return &far->pages[bucket / FAR_WAYS][bucket % FAR_WAYS];
+}
 
 static inline struct far_page *far_page_of(const struct pq_item *tail)
 {
