@@ -49,20 +49,20 @@ static const char *check_batch(struct census *c)
 	return NULL;
 }
 
-static unsigned int floor_of(const struct trie *t, const struct trie_leaf *leaf)
+static unsigned int floor_of(const struct trie_leaf *leaf)
 {
-	return trie_nr_live(leaf) - (t->e.nodes ? leaf->max_holes - leaf->nr_holes : 0);
+	return min_t(unsigned int, trie_nr_live(leaf), leaf->floor);
 }
 
 static const char *check_fill(const struct trie *t, const struct trie_leaf *leaf)
 {
 	struct trie_fill fill = t->e.nodes ? TRIE_FILL_LOOSE : TRIE_FILL_ITEMS;
 
-	if (t->e.nodes ? leaf->nr_holes > leaf->max_holes : leaf->nr_holes >= trie_pages(leaf))
+	if (!t->e.nodes && leaf->nr_holes >= trie_pages(leaf))
 		return "a leaf has too many holes";
-	if (floor_of(t, leaf) < trie_least_live(fill, trie_pages(leaf)))
+	if (floor_of(leaf) < trie_least_live(fill, trie_pages(leaf)))
 		return "a leaf is too empty for its pages";
-	if (leaf->prev->prev && floor_of(t, leaf->prev) + floor_of(t, leaf) < trie_least_pair(fill))
+	if (leaf->prev->prev && floor_of(leaf->prev) + floor_of(leaf) < trie_least_pair(fill))
 		return "short leaves were not joined";
 	return NULL;
 }

@@ -96,7 +96,8 @@ struct trie_branch {
  * @tail: Where the next entry goes, unless that is the end of a page.
  * @end: The slot of @tail.
  * @nr_holes: How many bits of @holes are set, the header's aside.
- * @max_holes: With more, pq_trie_tidy() is due.
+ * @floor: A deletion that leaves fewer entries calls pq_trie_tidy(). It may be above
+ *	how many there are, and then counts as that.
  * @holes: For each page, a bit for each slot below @end that has no entry.
  * @low: No key here is smaller. Meaningless in the first leaf.
  * @page: The first starts with this struct.
@@ -106,7 +107,7 @@ struct trie_branch {
 struct trie_leaf {
 	struct trie_child child;
 	struct pq_item *tail;
-	u16 end, nr_holes, max_holes;
+	u16 end, nr_holes, floor;
 	u32 holes[TRIE_PAGES];
 	u64 low;
 	struct pq_item *page[TRIE_PAGES];

@@ -20,7 +20,7 @@ void pq_trie_clear_leaf(struct trie_leaf *leaf)
 	leaf->tail = leaf->page[0] + TRIE_HEADER;
 	leaf->end = TRIE_HEADER;
 	leaf->nr_holes = 0;
-	leaf->max_holes = 0;
+	leaf->floor = TRIE_SLOTS;
 	memset(leaf->holes, 0, sizeof(leaf->holes));
 	leaf->holes[0] = BIT(TRIE_HEADER) - 1;
 }
@@ -42,6 +42,7 @@ void pq_trie_add_leaf(struct trie *t, u64 low)
 
 	pq_trie_clear_leaf(leaf);
 	leaf->low = low;
+	t->last->floor = TRIE_SLOTS;
 	pq_trie_link(t, t->last, leaf);
 }
 
@@ -151,39 +152,44 @@ static void join_next(struct trie *t, struct trie_leaf *leaf)
 		pq_trie_copy_entries(t, leaf, next->page[p], trie_live(next, p));
 	pq_trie_free_leaf(t, next);
 	/* The pair on the other side may be short too: the next deletion looks. */
-	leaf->max_holes = 0;
+	leaf->floor = TRIE_SLOTS;
+}
+
+static __always_inline void raise_floor(struct trie_leaf *leaf, int floor)
+{
+	leaf->floor = max_t(int, leaf->floor, floor);
 }
 
 /* Joins @leaf and the next if the invariants ask for it, and returns whether it did. */
 static bool join_if_short(struct trie *t, struct trie_leaf *leaf)
 {
-	if (!leaf || !leaf->prev || !leaf->next ||
-	    trie_nr_live(leaf) + trie_nr_live(leaf->next) >= trie_fill(t).join)
+	struct trie_fill fill = trie_fill(t);
+
+	if (!leaf || !leaf->prev || !leaf->next)
 		return false;
-	join_next(t, leaf);
-	return true;
-}
-
-/* Lets @leaf lose up to @most entries unseen, as far as its pages allow. */
-static void allow_holes(struct trie *t, struct trie_leaf *leaf, unsigned int most)
-{
-	unsigned int live = trie_nr_live(leaf);
-
-	if (live < trie_least_live(trie_fill(t), trie_pages(leaf)))
-		close_holes(t, leaf);
-	leaf->max_holes = leaf->nr_holes +
-			  min(most, live - trie_least_live(trie_fill(t), trie_pages(leaf)));
+	if (trie_nr_live(leaf) + trie_nr_live(leaf->next) < fill.join) {
+		join_next(t, leaf);
+		return true;
+	}
+	raise_floor(leaf, trie_nr_live(leaf) - fill.unseen);
+	raise_floor(leaf->next, trie_nr_live(leaf->next) - fill.unseen);
+	return false;
 }
 
 /* Restores the invariants on memory after a deletion. May free @leaf. */
 void pq_trie_tidy(struct trie *t, struct trie_leaf *leaf)
 {
+	leaf->floor = 0;
 	if (!leaf->prev)
-		leaf->max_holes = TRIE_SLOTS;
-	else if (!trie_nr_live(leaf))
-		pq_trie_free_leaf(t, leaf);
-	else if (!join_if_short(t, leaf->prev) && !join_if_short(t, leaf))
-		allow_holes(t, leaf, trie_fill(t).unseen);
+		return;
+	if (!trie_nr_live(leaf))
+		return pq_trie_free_leaf(t, leaf);
+	if (join_if_short(t, leaf->prev) || join_if_short(t, leaf))
+		return;
+	if (trie_nr_live(leaf) < trie_least_live(trie_fill(t), trie_pages(leaf)))
+		close_holes(t, leaf);
+	else
+		raise_floor(leaf, trie_least_live(trie_fill(t), trie_pages(leaf)));
 }
 
 /* Sets @upper to the entries from @key on, and returns how many they are. */
@@ -344,8 +350,8 @@ bool pq_trie_insert_slowly(struct trie *t, struct trie_leaf *leaf, u64 key, u64 
 	leaf->tail = pq_pool_get(&t->e.pool);
 	leaf->page[leaf->end / TRIE_PAGE] = leaf->tail;
 	trie_append(leaf, key, value, t->e.nodes);
-	if (leaf->max_holes && leaf->prev)
-		allow_holes(t, leaf, leaf->max_holes - leaf->nr_holes);
+	if (t->e.nodes && leaf->prev)
+		raise_floor(leaf, trie_least_live(trie_fill(t), trie_pages(leaf)));
 	return rewritten;
 }
 

@@ -159,7 +159,7 @@ static __always_inline void remove_node(struct trie *t, struct pq_node *node)
 	if (unlikely(!leaf))
 		return remove_from_batch(t, node);
 	trie_make_hole(leaf, trie_slot_of(node));
-	if (unlikely(leaf->nr_holes > leaf->max_holes))
+	if (unlikely(trie_nr_live(leaf) < leaf->floor))
 		pq_trie_tidy(t, leaf);
 }
 
