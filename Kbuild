@@ -13,8 +13,8 @@ pqmod-y += $(addprefix module/engine/merge/,avx2.o merge.o pair.o sort.o)
 pqmod-y += $(addprefix module/engine/parheap/,parheap.o pipe.o runs.o scratch.o tree.o)
 pqmod-y += $(addprefix module/engine/seqheap/,bounds.o groups.o items.o nodes.o run.o \
 	seqheap.o tree.o)
-pqmod-y += $(addprefix module/engine/trie/,batch.o far.o front.o index.o leaf.o sort.o \
-	trie.o)
+pqmod-y += $(addprefix module/engine/trie/,batch.o far.o front.o guide.o index.o leaf.o \
+	sort.o trie.o)
 pqmod-y += $(addprefix module/queue/,buffer.o change.o handle.o insert.o lock.o memory.o \
 	pop.o queue.o snapshot.o stats.o)
 pqmod-y += $(addprefix module/timer/,cancel.o expire.o order.o percpu.o queue.o start.o)

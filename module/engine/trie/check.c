@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Checks the invariants that internal.h and far.h list. It changes nothing. */
+/* Checks the invariants that internal.h, guide.h and far.h list. It changes nothing. */
 #include <linux/minmax.h>
 
 #include "far.h"
+#include "guide.h"
 
 struct census {
 	struct trie *t;
 	const struct trie_leaf *leaf;	/* the last one seen */
-	size_t entries, blocks;
+	size_t entries, blocks, guide_blocks;
 };
 
 static const char *check_front(struct census *c)
@@ -56,7 +57,7 @@ static unsigned int floor_of(const struct trie_leaf *leaf)
 
 static const char *check_fill(const struct trie *t, const struct trie_leaf *leaf)
 {
-	struct trie_fill fill = t->e.nodes ? TRIE_FILL_LOOSE : TRIE_FILL_ITEMS;
+	struct trie_fill fill = t->e.nodes || t->wide ? trie_loose_fill(t) : trie_tight_fill(t);
 
 	if (!t->e.nodes && leaf->nr_holes >= trie_pages(leaf))
 		return "a leaf has too many holes";
@@ -127,6 +128,40 @@ static const char *check_child(struct census *c, struct trie_child *child, unsig
 			return "a branch has no end mark";
 	c->blocks++;
 	return NULL;
+}
+
+static const char *check_guide(struct census *c)
+{
+	const struct trie *t = c->t;
+	unsigned int pointers = 0, place, i;
+	const struct trie_leaf *leaf;
+
+	if (!t->guide)
+		return NULL;
+	if (t->batch_end || !t->root || t->guide_mask >= trie_guide_places(t->e.room))
+		return "the guide was not freed";
+	for (place = 0; place <= t->guide_mask; place++) {
+		struct trie_leaf **block = t->guide[place / GUIDE_BLOCK];
+
+		pointers += block && block[place % GUIDE_BLOCK];
+		c->guide_blocks += block && !(place % GUIDE_BLOCK);
+	}
+	c->guide_blocks++;
+
+	for (leaf = t->first; leaf; leaf = leaf->next) {
+		u64 end = leaf->next ? leaf->next->low : U64_MAX;
+
+		for (i = 0; leaf->cells && i <= leaf->cells; i++) {
+			struct trie_leaf **at = trie_guide_at(t, leaf->low, i);
+
+			if (!at || *at != leaf)
+				continue;
+			if (end < leaf->low || (end - leaf->low) >> t->guide_shift < leaf->cells)
+				return "the guide would lead past a leaf's end";
+			pointers--;
+		}
+	}
+	return pointers ? "the guide points to a leaf that does not know of it" : NULL;
 }
 
 static const char *check_leaves(struct census *c)
@@ -207,9 +242,10 @@ static const char *check_far(struct census *c)
 const char *pq_trie_check(struct pq_engine *e)
 {
 	struct census c = { .t = to_trie(e) };
-	const char *fault = check_front(&c) ?: check_batch(&c) ?: check_leaves(&c) ?: check_far(&c);
+	const char *fault = check_front(&c) ?: check_batch(&c) ?: check_leaves(&c);
 	struct pq_block *block;
 
+	fault = fault ?: check_guide(&c) ?: check_far(&c);
 	if (fault)
 		return fault;
 	if (c.entries != e->size)
@@ -218,5 +254,5 @@ const char *pq_trie_check(struct pq_engine *e)
 		return "more blocks are in use than the bound allows";
 	for (block = e->pool.free; block; block = block->next)
 		c.blocks++;
-	return c.blocks == e->pool.held ? NULL : "a block is lost";
+	return c.blocks + c.guide_blocks == e->pool.held ? NULL : "a block is lost";
 }

@@ -218,14 +218,16 @@ static void source_to_leaf(struct trie *t, unsigned int pages)
 	unsigned int count = end - TRIE_HEADER - (pages - 1), p;
 	struct trie_leaf *leaf;
 
-	if (trie_nr_live(t->last) + count < TRIE_FILL_ITEMS.join) {
+	if (trie_nr_live(t->last) + count < trie_tight_fill(t).join) {
 		while (t->far->source)
 			copy_source_page(t);
 		return;
 	}
 
-	for (p = pages; p--; it = it->prev)
+	for (p = pages; p--; it = it->prev) {
+		prefetch(it->ahead);
 		page[p] = (struct pq_item *)it;
+	}
 	leaf = (struct trie_leaf *)page[0];
 	pq_trie_clear_leaf(leaf);
 	for (p = 1; p < pages; p++) {

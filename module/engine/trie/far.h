@@ -32,10 +32,8 @@
 #define FAR_TABLES	DIV_ROUND_UP(64, FAR_BITS)
 
 /* The sizes at which the far part starts and ends. Below them its spare blocks cost too much. */
-#ifndef FAR_START
-#define FAR_START	12288
-#define FAR_STOP	6144
-#endif
+#define FAR_START	TRIE_BATCH_ITEMS
+#define FAR_STOP	(FAR_START / 2)
 
 /* The tables and their unfilled pages, and the same for the overflow and the source. */
 #define FAR_SPARE_BLOCKS (FAR_TABLES * (2 + FAR_WAYS) + 6)

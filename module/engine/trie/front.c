@@ -14,7 +14,7 @@
 /* Free places that a refill leaves, for inserts. More would mean more refills. */
 #define SLACK	6
 
-/* A smaller queue stays in the cache, where prefetching only costs time. */
+/* Fewer near entries stay in the cache, where prefetching only costs time. */
 #define PREFETCH_SIZE	8192
 
 static void mark_end(struct trie *t, struct pq_item *end)
@@ -151,7 +151,7 @@ static void take_some(struct trie *t)
 		take_sorted(t, room, true);
 	else
 		take_sorted(t, room, false);
-	if (t->e.size > PREFETCH_SIZE)
+	if (t->e.size - t->nr_far > PREFETCH_SIZE)
 		prefetch_next(t, from);
 	if (t->taken < t->sorted) {
 		t->limit = trie_entry(t->first, t->order[t->taken])->key;

@@ -2,7 +2,7 @@
 /* The index: a B-tree over the leaves. Each child passed or shifted counts as a move. */
 #include <linux/build_bug.h>
 
-#include "internal.h"
+#include "guide.h"
 
 static_assert(sizeof(struct trie_branch) <= TRIE_BLOCK);
 static_assert(TRIE_MIN_WAYS >= 2 && 2 * TRIE_MIN_WAYS <= TRIE_WAYS);
@@ -74,6 +74,13 @@ void pq_trie_link(struct trie *t, struct trie_leaf *prev, struct trie_leaf *leaf
 	struct trie_branch *branch, *half;
 	u64 low = leaf->low;
 
+	pq_trie_guide_forget(t, prev);
+	if (!t->batch_end && trie_wants_batch(t)) {
+		pq_trie_guide_free(t);
+		t->batch_end = (struct pq_item *)pq_pool_get(&t->e.pool) + 1;
+	}
+
+	leaf->cells = 0;
 	leaf->prev = prev;
 	leaf->next = prev->next;
 	prev->next = leaf;
@@ -103,8 +110,6 @@ void pq_trie_link(struct trie *t, struct trie_leaf *prev, struct trie_leaf *leaf
 	insert_child(t, branch, 1, low, right);
 	t->root = &branch->child;
 	t->height++;
-	if (trie_wants_batch(t) && !t->batch_end)
-		t->batch_end = (struct pq_item *)pq_pool_get(&t->e.pool) + 1;
 }
 
 /* @branch has lost its first child, whose keys now belong to the leaf before. */
@@ -155,6 +160,7 @@ void pq_trie_unlink(struct trie *t, struct trie_leaf *leaf)
 	struct trie_branch *branch = leaf->child.parent, *parent;
 	unsigned int at = place_of(t, &leaf->child);
 
+	pq_trie_guide_forget(t, leaf);
 	if (leaf->next)
 		leaf->next->prev = leaf->prev;
 	else

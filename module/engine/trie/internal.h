@@ -8,7 +8,7 @@
  *	batch   [97 12 44]         new entries, on their way to the leaves
  *
  *	index   | - | 40 | 95 |    branches, with each child's lowest possible key
- *	          |    |    |
+ *	          |    |    |      guide.h caches what a search of them finds
  *	        leaf - leaf - leaf
  *	          |
  *	        page, page, ...    entries in the order appended, some of them holes
@@ -27,7 +27,7 @@
  * can fall to before a deletion looks at it again.
  *  - The floor is at least 1, and at least trie_least_live() for its pages.
  *  - Two neighbours' floors add up to trie_least_pair() or more.
- *  - Leaves of nodes that were last seen in a small queue keep to TRIE_FILL_LOOSE only.
+ *  - Leaves that were last seen in a small queue keep to trie_loose_fill() only.
  *  - A leaf of items has fewer holes than pages.
  *
  * Documentation/engines/trie.rst derives the bounds from these.
@@ -51,10 +51,17 @@
 #define TRIE_HEADER	9
 #define TRIE_LEAF_MAX	(TRIE_SLOTS - TRIE_HEADER)
 
-/* Up to this size, leaves of nodes may be emptier, which spares them most of the copying. */
-#ifndef TRIE_LOOSE_SIZE
-#define TRIE_LOOSE_SIZE	40000
+/* Tests bring smaller sizes. */
+#ifndef TRIE_LOOSE_ITEMS
+/* Up to these, leaves may be emptier, which spares them most of the copying. */
+#define TRIE_LOOSE_ITEMS	4096
+#define TRIE_LOOSE_NODES	40000
+/* From these on, inserts miss the cache, and a batch does better than the guide. */
+#define TRIE_BATCH_ITEMS	14336
+#define TRIE_BATCH_NODES	49152
 #endif
+/* A smaller queue has no memory to spare for a guide, or for short leaves of items. */
+#define TRIE_MEDIUM	448
 /* A leaf with no more entries never splits. */
 #define TRIE_SPLIT	216
 
@@ -98,8 +105,9 @@ struct trie_branch {
  * @nr_holes: How many bits of @holes are set, the header's aside.
  * @floor: A deletion that leaves fewer entries calls pq_trie_tidy(). It may be above
  *	how many there are, and then counts as that.
+ * @cells: The guide may name it for so many cells from @low on.
  * @holes: For each page, a bit for each slot below @end that has no entry.
- * @low: No key here is smaller. Meaningless in the first leaf.
+ * @low: No key here is smaller. That does not hold in the first leaf.
  * @page: The first starts with this struct.
  * @prev: The leaf with smaller keys, or %NULL.
  * @next: The leaf with larger keys, or %NULL.
@@ -107,7 +115,7 @@ struct trie_branch {
 struct trie_leaf {
 	struct trie_child child;
 	struct pq_item *tail;
-	u16 end, nr_holes, floor;
+	u16 end, nr_holes, floor, cells;
 	u32 holes[TRIE_PAGES];
 	u64 low;
 	struct pq_item *page[TRIE_PAGES];
@@ -192,15 +200,31 @@ struct trie_fill {
 	u16 join, unseen, split, slots;
 };
 
-#define TRIE_FILL_ITEMS	((struct trie_fill){ 208, 0, TRIE_SPLIT, 265 })
-#define TRIE_FILL_NODES	((struct trie_fill){ 208, 16, TRIE_SPLIT, 352 })
-#define TRIE_FILL_LOOSE	((struct trie_fill){ 144, 24, 160, 448 })
+static inline struct trie_fill trie_tight_fill(const struct trie *t)
+{
+	return t->e.nodes ? (struct trie_fill){ 208, 16, TRIE_SPLIT, 352 } :
+			    (struct trie_fill){ 208, 0, TRIE_SPLIT, 265 };
+}
+
+static inline struct trie_fill trie_loose_fill(const struct trie *t)
+{
+	return t->e.nodes ? (struct trie_fill){ 144, 24, 160, 448 } :
+			    (struct trie_fill){ 72, 0, TRIE_SPLIT, 265 };
+}
+
+static inline unsigned int trie_loose_size(const struct trie *t)
+{
+	return t->e.nodes ? TRIE_LOOSE_NODES : TRIE_LOOSE_ITEMS;
+}
+
+static inline bool trie_is_loose(const struct trie *t)
+{
+	return (t->e.nodes || t->wide) && t->e.size <= trie_loose_size(t);
+}
 
 static inline struct trie_fill trie_fill(const struct trie *t)
 {
-	if (!t->e.nodes)
-		return TRIE_FILL_ITEMS;
-	return t->e.size <= TRIE_LOOSE_SIZE ? TRIE_FILL_LOOSE : TRIE_FILL_NODES;
+	return trie_is_loose(t) ? trie_loose_fill(t) : trie_tight_fill(t);
 }
 
 /* What the floors of two neighbours add up to, at least. */
@@ -217,10 +241,14 @@ static inline unsigned int trie_least_live(struct trie_fill fill, unsigned int p
 	return slots > 0 ? DIV_ROUND_UP(slots * 256, fill.slots) : 1;
 }
 
-/* Whether the index is so high that inserts gain by going in batches. */
 static inline bool trie_wants_batch(const struct trie *t)
 {
-	return t->height >= 2;
+	u32 least = t->e.nodes ? TRIE_BATCH_NODES : TRIE_BATCH_ITEMS;
+
+	if (t->far)
+		return t->height >= 2;
+	/* A queue that stays near the limit should not make a new guide again and again. */
+	return t->e.size >= least - (t->batch_end ? least / 8 : 0);
 }
 
 static __always_inline void trie_prefetch_block(const void *block)
@@ -286,13 +314,19 @@ static __always_inline unsigned long trie_count(const u64 *low, unsigned int n, 
  * The last child whose low is at most @key, which is not U64_MAX. Counting, unlike
  * bisecting, has no branch to mispredict, and loads several lines at once.
  */
-static __always_inline struct trie_child *trie_child_for(struct trie_child *parent, u64 key)
+static __always_inline struct trie_child *trie_search(struct trie_child *parent,
+						      unsigned int groups, unsigned int group,
+						      u64 key)
 {
 	const struct trie_branch *branch = to_branch(parent);
-	unsigned long at;
+	unsigned long at = group * trie_count(&branch->low[group], groups - 1, group, key);
 
-	at = TRIE_GROUP * trie_count(&branch->low[TRIE_GROUP], TRIE_GROUPS - 1, TRIE_GROUP, key);
-	return branch->children[at + trie_count(branch->low + 1 + at, TRIE_GROUP - 1, 1, key)];
+	return branch->children[at + trie_count(branch->low + 1 + at, group - 1, 1, key)];
+}
+
+static __always_inline struct trie_child *trie_child_for(struct trie_child *parent, u64 key)
+{
+	return trie_search(parent, TRIE_GROUPS, TRIE_GROUP, key);
 }
 
 /* The leaf for any key. There is one. */

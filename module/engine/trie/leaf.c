@@ -5,7 +5,7 @@
 #include <linux/prefetch.h>
 #include <linux/string.h>
 
-#include "internal.h"
+#include "guide.h"
 
 static_assert(sizeof(struct trie_leaf) <= TRIE_HEADER * sizeof(struct pq_item));
 static_assert(TRIE_PAGE * sizeof(struct pq_item) == TRIE_BLOCK && 2 * TRIE_SLOTS <= TRIE_BLOCK);
@@ -57,6 +57,7 @@ void pq_trie_free_leaf(struct trie *t, struct trie_leaf *leaf)
 	} else {
 		pq_pool_put(&t->e.pool, t->order);
 		pq_trie_free_batch(t);
+		pq_trie_guide_free(t);
 		t->root = NULL;
 		t->first = NULL;
 		t->last = NULL;
@@ -215,6 +216,12 @@ static unsigned int mark_from(struct trie *t, const struct trie_leaf *leaf, u64 
 	return count;
 }
 
+/* The key from @from to @to that ends in the most zeroes, as the guide's cells do. */
+static u64 roundest(u64 from, u64 to)
+{
+	return from < to ? to & -BIT_ULL(fls64(from ^ to) - 1) : from;
+}
+
 /* The slot of the median among some entries from all over @leaf, with ties by slot. */
 static unsigned int sample_median(struct trie *t, const struct trie_leaf *leaf)
 {
@@ -236,7 +243,7 @@ static unsigned int sample_median(struct trie *t, const struct trie_leaf *leaf)
 
 /*
  * Sets @upper to the entries that a split moves, and returns their low. Smooth keys
- * divide evenly in the middle of the leaf's range. For others a sample decides. A
+ * divide evenly near the middle of the leaf's range. For others a sample decides. A
  * bad one costs time but no memory, since short leaves are joined.
  */
 static u64 choose_upper(struct trie *t, const struct trie_leaf *leaf, u32 *upper)
@@ -247,10 +254,16 @@ static u64 choose_upper(struct trie *t, const struct trie_leaf *leaf, u32 *upper
 	const struct pq_item *it;
 
 	if (leaf->next) {
-		key += (leaf->next->low - key) / 2;
+		u64 width = leaf->next->low - key;
+
+		key = roundest(key + width / 8 * 3, key + width / 8 * 5);
 	} else {
+		u64 middle, leeway;
+
 		median = sample_median(t, leaf);
-		key = trie_entry(leaf, median)->key;
+		middle = trie_entry(leaf, median)->key;
+		leeway = (middle - key) / 4;
+		key = roundest(middle - leeway, middle + min(leeway, U64_MAX - middle));
 	}
 	count = mark_from(t, leaf, key, upper);
 	if (count >= live / 5 && count <= live - live / 5)
@@ -275,7 +288,7 @@ static void split(struct trie *t, struct trie_leaf *leaf)
 	u32 upper[TRIE_PAGES];
 	unsigned int p;
 
-	for (p = 0; p < TRIE_PAGES; p++)
+	for (p = 0; t->batch_end && p < trie_pages(leaf); p++)
 		trie_prefetch_block(leaf->page[p]);
 	pq_trie_clear_leaf(next);
 	next->low = choose_upper(t, leaf, upper);
@@ -327,6 +340,14 @@ static bool too_empty_to_grow(struct trie *t, struct trie_leaf *leaf)
 	       trie_nr_live(leaf) + 1 < trie_least_live(trie_fill(t), trie_pages(leaf) + 1);
 }
 
+/* Whether @leaf, which @key is for, should split now that it has few entries to copy. */
+static bool splits_early(const struct trie *t, const struct trie_leaf *leaf, u64 key)
+{
+	return !t->e.nodes && trie_is_loose(t) && leaf->prev && leaf->end > 2 * TRIE_PAGE &&
+	       trie_block_is_full(leaf->tail) &&
+	       (leaf->next ? leaf->next->low : key) - leaf->low > t->wide;
+}
+
 /* Appends to @leaf, whose last page may be full. Returns whether a leaf was rewritten. */
 bool pq_trie_insert_slowly(struct trie *t, struct trie_leaf *leaf, u64 key, u64 value)
 {
@@ -335,6 +356,10 @@ bool pq_trie_insert_slowly(struct trie *t, struct trie_leaf *leaf, u64 key, u64 
 	if (leaf->end == TRIE_SLOTS) {
 		if (leaf->next || !add_last_leaf(t, key))
 			pq_trie_make_room(t, leaf, 1);
+		rewritten = true;
+		leaf = trie_find(t, key);
+	} else if (splits_early(t, leaf, key)) {
+		split(t, leaf);
 		rewritten = true;
 		leaf = trie_find(t, key);
 	} else if (trie_block_is_full(leaf->tail) && too_empty_to_grow(t, leaf)) {

@@ -235,6 +235,9 @@ void pq_trie_sort(struct trie *t)
 		}
 		t->e.moves += t->sorted;
 	}
+	/* Later leaves are taken to get as dense as this one. */
+	if (t->e.size >= TRIE_MEDIUM && t->e.size <= TRIE_LOOSE_ITEMS)
+		t->wide = div_u64(max - min, t->sorted) * TRIE_SPLIT | 1;
 	if (!sort_by_bins(t, leaf, min, max))
 		sort_by_merging(t, leaf);
 }

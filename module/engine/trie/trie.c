@@ -7,11 +7,12 @@
 #include <linux/string.h>
 
 #include "far.h"
+#include "guide.h"
 
 static_assert(sizeof(struct trie) <= 1024);
 
-/* So many children are searched in one round. */
-#define FEW (TRIE_WAYS < 9 ? TRIE_WAYS : 9)
+/* A branch with few children is searched in so many groups of so many. */
+#define FEW (TRIE_GROUP - 1)
 
 /* For an operation that began at @start moves. */
 static noinline void refill(struct trie *t, unsigned long start)
@@ -45,27 +46,29 @@ static __always_inline void insert_in(struct trie *t, struct trie_leaf *leaf, u6
 
 static noinline void insert_anywhere(struct trie *t, u64 key, u64 value)
 {
+	struct trie_leaf *leaf;
+
 	if (unlikely(!t->root))
-		insert_last_in_front(t, value);
-	else
-		insert_in(t, trie_find(t, key), key, value, t->e.nodes);
+		return insert_last_in_front(t, value);
+	leaf = trie_find(t, key);
+	if (t->e.size >= TRIE_MEDIUM && !t->batch_end && !t->far)
+		pq_trie_guide_learn(t, leaf, key);
+	insert_in(t, leaf, key, value, t->e.nodes);
 }
 
-/* A queue that has no batch mostly has one branch, and that is worth a path of its own. */
 static __always_inline void insert_in_leaf(struct trie *t, u64 key, u64 value, bool nodes)
 {
-	const struct trie_branch *root;
-	struct trie_child *child;
+	struct trie_leaf *leaf;
 
-	if (unlikely(t->height != 1 || key == U64_MAX))
-		return insert_anywhere(t, key, value);
+	if (t->height == 1 && to_branch(t->root)->count <= FEW * FEW && likely(key != U64_MAX)) {
+		leaf = to_leaf(trie_search(t->root, FEW, FEW, key));
+	} else {
+		leaf = trie_guide_find(t, key);
+		if (unlikely(!leaf))
+			return insert_anywhere(t, key, value);
+	}
 	t->e.moves += 2;
-	root = to_branch(t->root);
-	if (root->count <= FEW)
-		child = root->children[trie_count(root->low + 1, FEW - 1, 1, key)];
-	else
-		child = trie_child_for(t->root, key);
-	insert_in(t, to_leaf(child), key, value, nodes);
+	insert_in(t, leaf, key, value, nodes);
 }
 
 void pq_trie_insert_item_in_leaf(struct trie *t, u64 key, u64 value)
@@ -198,32 +201,39 @@ static void trie_relink(struct pq_engine *e, struct pq_node *old, struct pq_node
 	old->pos = 0;
 }
 
-/* The most pages, branches and batches for @n entries in leaves other than the first. */
+/* The most pages and branches for @n entries in leaves other than the first. */
 static u32 blocks_for(struct trie_fill fill, u32 n)
 {
 	u32 leaves = 2 * (n / trie_least_pair(fill)) + 1;
 	u32 slots = ((u64)n * fill.slots >> 8) + leaves * (TRIE_HEADER + TRIE_PAGE - 1);
 
-	return slots / TRIE_PAGE + leaves / (TRIE_MIN_WAYS - 1) + 1 + (leaves >= TRIE_WAYS);
+	return slots / TRIE_PAGE + leaves / (TRIE_MIN_WAYS - 1) + 1;
 }
 
 /* Documentation/engines/trie.rst explains the terms. */
 static size_t trie_blocks(const struct pq_engine *e, size_t n)
 {
-	/* The order, the first leaf, two for a leaf being rewritten, and a batch left over. */
-	const u32 fixed = 1 + TRIE_PAGES + 2 + !!to_trie(e)->batch_end;
+	const struct trie *t = to_trie(e);
+	u32 loose = 0, blocks;
 
 	if (n < TRIE_FRONT)
 		return 0;
 	if (n <= TRIE_SPLIT)
 		return 1 + DIV_ROUND_UP(TRIE_HEADER + n, TRIE_PAGE) + 2;
-	if (!e->nodes)
-		return fixed + blocks_for(TRIE_FILL_ITEMS, n) +
-		       (to_trie(e)->far || n >= FAR_START ? FAR_SPARE_BLOCKS : 0);
-	if (n <= TRIE_LOOSE_SIZE)
-		return fixed + blocks_for(TRIE_FILL_LOOSE, n);
-	return fixed + blocks_for(TRIE_FILL_LOOSE, TRIE_LOOSE_SIZE) +
-	       blocks_for(TRIE_FILL_NODES, n - TRIE_LOOSE_SIZE);
+
+	/* The order, the first leaf, and two for a leaf being rewritten. */
+	blocks = 1 + TRIE_PAGES + 2;
+	/* The batch or the guide. */
+	blocks += (t->batch_end || n >= TRIE_MEDIUM) + trie_guide_places(n) / GUIDE_BLOCK;
+	if (e->nodes || t->wide || n >= TRIE_MEDIUM) {
+		loose = min_t(size_t, n, trie_loose_size(t));
+		blocks += blocks_for(trie_loose_fill(t), loose);
+	}
+	if (n > loose)
+		blocks += blocks_for(trie_tight_fill(t), n - loose);
+	if (!e->nodes && (t->far || n >= FAR_START))
+		blocks += FAR_SPARE_BLOCKS;
+	return blocks;
 }
 
 /* Takes the shape that trie_blocks() counts on, once the room has fallen that far. */
@@ -231,6 +241,10 @@ static void trie_shrink(struct pq_engine *e)
 {
 	struct trie *t = to_trie(e);
 
+	if (t->guide_mask >= trie_guide_places(e->room))
+		pq_trie_guide_free(t);
+	if (e->room <= TRIE_SPLIT)
+		t->wide = 0;
 	if (t->first && e->room <= TRIE_SPLIT)
 		pq_trie_join_all(t);
 	if (t->first && e->room < TRIE_FRONT)

@@ -30,15 +30,21 @@
  * @boundary: Parts the near keys from the far. %U64_MAX if there is no far part.
  * @far: A block, or %NULL. See far.h.
  * @batch_end: Past the last entry of the batch, or %NULL if there is no batch.
+ * @guide: %NULL, or a block of pointers to blocks of places. See guide.h.
  * @root: %NULL while there is no leaf, and so no block in use.
  * @first: The leaf with the smallest keys.
  * @last: The leaf with the largest.
  * @order: A block, while there is a leaf: the first leaf's slots, by key.
+ * @wide: If not zero, leaves of items may be short, and one with a larger range of
+ *	keys is likely to overflow before it comes first.
  * @nr_far: Items in the far part.
  * @height: Branches on the way from @root to a leaf.
  * @sorted_end: If not zero, the first leaf was sorted when this was its end.
  * @sorted: How many slots @order has.
  * @taken: How many of those have been passed. They are not yet marked as holes.
+ * @guide_mask: One less than the guide's places.
+ * @guide_misses: How often it has missed since it was last fitted to the leaves.
+ * @guide_shift: Bits of the key within one of its cells.
  * @front: Holds the front, which grows downwards.
  */
 struct trie {
@@ -47,11 +53,14 @@ struct trie {
 	u64 limit, far_above, boundary;
 	struct trie_far *far;
 	struct pq_item *batch_end;
+	struct trie_leaf ***guide;
 	struct trie_child *root;
 	struct trie_leaf *first, *last;
 	u8 *order;
+	u64 wide;
 	unsigned int nr_far, height;
-	unsigned int sorted_end, sorted, taken;
+	u16 sorted_end, sorted, taken;
+	u16 guide_mask, guide_misses, guide_shift;
 	struct pq_item front[TRIE_FRONT + 1];
 };
 

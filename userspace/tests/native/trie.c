@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The trie as it is released. */
+#include "engine/trie/guide.h"
 #include "trie/cases.h"
 
 TEST(bound_meets_the_contract)
@@ -19,6 +20,66 @@ TEST(bound_meets_the_contract)
 				 n / TRIE_BLOCK * (nodes ? 31 : 24));
 		pq_engine_destroy(e, NULL, NULL);
 	}
+}
+
+/* Of a thousand random keys below 2^@bits, for how many the guide knows the leaf. */
+static unsigned int guided(struct subject *s, unsigned int bits)
+{
+	unsigned int known = 0;
+
+	for (int i = 0; i < 1000; i++) {
+		u64 key = check_rand() >> (64 - bits);
+		struct trie_leaf *leaf = trie_guide_find(to_trie(s->e), key);
+
+		CHECK(!leaf || leaf == trie_find(to_trie(s->e), key));
+		known += !!leaf;
+	}
+	s->moves = s->e->moves;
+	return known;
+}
+
+TEST(guide_follows_the_size_and_scale_of_the_keys)
+{
+	static const struct {
+		unsigned int size, bits;
+	} phases[] = { { 4000, 40 }, { 4000, 20 }, { 30000, 64 }, { 5000, 30 } };
+	struct subject s;
+
+	subject_start(&s, &(struct subject_kind){ .ops = &pq_trie_ops, .nodes = true }, 30000);
+	for (size_t p = 0; p < ARRAY_SIZE(phases); p++) {
+		unsigned int size = phases[p].size, bits = phases[p].bits;
+
+		subject_drain(&s, min(s.size, size));
+		while (s.size < size)
+			subject_insert(&s, check_rand() >> (64 - bits));
+		for (unsigned int i = 0; i < 16 * size; i++)
+			subject_move(&s, subject_any(&s), check_rand() >> (64 - bits));
+		subject_check(&s);
+		CHECK_GE(guided(&s, bits), 850);
+	}
+	subject_finish(&s);
+}
+
+/* If they split only when full, about one insert in 170 would find its leaf so. */
+TEST(leaves_that_will_grow_split_early)
+{
+	unsigned int ops = 50000, full = 0;
+	struct subject s;
+
+	subject_start(&s, &(struct subject_kind){ .ops = &pq_trie_ops }, 1024);
+	while (s.size < 1024)
+		subject_insert(&s, check_below(1 << 20));
+	for (unsigned int i = 0; i < ops; i++) {
+		/* Each further stretch of time is half as likely. */
+		u64 delay = ((u64)__ffs64(check_rand() | BIT_ULL(20)) << 20) + check_below(1 << 20);
+		u64 key = subject_pop(&s) + delay;
+
+		full += trie_find(to_trie(s.e), key)->end == TRIE_SLOTS;
+		s.moves = s.e->moves;
+		subject_insert(&s, key);
+	}
+	CHECK_LE(full, ops / 1000);
+	subject_finish(&s);
 }
 
 CHECK_MAIN()

@@ -9,15 +9,17 @@
 #define TRIE_GROUPS 2
 #define TRIE_GROUP 2
 #define TRIE_MIN_WAYS 2
-#define TRIE_LOOSE_SIZE 1500
-#define FAR_START 2048
-#define FAR_STOP 1024
+#define TRIE_LOOSE_ITEMS 1000
+#define TRIE_LOOSE_NODES 1500
+#define TRIE_BATCH_ITEMS 2048
+#define TRIE_BATCH_NODES 2500
 
 /* NOLINTBEGIN(bugprone-suspicious-include) */
 #include "engine/trie/batch.c"
 #include "engine/trie/check.c"
 #include "engine/trie/far.c"
 #include "engine/trie/front.c"
+#include "engine/trie/guide.c"
 #include "engine/trie/index.c"
 #include "engine/trie/leaf.c"
 #include "engine/trie/sort.c"
