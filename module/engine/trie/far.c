@@ -25,6 +25,9 @@ static_assert(sizeof(struct far_page) <= sizeof(struct pq_item));
 #define FAR_STEP_MOVES	256
 #define FAR_RUSH_MOVES	2560
 
+/* A new level begins a page for almost every item, and each misses the cache in turn. */
+#define FAR_STEP_PAGES	12
+
 /* Near items beyond their share. They cover the inserts that fill a page, and make no step. */
 #define FAR_MARGIN	512
 
@@ -174,13 +177,13 @@ static void drop_source_page(struct trie *t)
 	pq_pool_put(&t->e.pool, page);
 }
 
-/* Deals the last page of the source out to the last level. */
-static void deal_page(struct trie *t)
+/* Deals the last page of the source out to the last level. Returns how many pages it began. */
+static unsigned int deal_page(struct trie *t)
 {
 	const struct far_level *level = &t->far->level[t->far->depth - 1];
 	const struct pq_item *end = t->far->source, *it = far_first(far_page_of(end));
 	struct pq_item ***tables = &t->far->tails[level->first / FAR_WAYS];
-	unsigned int shift = level->shift;
+	unsigned int shift = level->shift, begun = 0;
 	u64 base = level->base;
 
 	trie_prefetch_block(far_page_of(end)->ahead);
@@ -189,11 +192,14 @@ static void deal_page(struct trie *t)
 		unsigned long i = (it->key - base) >> shift;
 		struct pq_item **tail = &tables[i / FAR_WAYS][i % FAR_WAYS];
 
-		if (unlikely(trie_block_is_full(*tail)))
+		if (unlikely(trie_block_is_full(*tail))) {
 			add_page(t, tail, far_pages(t->far, level->first + i));
+			begun++;
+		}
 		append(tail, *it);
 	}
 	drop_source_page(t);
+	return begun;
 }
 
 /* Copies the last page of the source to the last leaf, or to a new one. */
@@ -327,16 +333,18 @@ bool pq_trie_far_is_behind(const struct trie *t)
 void pq_trie_far_step(struct trie *t, unsigned long spent)
 {
 	unsigned long start = t->e.moves - spent;
-	unsigned long most = near_is_below(t, 7) ? FAR_RUSH_MOVES : FAR_STEP_MOVES;
+	bool rush = near_is_below(t, 7);
+	unsigned long most = rush ? FAR_RUSH_MOVES : FAR_STEP_MOVES;
+	unsigned int begun = 0;
 
-	while (t->far && t->e.moves - start < most &&
+	while (t->far && t->e.moves - start < most && (rush || begun < FAR_STEP_PAGES) &&
 	       (near_is_below(t, 5) || t->e.size < FAR_STOP)) {
 		if (!t->far->source)
 			take_bucket(t);
 		else if (t->far->ties)
 			copy_source_page(t);
 		else
-			deal_page(t);
+			begun += deal_page(t);
 		if (!t->nr_far)
 			drop_far(t);
 	}

@@ -82,4 +82,35 @@ TEST(leaves_that_will_grow_split_early)
 	subject_finish(&s);
 }
 
+static size_t free_blocks(const struct pq_engine *e)
+{
+	size_t n = 0;
+
+	for (const struct pq_block *block = e->pool.free; block; block = block->next)
+		n++;
+	return n;
+}
+
+/* Moves do not show this stall: each page that is taken from the pool misses the cache. */
+TEST(new_level_takes_its_pages_in_steps)
+{
+	struct subject s;
+	struct trie *t;
+
+	subject_start(&s, &(struct subject_kind){ .ops = &pq_trie_ops }, MANY);
+	t = to_trie(s.e);
+	CHECK_EQ(pq_engine_reserve(s.e, MANY, GFP_KERNEL), 0);
+	s.moves = s.e->moves;
+	while (s.size < MANY)
+		subject_insert(&s, check_below(1 << 30));
+	while (!t->far->depth || t->far->source) {
+		size_t before = free_blocks(s.e);
+
+		subject_pop(&s);
+		CHECK_LE(before, free_blocks(s.e) + 2 * TRIE_PAGE);
+	}
+	CHECK_EQ(t->far->level[0].end_table * FAR_WAYS, 256);
+	subject_finish(&s);
+}
+
 CHECK_MAIN()
