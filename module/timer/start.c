@@ -7,8 +7,7 @@
 #include "timer.h"
 
 /* No need to arm: a buffer's horizon is not below the first key. */
-static noinline bool start_buffered(struct pq_timer_base *base, struct pq_timer *timer,
-				    ktime_t expires)
+static bool start_buffered(struct pq_timer_base *base, struct pq_timer *timer, ktime_t expires)
 {
 	struct pq_buffer *b;
 	unsigned long flags;
@@ -79,7 +78,6 @@ static __always_inline bool defer(struct pq_timer_base *base, struct pq_timer *t
 		return false;
 	WRITE_ONCE(timer->expires, expires);
 	timer->turn = ++base->turn;
-	count_update(base);
 	return true;
 }
 
@@ -94,13 +92,35 @@ static void start_and_unlock(struct pq_timer_base *base, struct pq_timer *timer,
 			pq_timer_enqueue(base, timer);
 		else
 			base = pq_timer_migrate(base, timer);
-
-		if (was_idle)
-			count_insert(base, max_t(s64, expires, 0));
-		else
-			count_update(base);
 	}
+	if (was_idle)
+		count_insert(base, max_t(s64, expires, 0));
+	else
+		count_update(base);
 	pq_timer_unlock_base(base);
+}
+
+/* These two are out of line, so that a push-back saves few registers. */
+static noinline bool claim_and_start(struct pq_timer_base *base, struct pq_timer *timer,
+				     ktime_t expires)
+	__releases(&base->lock)
+{
+	unsigned long state = claim(base, timer);
+
+	if (likely(state != PQ_TIMER_DEAD))
+		start_and_unlock(base, timer, expires, state == PQ_TIMER_IDLE);
+	else
+		pq_timer_unlock_base(base);
+	return state > PQ_TIMER_DEAD;
+}
+
+static noinline bool start_unlocked(struct pq_timer *timer, ktime_t expires)
+{
+	struct pq_timer_base *base = pq_timer_base_of(timer);
+
+	if (base->buffered && start_buffered(base, timer, expires))
+		return false;
+	return claim_and_start(pq_timer_lock(timer), timer, expires);
 }
 
 /**
@@ -117,23 +137,27 @@ static void start_and_unlock(struct pq_timer_base *base, struct pq_timer *timer,
 bool pq_timer_start(struct pq_timer *timer, ktime_t expires)
 {
 	struct pq_timer_base *base = pq_timer_base_of(timer);
-	unsigned long state;
+	/* Pairs with the release in create_engine(). */
+	struct pq *q = smp_load_acquire(&base->q);
+	unsigned long flags;
 
-	if (base->buffered && start_buffered(base, timer, expires))
-		return false;
+	if (unlikely(!q || base->buffered))
+		return start_unlocked(timer, expires);
 
-	base = pq_timer_lock(timer);
+	/* A push-back makes no move and leaves nothing to do, so the bare lock is enough. */
+	spin_lock_irqsave(&q->lock, flags);
+	q->locks++;
+	if (unlikely(base != pq_timer_base_of(timer))) {
+		spin_unlock_irqrestore(&q->lock, flags);
+		return start_unlocked(timer, expires);
+	}
 	if (defer(base, timer, expires)) {
-		pq_timer_unlock_unmoved(base);
+		q->stats.updates++;
+		spin_unlock_irqrestore(&q->lock, flags);
 		return true;
 	}
-
-	state = claim(base, timer);
-	if (likely(state != PQ_TIMER_DEAD))
-		start_and_unlock(base, timer, expires, state == PQ_TIMER_IDLE);
-	else
-		pq_timer_unlock_base(base);
-	return state > PQ_TIMER_DEAD;
+	q->irq_flags = flags;
+	return claim_and_start(base, timer, expires);
 }
 EXPORT_SYMBOL_GPL(pq_timer_start);
 

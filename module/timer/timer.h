@@ -150,16 +150,6 @@ static __always_inline void pq_timer_unlock_base(struct pq_timer_base *base)
 		spin_unlock_irqrestore(&base->lock, base->irq_flags);
 }
 
-/* For a hold that has made no move, and left nothing to do. */
-static __always_inline void pq_timer_unlock_unmoved(struct pq_timer_base *base)
-	__releases(&base->lock)
-{
-	if (likely(base->q))
-		spin_unlock_irqrestore(&base->q->lock, base->q->irq_flags);
-	else
-		spin_unlock_irqrestore(&base->lock, base->irq_flags);
-}
-
 /* Lets others have the lock, if this hold has done its share. */
 static __always_inline void pq_timer_cond_relock(struct pq_timer_base *base)
 	__must_hold(&base->lock)
