@@ -141,6 +141,15 @@ static __always_inline void prefetch_next(const struct trie *t, unsigned int fro
 	}
 }
 
+/* Has the nodes on their way that the next refill will write to. */
+static __always_inline void prefetch_nodes(const struct trie *t)
+{
+	unsigned int i, end = min_t(unsigned int, t->taken + TRIE_FRONT - SLACK, t->sorted);
+
+	for (i = t->taken; i < end; i++)
+		prefetchw(trie_node(trie_entry(t->first, t->order[i])));
+}
+
 static void take_some(struct trie *t)
 {
 	unsigned int room = TRIE_FRONT - SLACK - (t->first->end - t->sorted_end), from = t->taken;
@@ -153,6 +162,8 @@ static void take_some(struct trie *t)
 		take_sorted(t, room, false);
 	if (t->e.size - t->nr_far > PREFETCH_SIZE)
 		prefetch_next(t, from);
+	if (t->e.nodes && t->batch_end)
+		prefetch_nodes(t);
 	if (t->taken < t->sorted) {
 		t->limit = trie_entry(t->first, t->order[t->taken])->key;
 		take_late(t, false);

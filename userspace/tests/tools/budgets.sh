@@ -20,7 +20,7 @@ hold     parheap bare  990          5.05
 hold     trie    queue 415          0.76
 rearm    dheap4  queue 360          6.45
 rearm    seqheap queue 1125         15.7
-rearm    trie    queue 500          8.2
+rearm    trie    queue 400          6.75
 '
 
 # overruns WORKLOAD ENGINE LAYER [STAND-IN]: prints each count that is over the engine's budget
