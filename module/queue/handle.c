@@ -52,13 +52,14 @@ static void set_limit(struct pq_table *t, u32 limit)
 /* Follows the tree towards page @number. Returns the level where it ends. */
 static unsigned int descend(struct pq_table *t, u32 number, void **path[PQ_DIR_LEVELS + 1])
 {
-	unsigned int level = PQ_DIR_LEVELS;
+	unsigned int level = pq_table_levels(number);
 
 	if (number < PQ_DIRECT_PAGES) {
 		path[0] = (void **)&t->direct[number];
 		return 0;
 	}
-	for (path[level] = &t->root; level && *path[level]; level--)
+	path[level] = level == PQ_LOW_LEVELS ? &t->low_root : &t->root;
+	for (; level && *path[level]; level--)
 		path[level - 1] = pq_table_entry(*path[level], number, level);
 	return level;
 }
@@ -68,7 +69,7 @@ static void free_block(struct pq *q, void **path[], unsigned int level, u32 numb
 {
 	pq_chain_append(&q->spare, level ? pq_table_dir(*path[level]) : *path[level]);
 	*path[level] = NULL;
-	if (number >= PQ_DIRECT_PAGES && level < PQ_DIR_LEVELS)
+	if (number >= PQ_DIRECT_PAGES && level < pq_table_levels(number))
 		*path[level + 1] -= 1;
 	q->table->bytes -= level ? DIR_BYTES : page_bytes(number);
 	q->after |= PQ_AFTER_FREE;
@@ -81,7 +82,7 @@ void pq_table_prune(struct pq *q, u32 number)
 	void **path[PQ_DIR_LEVELS + 1];
 	unsigned int level = descend(q->table, number, path);
 
-	while (number >= PQ_DIRECT_PAGES && ++level <= PQ_DIR_LEVELS &&
+	while (number >= PQ_DIRECT_PAGES && ++level <= pq_table_levels(number) &&
 	       *path[level] == pq_table_dir(*path[level]))
 		free_block(q, path, level, number);
 }
@@ -225,7 +226,7 @@ void pq_table_grow(struct pq *q, void *block)
 	void **path[PQ_DIR_LEVELS + 1];
 	unsigned int level = descend(t, t->limit, path);
 
-	if (block && t->limit >= PQ_DIRECT_PAGES && level < PQ_DIR_LEVELS)
+	if (block && t->limit >= PQ_DIRECT_PAGES && level < pq_table_levels(t->limit))
 		*path[level + 1] += 1;
 	if (level) {
 		*path[level] = memset(block, 0, DIR_BYTES);
@@ -321,5 +322,6 @@ void pq_table_destroy(struct pq_table *t)
 
 	for (number = 1; number < PQ_DIRECT_PAGES; number++)
 		kfree(t->direct[number]);
+	free_tree(t->low_root, PQ_LOW_LEVELS);
 	free_tree(t->root, PQ_DIR_LEVELS);
 }

@@ -8,7 +8,7 @@
  *
  * New items get slots below the limit, which follows the queue's size. Without
  * handles nobody knows a slot, so the items move down as the limit falls. The
- * first pages are small. The others hang in a tree of directories.
+ * first pages are small. The others hang in two trees of directories.
  *
  * A slot's index is its page's number and its place there. A handle is
  *
@@ -49,6 +49,8 @@
 #define PQ_DIR_BITS	6
 #define PQ_DIR_SIZE	BIT(PQ_DIR_BITS)
 #define PQ_DIR_LEVELS	4
+/* The pages whose numbers have so few digits are in a tree of their own, which is lower. */
+#define PQ_LOW_LEVELS	2
 
 /* So many freed slots are reused without a look at their pages. A trim reads them all. */
 #define PQ_HOT_SLOTS	128
@@ -82,7 +84,7 @@ struct pq_table {
 	u32 retired;
 	struct list_head pages;
 	size_t bytes;		/* of the other pages and the directories */
-	void *root;
+	void *low_root, *root;
 	struct pq_page *direct[PQ_DIRECT_PAGES];
 	u64 floor[PQ_TIERS];	/* a new page's generation */
 };
@@ -137,16 +139,25 @@ static inline void **pq_table_entry(void *entry, u32 number, unsigned int level)
 	return (void **)pq_table_dir(entry) + (number >> (level - 1) * PQ_DIR_BITS) % PQ_DIR_SIZE;
 }
 
-static inline struct pq_page *pq_table_page(const struct pq_table *t, u32 number)
+static inline unsigned int pq_table_levels(u32 number)
 {
-	unsigned int level;
-	void *p = t->root;
+	return number >> PQ_LOW_LEVELS * PQ_DIR_BITS ? PQ_DIR_LEVELS : PQ_LOW_LEVELS;
+}
 
+static __always_inline void *pq_table_walk(void *entry, u32 number, unsigned int levels)
+{
+	for (; levels && entry; levels--)
+		entry = *pq_table_entry(entry, number, levels);
+	return entry;
+}
+
+static __always_inline struct pq_page *pq_table_page(const struct pq_table *t, u32 number)
+{
 	if (number < PQ_DIRECT_PAGES)
 		return t->direct[number % PQ_DIRECT_PAGES];
-	for (level = PQ_DIR_LEVELS; level && p; level--)
-		p = *pq_table_entry(p, number, level);
-	return p;
+	if (pq_table_levels(number) == PQ_LOW_LEVELS)
+		return pq_table_walk(t->low_root, number, PQ_LOW_LEVELS);
+	return pq_table_walk(t->root, number, PQ_DIR_LEVELS);
 }
 
 /* The slot that any number would be a handle of, or NULL. Does not read the slot. */
