@@ -50,10 +50,7 @@ static noinline void add_page(struct trie *t, struct pq_item **tail, u32 *pages)
 
 static __always_inline void append(struct pq_item **tail, struct pq_item item)
 {
-	struct pq_item *it = (*tail)++;
-
-	*it = item;
-	prefetchw((void *)((unsigned long)it + L1_CACHE_BYTES));
+	*(*tail)++ = item;
 }
 
 static void append_overflow(struct trie *t, struct pq_item item)
@@ -91,7 +88,9 @@ void pq_trie_far_insert(struct trie *t, u64 key, u64 value)
 		return append(&far->overflow, item);
 	}
 
-	for (level = far->level; key <= level->floor;)
+	/* The first step is hard to predict, and further ones are rare. */
+	level = far->level + (key <= far->level[0].floor);
+	while (unlikely(key <= level->floor))
 		level++;
 	i = level->first + ((key - level->base) >> level->shift);
 	tail = far_tail(far, i);
@@ -177,20 +176,18 @@ static void drop_source_page(struct trie *t)
 	pq_pool_put(&t->e.pool, page);
 }
 
-/* Deals the last page of the source out to the last level. Returns how many pages it began. */
-static unsigned int deal_page(struct trie *t)
+static __always_inline unsigned int deal(struct trie *t, const struct far_level *level,
+					 bool one_table)
 {
-	const struct far_level *level = &t->far->level[t->far->depth - 1];
 	const struct pq_item *end = t->far->source, *it = far_first(far_page_of(end));
-	struct pq_item ***tables = &t->far->tails[level->first / FAR_WAYS];
+	struct pq_item ***tables = &t->far->tails[level->first / FAR_WAYS], **table = *tables;
 	unsigned int shift = level->shift, begun = 0;
 	u64 base = level->base;
 
-	trie_prefetch_block(far_page_of(end)->ahead);
 	t->e.moves += end - it;
 	for (; it < end; it++) {
 		unsigned long i = (it->key - base) >> shift;
-		struct pq_item **tail = &tables[i / FAR_WAYS][i % FAR_WAYS];
+		struct pq_item **tail = one_table ? &table[i] : &tables[i / FAR_WAYS][i % FAR_WAYS];
 
 		if (unlikely(trie_block_is_full(*tail))) {
 			add_page(t, tail, far_pages(t->far, level->first + i));
@@ -198,6 +195,18 @@ static unsigned int deal_page(struct trie *t)
 		}
 		append(tail, *it);
 	}
+	return begun;
+}
+
+/* Deals the last page of the source out to the last level. Returns how many pages it began. */
+static unsigned int deal_page(struct trie *t)
+{
+	const struct far_level *level = &t->far->level[t->far->depth - 1];
+	bool one_table = level->end_table == level->first / FAR_WAYS + 1;
+	unsigned int begun;
+
+	trie_prefetch_block(far_page_of(t->far->source)->ahead);
+	begun = one_table ? deal(t, level, true) : deal(t, level, false);
 	drop_source_page(t);
 	return begun;
 }
