@@ -8,7 +8,6 @@
  * near items never fall that low: the fewer they are, the faster the steps come.
  */
 #include <linux/build_bug.h>
-#include <linux/cache.h>
 #include <linux/minmax.h>
 #include <linux/prefetch.h>
 #include <linux/sched.h>

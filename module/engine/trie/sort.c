@@ -16,8 +16,8 @@
 /* A slot number fits in a byte, and so does a bin's count. The order's block has room for two. */
 static_assert(TRIE_SLOTS <= U8_MAX + 1 && 2 * TRIE_SLOTS <= TRIE_BLOCK);
 
-/* More would leave fewer out of order, and take more of the stack. */
-#define BINS 512
+/* More would leave fewer out of order, and take the stack frame over 1 KiB. */
+#define BINS (13 * BITS_PER_LONG)
 
 /* Insertion gives up after so many shifts. */
 #define PATIENCE 256
@@ -36,6 +36,7 @@ struct bins {
 	/* Counts, then where each bin starts, then where it ends. Word 0 stays zero. */
 	u64 words[1 + BINS / 8];
 	u64 min, scale;
+	unsigned int shift;
 };
 
 static __always_inline u8 *bin(struct bins *bins, long i)
@@ -43,10 +44,21 @@ static __always_inline u8 *bin(struct bins *bins, long i)
 	return (u8 *)&bins->words[1] + (i ^ BIN_ORDER);
 }
 
-/* @scale stretches the keys from @min on over all 64 bits. */
-static __always_inline unsigned long bin_of(u64 min, u64 scale, u64 key)
+static __always_inline unsigned long bin_of(u64 min, u64 scale, unsigned int shift, u64 key)
 {
-	return (key - min) * scale >> (64 - ilog2(BINS));
+	return (key - min) * scale >> shift;
+}
+
+/* Stretches the keys from @min to @max over the bins. A huge range can only be shifted. */
+static void fit_bins(struct bins *bins, u64 min, u64 max)
+{
+	bins->min = min;
+	bins->shift = 64 - order_base_2(BINS);
+	bins->scale = div64_u64(((u64)BINS << bins->shift) - 1, (max - min) ?: 1);
+	if (!bins->scale) {
+		bins->scale = 1;
+		bins->shift++;
+	}
 }
 
 /* Counts an entry in bin @i. A bin that gets its second is noted at @shared. */
@@ -65,7 +77,7 @@ static __always_inline bool is_dense(unsigned long live)
 /* Returns the end of the list of bins that have several entries. */
 static u16 *count_all(struct bins *bins, const struct trie_leaf *leaf, u16 *shared)
 {
-	unsigned int p, pages = trie_pages(leaf);
+	unsigned int p, pages = trie_pages(leaf), shift = bins->shift;
 	u64 min = bins->min, scale = bins->scale;
 
 	for (p = 0; p < pages; p++) {
@@ -74,18 +86,20 @@ static u16 *count_all(struct bins *bins, const struct trie_leaf *leaf, u16 *shar
 
 		if (is_dense(live)) {
 			for (it = page + __ffs(live), end = page + __fls(live); it <= end; it++)
-				shared = count(bins, bin_of(min, scale, it->key), shared);
+				shared = count(bins, bin_of(min, scale, shift, it->key), shared);
 			continue;
 		}
-		for (; live; live &= live - 1)
-			shared = count(bins, bin_of(min, scale, page[__ffs(live)].key), shared);
+		for (; live; live &= live - 1) {
+			it = page + __ffs(live);
+			shared = count(bins, bin_of(min, scale, shift, it->key), shared);
+		}
 	}
 	return shared;
 }
 
 static void place_all(struct bins *bins, const struct trie_leaf *leaf, u8 *order)
 {
-	unsigned int p, pages = trie_pages(leaf);
+	unsigned int p, pages = trie_pages(leaf), shift = bins->shift;
 	u64 min = bins->min, scale = bins->scale;
 
 	for (p = 0; p < pages; p++) {
@@ -95,11 +109,11 @@ static void place_all(struct bins *bins, const struct trie_leaf *leaf, u8 *order
 		if (is_dense(live)) {
 			slot += __ffs(live);
 			for (it = page + __ffs(live), end = page + __fls(live); it <= end; it++)
-				order[(*bin(bins, bin_of(min, scale, it->key)))++] = slot++;
+				order[(*bin(bins, bin_of(min, scale, shift, it->key)))++] = slot++;
 			continue;
 		}
 		for (; live; live &= live - 1)
-			order[(*bin(bins, bin_of(min, scale, page[__ffs(live)].key)))++] =
+			order[(*bin(bins, bin_of(min, scale, shift, page[__ffs(live)].key)))++] =
 				slot + __ffs(live);
 	}
 }
@@ -138,8 +152,7 @@ static bool sort_by_bins(struct trie *t, const struct trie_leaf *leaf, u64 min, 
 	u64 sum = 0;
 
 	memset(bins.words, 0, sizeof(bins.words));
-	bins.min = min;
-	bins.scale = div64_u64(U64_MAX, (max - min) ?: 1);
+	fit_bins(&bins, min, max);
 	end = count_all(&bins, leaf, shared);
 
 	/* The product holds the running sums of eight bins. */

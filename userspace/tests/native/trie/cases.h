@@ -179,6 +179,18 @@ TRIE_TEST(crowded_keys_are_merged, TRIE_SPLIT)
 	CHECK_LE(s->e->moves - moves, 12 * TRIE_SPLIT);
 }
 
+/* Nor are even keys merged, when their range is too large to be stretched over the bins. */
+TRIE_TEST(keys_of_full_range_go_by_bins, TRIE_SPLIT)
+{
+	unsigned long moves;
+
+	for (u64 i = 1; i <= TRIE_SPLIT; i++)
+		subject_insert(s, i <= TRIE_FRONT ? 0 : i * 0x9e3779b97f4a7c15);
+	moves = s->e->moves;
+	subject_drain(s, TRIE_SPLIT / 2 + 16);
+	CHECK_LE(s->e->moves - moves, 5 * TRIE_SPLIT);
+}
+
 /* Whatever part an item is in, it is handed back. */
 TEST(destroy_finds_every_part)
 {
