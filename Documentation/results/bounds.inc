@@ -5,8 +5,8 @@ workload        most moves  bytes at 16  bytes at 2^10  bytes at 2^15  bytes at 
 ==============  ==========  ===========  =============  =============  =============
 hold: dheap4            70          512             24             16             16
 hold: seqheap        4,499        2,048            166             50             18
-hold: trie           1,093           64             31             35             24
-rearm: dheap4          392          860             65             51             49
-rearm: seqheap       7,025        2,140            147             63             52
-rearm: trie          1,243          156             78             70             55
+hold: trie           1,040           64             46             38             24
+rearm: dheap4          392          860             64             51             49
+rearm: seqheap       7,025        2,140            146             63             52
+rearm: trie          1,191          156             80             71             55
 ==============  ==========  ===========  =============  =============  =============

@@ -3,11 +3,11 @@
 ============================  ===  ====  ====  =====
 items                          16  2^10  2^15   2^20
 ============================  ===  ====  ====  =====
-rbtree, ns                     53   103   211  1,551
-minheap, ns                    39    80   123    354
-dheap4, ns                     24    40    65    249
-seqheap, ns                    34    44    44     65
-auto, ns                       22    30    25     39
-speed-up of auto over rbtree  2.4   3.4   8.3     40
-the same, both locked         1.5   2.3   5.2
+rbtree, ns                     67   137   270  1,779
+minheap, ns                    46    94   144    458
+dheap4, ns                     27    42    69    180
+seqheap, ns                    41    51    48     50
+auto, ns                       27    28    26     21
+speed-up of auto over rbtree  2.5   4.8    10     83
+the same, both locked         1.8   3.5   6.6
 ============================  ===  ====  ====  =====

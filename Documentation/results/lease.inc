@@ -3,7 +3,7 @@
 =============================  ====  ====  ====
 ns for a job, with its insert  2^10  2^15  2^20
 =============================  ====  ====  ====
-pop, on a plain queue            46    42    48
-pop, on a job queue              58    66   124
-lease and acknowledge           102   140   243
+pop, on a plain queue            27    23    20
+pop, on a job queue              25    28    70
+lease and acknowledge            53    60   121
 =============================  ====  ====  ====

@@ -1,12 +1,12 @@
 .. SPDX-License-Identifier: GPL-2.0
 
-=======================  ====  ====  =====  =====
-packets in flight        2^10  2^15   2^17   2^20
-=======================  ====  ====  =====  =====
-20% jitter: netem, ns     222   814  1,126  2,137
-20% jitter: pqnetem, ns   209   211    195    270
-20% jitter: speed-up      1.1   3.9    5.8    7.9
-no jitter: netem, ns      117   109    127    113
-no jitter: pqnetem, ns    119   118    117    107
-no jitter: speed-up       1.0   0.9    1.1    1.1
-=======================  ====  ====  =====  =====
+=======================  ====  ====  ====  =====
+packets in flight        2^10  2^15  2^17   2^20
+=======================  ====  ====  ====  =====
+20% jitter: netem, ns     200   657   939  1,862
+20% jitter: pqnetem, ns   142   136   135    197
+20% jitter: speed-up      1.4   4.8   7.0    9.5
+no jitter: netem, ns       69    70    71     69
+no jitter: pqnetem, ns     71    73    73     72
+no jitter: speed-up       1.0   1.0   1.0    1.0
+=======================  ====  ====  ====  =====

@@ -3,6 +3,6 @@
 =======================  ========  =========  ====
 million starts a second  1 thread  2 threads  gain
 =======================  ========  =========  ====
-one queue                      43         13   0.3
-a queue for each CPU           42         78   1.9
+one queue                      58          9   0.2
+a queue for each CPU           51        110   2.1
 =======================  ========  =========  ====
