@@ -15,7 +15,7 @@
 
 /* Each page is no larger than keeps the whole table below 48 bytes an item. */
 static const u16 direct_bytes[PQ_DIRECT_PAGES] = {
-	PQ_TABLE_BYTES - sizeof(struct pq_table), 192, 256, 512, 512, 1024, 2048, 2048
+	PQ_TABLE_BYTES - sizeof(struct pq_table), 192, 256, 512, 512, 1024, 2048
 };
 
 static_assert(sizeof(struct pq_page) <= PAGE_HEADER);

@@ -44,7 +44,7 @@
 #define PQ_PAGE_BYTES	2048
 #define PQ_PAGE_SLOTS	84
 #define PQ_PLACE_BITS	7
-#define PQ_DIRECT_PAGES	8
+#define PQ_DIRECT_PAGES	7
 
 #define PQ_DIR_BITS	6
 #define PQ_DIR_SIZE	BIT(PQ_DIR_BITS)
@@ -74,7 +74,7 @@ struct pq_page {
 	struct pq_slot slots[];
 };
 
-/* Page 0 follows it, in the same allocation. */
+/* Page 0 follows it. With struct pq, they fill a 1 KiB allocation on PREEMPT_RT. */
 struct pq_table {
 	struct pq_slot *hot;	/* a stack of free slots, all below the limit */
 	u64 limit_handle;	/* the least handle at or above the limit */
@@ -154,7 +154,7 @@ static __always_inline void *pq_table_walk(void *entry, u32 number, unsigned int
 static __always_inline struct pq_page *pq_table_page(const struct pq_table *t, u32 number)
 {
 	if (number < PQ_DIRECT_PAGES)
-		return t->direct[number % PQ_DIRECT_PAGES];
+		return t->direct[array_index_nospec(number, PQ_DIRECT_PAGES)];
 	if (pq_table_levels(number) == PQ_LOW_LEVELS)
 		return pq_table_walk(t->low_root, number, PQ_LOW_LEVELS);
 	return pq_table_walk(t->root, number, PQ_DIR_LEVELS);
