@@ -20,9 +20,15 @@ static noinline bool trim(struct pq_engine *e)
 	return more;
 }
 
+/* Within a reservation nothing is freed, even if the engine's past has left it a surplus. */
+static __always_inline bool should_trim(struct pq_engine *e, size_t removed)
+{
+	return unlikely(e->size < e->low) && e->size + removed > e->reserved;
+}
+
 static __always_inline void removed(struct pq_engine *e)
 {
-	if (unlikely(e->size < e->low))
+	if (should_trim(e, 1))
 		trim(e);
 }
 
@@ -66,7 +72,7 @@ static __always_inline int make_room(struct pq_engine *e, size_t n, gfp_t gfp)
  * @n: Replaces the last reservation, and may be lower or zero.
  * @gfp: How to allocate.
  *
- * From now on, nothing allocates while the engine holds at most @n items.
+ * From now on, no call allocates or frees while the engine holds at most @n items.
  *
  * Context: Any context that @gfp allows. Takes time in proportion to the change.
  * Return: 0, -ENOMEM, -EINTR if the task was killed meanwhile, or -ENOSPC if @n
@@ -261,7 +267,7 @@ size_t pq_engine_pop_batch(struct pq_engine *e, u64 limit, struct pq_item *items
 		some = pq_engine_pop_some(e, limit, items + done, n - done, PQ_NO_BUDGET);
 		done += some;
 	}
-	if (e->size < e->low)
+	if (should_trim(e, done))
 		trim_all(e, GFP_NOWAIT);
 	return done;
 }

@@ -129,6 +129,39 @@ ENGINE_TEST(reservation_is_enough, SUBJECT_BOTH | SUBJECT_SHRUNK)
 	}
 }
 
+/* So a user who holds a raw spinlock can rely on it. */
+ENGINE_TEST(no_removal_frees_within_a_reservation, SUBJECT_BOTH | SUBJECT_ONE_DHEAP)
+{
+	static const u32 sizes[] = { 100, 1000, 16000 };
+
+	for (int i = 0; i < 36; i++) {
+		u32 peak = sizes[i % 3], room = sizes[i / 3 % 3];
+		bool reserve_first = i / 9 % 2, in_batches = i / 18 && !kind->nodes;
+		struct keygen keys = { KEYGEN_RANDOM };
+		struct subject s;
+		size_t bytes;
+
+		subject_start(&s, kind, peak);
+		CHECK_EQ(pq_engine_reserve(s.e, reserve_first ? room : peak, GFP_KERNEL), 0);
+		subject_fill(&s, &keys, peak);
+		subject_drain(&s, room);
+		if (!reserve_first)
+			CHECK_EQ(pq_engine_reserve(s.e, room, GFP_KERNEL), 0);
+		subject_check(&s);
+		bytes = pq_engine_bytes(s.e);
+		while (s.size) {
+			if (in_batches)
+				subject_pop_batch(&s, U64_MAX, 70, 0);
+			else if (kind->nodes && i / 18)
+				subject_del(&s, subject_any(&s));
+			else
+				subject_pop(&s);
+			CHECK_EQ(pq_engine_bytes(s.e), bytes);
+		}
+		subject_finish(&s);
+	}
+}
+
 ENGINE_TEST(reservation_can_fail_and_be_withdrawn, SUBJECT_BOTH | SUBJECT_ATOMIC)
 {
 	struct subject s;
