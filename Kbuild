@@ -14,7 +14,7 @@ pqmod-y += $(addprefix module/engine/parheap/,parheap.o pipe.o runs.o scratch.o 
 pqmod-y += $(addprefix module/engine/seqheap/,bounds.o groups.o items.o nodes.o run.o \
 	seqheap.o tree.o)
 pqmod-y += $(addprefix module/engine/trie/,batch.o far.o front.o guide.o index.o leaf.o \
-	sort.o trie.o)
+	sort.o trie.o walk.o)
 pqmod-y += $(addprefix module/queue/,buffer.o change.o handle.o insert.o lock.o memory.o \
 	pop.o queue.o snapshot.o stats.o)
 pqmod-y += $(addprefix module/timer/,cancel.o expire.o order.o percpu.o queue.o start.o)

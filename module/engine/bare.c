@@ -104,6 +104,39 @@ size_t pq_engine_size(const struct pq_engine *e)
 EXPORT_SYMBOL_GPL(pq_engine_size);
 
 /**
+ * pq_engine_room() - Tell how many items or nodes fit without allocating.
+ * @e: The engine.
+ *
+ * Context: Any context.
+ * Return: Inserts allocate nothing while the size is below this. It is at least the
+ * reservation, and a removal may lower it that far.
+ */
+size_t pq_engine_room(const struct pq_engine *e)
+{
+	return e->room;
+}
+EXPORT_SYMBOL_GPL(pq_engine_room);
+
+/**
+ * pq_engine_clear() - Remove all items or nodes.
+ * @e: The engine, which keeps its reservation.
+ *
+ * No node is touched, so they may have been freed. Zero a node before reusing it.
+ *
+ * Context: Any context that may call kfree(), or any at all within a reservation.
+ * It does not sleep, but the time grows with the size.
+ */
+void pq_engine_clear(struct pq_engine *e)
+{
+	size_t size = e->size;
+
+	e->ops->clear(e, false);
+	if (should_trim(e, size))
+		trim_all(e, GFP_NOWAIT);
+}
+EXPORT_SYMBOL_GPL(pq_engine_clear);
+
+/**
  * pq_engine_bytes() - Measure an engine's memory.
  * @e: The engine.
  *
@@ -296,21 +329,23 @@ EXPORT_SYMBOL_GPL(pq_engine_add);
 /**
  * pq_engine_first() - Look at the node with the smallest key.
  * @e: An engine of nodes.
- * @key: Gets the key.
+ * @key: Gets the key, unless it is %NULL.
  *
  * Context: Any context.
  * Return: The node, or %NULL if @e is empty.
  */
 struct pq_node *pq_engine_first(const struct pq_engine *e, u64 *key)
 {
-	return e->size ? pq_call_peek_node(e, key) : NULL;
+	u64 unwanted;
+
+	return e->size ? pq_call_peek_node(e, key ?: &unwanted) : NULL;
 }
 EXPORT_SYMBOL_GPL(pq_engine_first);
 
 /**
  * pq_engine_take() - Remove the node with the smallest key.
  * @e: An engine of nodes.
- * @key: Gets the key.
+ * @key: Gets the key, unless it is %NULL.
  *
  * Context: Any context that may call kfree().
  * Return: The node, or %NULL if @e is empty.
@@ -318,10 +353,11 @@ EXPORT_SYMBOL_GPL(pq_engine_first);
 struct pq_node *pq_engine_take(struct pq_engine *e, u64 *key)
 {
 	struct pq_node *node;
+	u64 unwanted;
 
 	if (unlikely(!e->size))
 		return NULL;
-	node = pq_call_pop_node(e, key);
+	node = pq_call_pop_node(e, key ?: &unwanted);
 	removed(e);
 	return node;
 }

@@ -97,6 +97,43 @@ struct pq_engine *pq_engine_create(u32 engine, u32 flags, const struct pq_tuning
 EXPORT_SYMBOL_GPL(pq_engine_create);
 
 /**
+ * pq_engine_walk() - Visit the next few items or nodes, and remove none.
+ * @e: The engine. Nothing may be added, moved or removed until the walk is over.
+ * @walk: Zeroed before the first call. A walk may be abandoned at any time.
+ * @entries: Gets the entries, in no particular order. Sorting a whole walk by key
+ *	and then by turn gives the order in which they would come out.
+ * @n: At most so many, and at least 1.
+ *
+ * One call makes fewer than 2,048 moves, so it may return fewer than @n entries.
+ *
+ * Context: Any context, under the lock that guards the engine. The lock may be
+ * dropped between two calls.
+ * Return: How many entries it has filled in. Zero once all have been visited.
+ */
+size_t pq_engine_walk(struct pq_engine *e, struct pq_walk *walk, struct pq_entry *entries,
+		      size_t n)
+{
+	unsigned long start = e->moves;
+	size_t done;
+
+	n = min_t(size_t, n, e->size - min(e->size, walk->done));
+	for (done = 0; done < n && e->moves - start < PQ_STEP_MOVES; done++) {
+		entries[done].turn = walk->done;
+		e->ops->walk(e, walk, &entries[done]);
+		walk->done++;
+		e->moves++;
+	}
+	return done;
+}
+EXPORT_SYMBOL_GPL(pq_engine_walk);
+
+void pq_engine_pause(bool may_sleep)
+{
+	if (may_sleep)
+		cond_resched();
+}
+
+/**
  * pq_engine_destroy() - Free an engine.
  * @e: The engine, or %NULL.
  * @fn: If set, gets each item left, in any order. A node arrives as an item
@@ -107,10 +144,19 @@ EXPORT_SYMBOL_GPL(pq_engine_create);
  */
 void pq_engine_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
 {
+	struct pq_walk walk = {};
+	struct pq_entry entry;
+
 	might_sleep();
 	if (!e)
 		return;
-	e->ops->destroy(e, fn, data);
+	while (fn && pq_engine_walk(e, &walk, &entry, 1)) {
+		fn(&(struct pq_item){ entry.key, entry.value }, data);
+		pq_engine_pause(!(walk.done % PQ_STEP_MOVES));
+	}
+	e->ops->clear(e, true);
+	if (e->ops->destroy)
+		e->ops->destroy(e);
 	pq_pool_destroy(&e->pool);
 	kvfree(e);
 }

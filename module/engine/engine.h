@@ -32,6 +32,7 @@
 #define PQ_STEP_MOVES		384
 #define PQ_TRIM_MOVES		768
 #define PQ_TRIM_BLOCKS		128
+#define PQ_WALK_MOVES		1536
 
 /* An idle engine has room for up to so many items, in at most PQ_IDLE_BYTES all told. */
 #define PQ_IDLE_ROOM	128
@@ -64,9 +65,12 @@ struct pq_engine {
  * @sleeps: It may sleep, and is exempt from the bounds on moves and idle memory.
  * @create: Gets its struct from pq_engine_alloc(), and leaves the pool alone.
  *	Returns an ERR_PTR(), with -EINVAL for a bad parameter.
- * @destroy: Hands each item left to @fn, if that is set, and puts every block
- *	back. A node counts as an item whose value is its address. Calls
- *	cond_resched() now and then.
+ * @destroy: Optional: frees what @create has made besides the struct. The engine is empty.
+ * @clear: Empties the engine and puts every block back, without touching a node.
+ *	Passes @may_sleep to pq_engine_pause() now and then.
+ * @walk: Fills in the next entry, of which there is one. Its turn is preset to the
+ *	number of entries walked, which suits an engine that visits ties in order.
+ *	Touches no node, and makes at most %PQ_WALK_MOVES moves.
  * @blocks: How many blocks, those in use included, are enough from now on,
  *	whatever happens, while the engine holds at most @n items. @n is at least
  *	the size. Must not fall as @n rises, and is called in every growth step.
@@ -102,7 +106,9 @@ struct pq_engine_ops {
 	bool sleeps;
 
 	struct pq_engine *(*create)(const struct pq_tuning *tuning, bool nodes, gfp_t gfp);
-	void (*destroy)(struct pq_engine *e, pq_item_fn fn, void *data);
+	void (*destroy)(struct pq_engine *e);
+	void (*clear)(struct pq_engine *e, bool may_sleep);
+	void (*walk)(struct pq_engine *e, struct pq_walk *walk, struct pq_entry *entry);
 	size_t (*blocks)(const struct pq_engine *e, size_t n);
 	void (*shrink)(struct pq_engine *e);
 	const char *(*check)(struct pq_engine *e);
@@ -137,6 +143,14 @@ struct pq_engine_ops {
 
 /* Zeroed, and aligned to a cache line. @block_size is a power of two. NULL without memory. */
 struct pq_engine *pq_engine_alloc(size_t struct_size, size_t block_size, gfp_t gfp);
+
+void pq_engine_pause(bool may_sleep);
+
+static inline void pq_entry_set(struct pq_entry *entry, const struct pq_item *item)
+{
+	entry->key = item->key;
+	entry->value = item->value;
+}
 
 /* pq_engine_create() for an engine that need not be in the table. */
 struct pq_engine *pq_engine_create_from(const struct pq_engine_ops *ops, bool nodes,

@@ -2,7 +2,6 @@
 /* The four d-heaps, and the slow paths that they share. dheap.h has the layout. */
 #include <linux/build_bug.h>
 #include <linux/err.h>
-#include <linux/sched.h>
 
 #include "ops.h"
 
@@ -56,26 +55,30 @@ struct pq_engine *pq_dheap_create(const struct dheap_shape *shape, gfp_t gfp)
 	return e;
 }
 
-void pq_dheap_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
+void pq_dheap_walk(struct pq_engine *e, struct pq_walk *walk, struct pq_entry *entry)
 {
 	struct dheap_ctx c = dheap_ctx_of(e);
-	size_t slot = dheap_root(c) + dheap_vacant(c), end = slot + e->size;
+	size_t slot = dheap_root(c) + dheap_vacant(c) + walk->done;
+	struct dheap_entry x = dheap_load(c, slot, dheap_at(c, slot));
 
-	for (; fn && slot < end; slot++) {
-		struct dheap_entry x = dheap_load(c, slot, dheap_at(c, slot));
-		struct pq_item item = { x.key, c.nodes ? (uintptr_t)x.node : x.tag };
+	entry->key = x.key;
+	entry->value = c.nodes ? (uintptr_t)x.node : x.tag;
+	if (c.nodes)
+		entry->turn = x.tag;
+}
 
-		fn(&item, data);
-		if (!(slot % PQ_STEP_MOVES))
-			cond_resched();
+void pq_dheap_clear(struct pq_engine *e, bool may_sleep)
+{
+	struct dheap *h = dheap_ctx_of(e).h;
+
+	while (h->slots.count) {
+		pq_dheap_dir_shrink(&h->slots, &e->pool);
+		if (h->nodes.count)
+			pq_dheap_dir_shrink(&h->nodes, &e->pool);
+		pq_engine_pause(may_sleep && !(h->slots.count % PQ_STEP_MOVES));
 	}
-	while (c.h->slots.count) {
-		pq_dheap_dir_shrink(&c.h->slots, &e->pool);
-		if (c.h->nodes.count)
-			pq_dheap_dir_shrink(&c.h->nodes, &e->pool);
-		if (!(c.h->slots.count % PQ_STEP_MOVES))
-			cond_resched();
-	}
+	h->vacant = false;
+	e->size = 0;
 }
 
 void pq_dheap_relink(struct pq_engine *e, struct pq_node *old, struct pq_node *new)

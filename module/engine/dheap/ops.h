@@ -207,7 +207,8 @@ static __always_inline struct dheap_entry dheap_new_entry(struct dheap_ctx c, st
 }
 
 struct pq_engine *pq_dheap_create(const struct dheap_shape *shape, gfp_t gfp);
-void pq_dheap_destroy(struct pq_engine *e, pq_item_fn fn, void *data);
+void pq_dheap_walk(struct pq_engine *e, struct pq_walk *walk, struct pq_entry *entry);
+void pq_dheap_clear(struct pq_engine *e, bool may_sleep);
 void pq_dheap_relink(struct pq_engine *e, struct pq_node *old, struct pq_node *new);
 size_t pq_dheap_blocks(const struct pq_engine *e, size_t n);
 const char *pq_dheap_check(struct pq_engine *e);
@@ -280,7 +281,8 @@ static void id##_move(struct pq_engine *e, struct pq_node *node, u64 key)			\
 const struct pq_engine_ops id = {								\
 	.name = label,										\
 	.create = id##_create,									\
-	.destroy = pq_dheap_destroy,								\
+	.clear = pq_dheap_clear,								\
+	.walk = pq_dheap_walk,									\
 	.blocks = pq_dheap_blocks,								\
 	.check = PQ_CHECKER(pq_dheap_check),							\
 	.insert = id##_insert,									\

@@ -4,7 +4,6 @@
 #include <linux/errno.h>
 #include <linux/minmax.h>
 #include <linux/mm.h>
-#include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 
@@ -206,26 +205,49 @@ static size_t parheap_blocks(const struct pq_engine *e, size_t n)
 	return 2 + pq_par_tree_blocks(&h->pipe.tree, n / h->r);
 }
 
-static void report_items(struct pq_span span, pq_item_fn fn, void *data)
+/* The tree's nodes, then the runs, then the front. */
+static struct pq_span span_to_walk(const struct parheap *h, u32 part)
 {
-	for (; fn && span.cur != span.end; span.cur++)
-		fn(span.cur, data);
-	cond_resched();
+	if (part < h->pipe.tree.nodes)
+		return pq_par_tree_node(&h->pipe.tree, part + 1);
+	part -= h->pipe.tree.nodes;
+	return *source(h, part < h->runs.depth ? part : FRONT);
 }
 
-static void parheap_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
+static void parheap_walk(struct pq_engine *e, struct pq_walk *walk, struct pq_entry *entry)
 {
 	struct parheap *h = parheap_of(e);
-	struct par_tree *tree = &h->pipe.tree;
+	struct pq_span span;
 
-	pq_par_pipe_stop(&h->pipe);
-	pq_par_scratch_destroy(h);
-	for (; tree->nodes; pq_par_tree_shrink(tree, &e->pool))
-		report_items(pq_par_tree_node(tree, tree->nodes), fn, data);
-	while (h->runs.depth)
-		report_items(h->runs.run[--h->runs.depth], fn, data);
-	report_items(h->front, fn, data);
+	if (!walk->done)
+		pq_par_pipe_finish(&h->pipe, h->runs.spare);
+	span = span_to_walk(h, walk->part);
+	pq_entry_set(entry, &span.cur[walk->index++]);
+	if (walk->index == pq_span_length(span)) {
+		walk->part++;
+		walk->index = 0;
+	}
+}
+
+static void parheap_clear(struct pq_engine *e, bool may_sleep)
+{
+	struct parheap *h = parheap_of(e);
+
+	pq_par_pipe_finish(&h->pipe, h->runs.spare);
+	while (h->pipe.tree.nodes) {
+		pq_par_tree_shrink(&h->pipe.tree, &e->pool);
+		pq_engine_pause(may_sleep);
+	}
+	h->runs.depth = 0;
+	h->runs.count = 0;
+	e->size = 0;
 	put_blocks(h);
+}
+
+static void parheap_destroy(struct pq_engine *e)
+{
+	pq_par_pipe_stop(&parheap_of(e)->pipe);
+	pq_par_scratch_destroy(parheap_of(e));
 }
 
 static struct pq_engine *parheap_create(const struct pq_tuning *tuning, bool nodes, gfp_t gfp)
@@ -246,7 +268,7 @@ static struct pq_engine *parheap_create(const struct pq_tuning *tuning, bool nod
 
 	gfp |= __GFP_NOWARN;
 	if (pq_par_pipe_init(&h->pipe, r, h->nr_workers, gfp) || pq_par_scratch_create(h, gfp)) {
-		parheap_destroy(e, NULL, NULL);
+		parheap_destroy(e);
 		kvfree(e);
 		return ERR_PTR(-ENOMEM);
 	}
@@ -259,6 +281,8 @@ const struct pq_engine_ops pq_parheap_ops = {
 	.sleeps = true,
 	.create = parheap_create,
 	.destroy = parheap_destroy,
+	.clear = parheap_clear,
+	.walk = parheap_walk,
 	.blocks = parheap_blocks,
 	.check = PQ_CHECKER(pq_par_check),
 	.insert = parheap_insert,

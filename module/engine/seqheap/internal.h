@@ -119,7 +119,7 @@ void pq_seq_out_commit(struct pq_seqheap *s, struct pq_seq_group *g, unsigned in
 void pq_seq_out_drop(struct pq_seqheap *s, struct pq_seq_group *g, unsigned int n);
 struct pq_span pq_seq_run_make(struct pq_seqheap *s, const struct pq_item *items, unsigned int n);
 void pq_seq_run_prepend(struct pq_seqheap *s, struct pq_span *run, struct pq_span items);
-void pq_seq_run_destroy(struct pq_seqheap *s, struct pq_span run, pq_item_fn fn, void *data);
+void pq_seq_run_free(struct pq_seqheap *s, struct pq_span run, bool may_sleep);
 bool pq_seq_run_delete(struct pq_seqheap *s, struct pq_seq_group *g, struct pq_span *run,
 		       struct pq_node *node);
 

@@ -2,7 +2,6 @@
 /* The sequence heap's runs: sorted lists of pages. */
 #include <linux/minmax.h>
 #include <linux/prefetch.h>
-#include <linux/sched.h>
 #include <linux/string.h>
 
 #include "internal.h"
@@ -144,13 +143,11 @@ void pq_seq_run_prepend(struct pq_seqheap *s, struct pq_span *run, struct pq_spa
 	}
 }
 
-void pq_seq_run_destroy(struct pq_seqheap *s, struct pq_span run, pq_item_fn fn, void *data)
+void pq_seq_run_free(struct pq_seqheap *s, struct pq_span run, bool may_sleep)
 {
 	while (run.cur) {
-		for (; fn && run.cur != run.end; run.cur++)
-			fn(run.cur, data);
 		pq_seq_run_drop_page(s, &run);
-		cond_resched();
+		pq_engine_pause(may_sleep);
 	}
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The sequence heap as an engine: its parameters, its start and its end. */
 #include <linux/err.h>
+#include <linux/kernel.h>
 #include <linux/log2.h>
 #include <linux/minmax.h>
 #include <linux/mm.h>
@@ -80,45 +81,84 @@ static struct pq_engine *seq_create(const struct pq_tuning *tuning, bool nodes, 
 	return e;
 }
 
-static void report_front(struct pq_seqheap *s, pq_item_fn fn, void *data)
+/* The next entry of the groups, oldest first, or NULL. A group's runs follow its output. */
+static const struct pq_item *walk_groups(struct pq_seqheap *s, struct pq_walk *walk)
 {
-	const struct pq_item *item;
-	unsigned int i;
+	const struct pq_item *item = walk->at;
+	const struct pq_seq_page *page;
 
-	if (s->e.nodes) {
-		for (i = 0; i < s->used; i++)
-			if (s->fresh[i].value)
-				fn(&s->fresh[i], data);
-		return;
+	while (!item) {
+		const struct pq_seq_group *g;
+
+		if (walk->part == ARRAY_SIZE(s->groups))
+			return NULL;
+		g = &s->groups[ARRAY_SIZE(s->groups) - 1 - walk->part];
+		item = walk->index ? g->tree[walk->index - 1].run.cur : g->out.cur;
+		if (walk->index++ == g->leaves) {
+			walk->part++;
+			walk->index = 0;
+		}
+		s->e.moves++;
 	}
-	for (i = 0; i < s->run_size; i++)
-		if (i < s->heap_size || i >= s->aside)
-			fn(&s->fresh[i], data);
-	for (item = s->front.cur; item != s->front.end; item++)
-		fn(item, data);
+
+	page = pq_seq_page_of(s, item);
+	if (item + 1 < page->items + page->count)
+		walk->at = item + 1;
+	else
+		walk->at = page->next ? page->next->items : NULL;
+	return item;
 }
 
-static void seq_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
+/* Entry @i of those in no group. An engine of nodes has holes among them. */
+static const struct pq_item *ungrouped(const struct pq_seqheap *s, unsigned int i)
+{
+	if (s->e.nodes || i < s->heap_size)
+		return &s->fresh[i];
+	i += s->aside - s->heap_size;
+	return i < s->run_size ? &s->fresh[i] : &s->front.cur[i - s->run_size];
+}
+
+static void seq_walk(struct pq_engine *e, struct pq_walk *walk, struct pq_entry *entry)
+{
+	struct pq_seqheap *s = pq_seq_of(e);
+	const struct pq_item *item = walk_groups(s, walk);
+
+	while (!item || (e->nodes && !item->value)) {
+		item = ungrouped(s, walk->index++);
+		e->moves++;
+	}
+	pq_entry_set(entry, item);
+}
+
+static void seq_clear(struct pq_engine *e, bool may_sleep)
 {
 	struct pq_seqheap *s = pq_seq_of(e);
 	unsigned int i;
 
-	if (fn)
-		report_front(s, fn, data);
 	while (s->busy) {
 		struct pq_seq_group *g = &s->groups[__ffs(s->busy)];
 
-		pq_seq_run_destroy(s, g->out, fn, data);
+		pq_seq_run_free(s, g->out, may_sleep);
 		for (i = 0; i < g->leaves; i++)
-			pq_seq_run_destroy(s, g->tree[i].run, fn, data);
+			pq_seq_run_free(s, g->tree[i].run, may_sleep);
 		pq_seq_group_shrink(s, g, g->size);
+	}
+	e->size = 0;
+	if (e->nodes) {
+		s->best = NULL;
+		pq_seq_nodes_init(s);
+	} else {
+		s->front.cur = s->front.end;
+		s->heap_size = 0;
+		pq_seq_items_init(s);
 	}
 }
 
 const struct pq_engine_ops pq_seqheap_ops = {
 	.name		= "seqheap",
 	.create		= seq_create,
-	.destroy	= seq_destroy,
+	.clear		= seq_clear,
+	.walk		= seq_walk,
 	.blocks		= pq_seq_blocks,
 	.check		= PQ_CHECKER(pq_seq_check),
 	.insert		= pq_seq_insert,

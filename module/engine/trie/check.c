@@ -73,9 +73,9 @@ static const char *check_leaf(struct census *c, const struct trie_leaf *leaf)
 	const struct trie *t = c->t;
 	u64 low = leaf->prev ? leaf->low : t->limit;
 	u64 high = leaf->next ? leaf->next->low : t->boundary;
-	unsigned int live = 0, passed = !leaf->prev && t->sorted_end ? t->taken : 0, n;
-	struct trie_leaf left = *leaf;
-	struct trie_walk walk = { &left };
+	struct trie_leaf copy;
+	struct trie_walk walk = { pq_trie_leaf_as_left(t, leaf, &copy) };
+	unsigned int live = 0;
 	const struct pq_item *it;
 
 	if (leaf->prev != c->leaf || (c->leaf ? c->leaf->next : t->first) != leaf)
@@ -84,9 +84,6 @@ static const char *check_leaf(struct census *c, const struct trie_leaf *leaf)
 		return "the leaves are out of order";
 	if (leaf->tail != trie_entry(leaf, leaf->end - 1) + 1)
 		return "a leaf's tail is not at its end";
-	for (n = 0; n < passed; n++)
-		if (!trie_is_hole(&left, t->order[n]))
-			trie_make_hole(&left, t->order[n]);
 	while ((it = trie_walk_next(&walk))) {
 		if (it->key < low || it->key > high)
 			return "a key is in the wrong leaf";
@@ -94,7 +91,7 @@ static const char *check_leaf(struct census *c, const struct trie_leaf *leaf)
 			return "a node does not know its slot";
 		live++;
 	}
-	if (live != trie_nr_live(&left))
+	if (live != trie_nr_live(walk.leaf))
 		return "a leaf miscounts its holes";
 	c->leaf = leaf;
 	c->entries += live;

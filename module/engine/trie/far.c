@@ -10,7 +10,6 @@
 #include <linux/build_bug.h>
 #include <linux/minmax.h>
 #include <linux/prefetch.h>
-#include <linux/sched.h>
 #include <linux/string.h>
 
 #include "engine/room.h"
@@ -167,12 +166,14 @@ static void drop_level(struct trie *t)
 	}
 }
 
-static void drop_source_page(struct trie *t)
+/* Frees the last page of a bucket, and returns its new tail. */
+static struct pq_item *drop_page(struct trie *t, struct pq_item *tail)
 {
-	struct far_page *page = far_page_of(t->far->source);
+	struct far_page *page = far_page_of(tail);
 
-	t->far->source = far_tail_before(page);
+	tail = far_tail_before(page);
 	pq_pool_put(&t->e.pool, page);
+	return tail;
 }
 
 static __always_inline unsigned int deal(struct trie *t, const struct far_level *level,
@@ -206,7 +207,7 @@ static unsigned int deal_page(struct trie *t)
 
 	trie_prefetch_block(far_page_of(t->far->source)->ahead);
 	begun = one_table ? deal(t, level, true) : deal(t, level, false);
-	drop_source_page(t);
+	t->far->source = drop_page(t, t->far->source);
 	return begun;
 }
 
@@ -220,7 +221,7 @@ static void copy_source_page(struct trie *t)
 		pq_trie_add_leaf(t, t->boundary);
 	pq_trie_copy_entries(t, t->last, page, U32_MAX >> (TRIE_PAGE - (end - it)) << (it - page));
 	t->nr_far -= end - it;
-	drop_source_page(t);
+	t->far->source = drop_page(t, t->far->source);
 }
 
 /* Makes the source, of at most TRIE_PAGES @pages, the last leaf or the end of it. */
@@ -362,27 +363,29 @@ void pq_trie_far_step(struct trie *t, unsigned long spent)
 		evict_leaf(t);
 }
 
-static void destroy_bucket(struct trie *t, struct pq_item *tail, pq_item_fn fn, void *data)
+/* The tail of bucket @i, where the source and the overflow count as the last two. */
+struct pq_item *pq_trie_far_bucket(const struct trie_far *far, unsigned int i)
 {
-	for (t->far->source = tail; t->far->source; drop_source_page(t)) {
-		struct pq_item *it = far_first(far_page_of(t->far->source));
+	const struct far_level *level;
 
-		while (fn && it < t->far->source)
-			fn(it++, data);
-		cond_resched();
-	}
+	for (level = far->level; level < far->level + far->depth; level++)
+		if (i >= level->first + level->next && i < level->end_table * FAR_WAYS)
+			return *far_tail(far, i);
+	if (i == FAR_BUCKETS - 2)
+		return far->source;
+	return i == FAR_BUCKETS - 1 ? far->overflow : NULL;
 }
 
-void pq_trie_far_destroy(struct trie *t, pq_item_fn fn, void *data)
+void pq_trie_far_clear(struct trie *t, bool may_sleep)
 {
-	struct trie_far *far = t->far;
-	const struct far_level *level;
-	unsigned int i;
+	for (unsigned int i = 0; i < FAR_BUCKETS; i++) {
+		struct pq_item *tail = pq_trie_far_bucket(t->far, i);
 
-	destroy_bucket(t, far->source, fn, data);
-	destroy_bucket(t, far->overflow, fn, data);
-	for (level = far->level; level < far->level + far->depth; level++)
-		for (i = level->first + level->next; i < level->end_table * FAR_WAYS; i++)
-			destroy_bucket(t, *far_tail(far, i), fn, data);
+		while (tail) {
+			tail = drop_page(t, tail);
+			pq_engine_pause(may_sleep);
+		}
+	}
+	t->nr_far = 0;
 	drop_far(t);
 }

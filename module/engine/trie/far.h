@@ -30,6 +30,7 @@
 #define FAR_BITS	6
 #define FAR_WAYS	((unsigned int)BIT(FAR_BITS))
 #define FAR_TABLES	DIV_ROUND_UP(64, FAR_BITS)
+#define FAR_BUCKETS	(FAR_TABLES * FAR_WAYS + 2)
 
 /* The sizes at which the far part starts and ends. Below them its spare blocks cost too much. */
 #define FAR_START	TRIE_BATCH_ITEMS

@@ -330,17 +330,22 @@ static __always_inline struct trie_child *trie_child_for(struct trie_child *pare
 }
 
 /* The leaf for any key. There is one. */
-static __always_inline struct trie_leaf *trie_find(struct trie *t, u64 key)
+static __always_inline struct trie_leaf *trie_lookup(const struct trie *t, u64 key)
 {
 	struct trie_child *child = t->root;
 	unsigned int height = t->height;
 
-	t->e.moves += 1 + height;
 	if (unlikely(key == U64_MAX))
 		return t->last;
 	for (; height; height--)
 		child = trie_child_for(child, key);
 	return to_leaf(child);
+}
+
+static __always_inline struct trie_leaf *trie_find(struct trie *t, u64 key)
+{
+	t->e.moves += 1 + t->height;
+	return trie_lookup(t, key);
 }
 
 /* batch.c */
@@ -368,13 +373,19 @@ void pq_trie_join_all(struct trie *t);
 /* far.c */
 bool pq_trie_far_is_behind(const struct trie *t);
 void pq_trie_far_step(struct trie *t, unsigned long spent);
-void pq_trie_far_destroy(struct trie *t, pq_item_fn fn, void *data);
+struct pq_item *pq_trie_far_bucket(const struct trie_far *far, unsigned int i);
+void pq_trie_far_clear(struct trie *t, bool may_sleep);
 
 /* front.c */
 void pq_trie_empty_leaf(struct trie *t);
 
 /* sort.c */
 void pq_trie_sort(struct trie *t);
+
+/* walk.c */
+const struct trie_leaf *pq_trie_leaf_as_left(const struct trie *t, const struct trie_leaf *leaf,
+					     struct trie_leaf *copy);
+void pq_trie_walk(struct pq_engine *e, struct pq_walk *walk, struct pq_entry *entry);
 
 /* check.c */
 const char *pq_trie_check(struct pq_engine *e);

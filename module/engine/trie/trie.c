@@ -3,7 +3,6 @@
 #include <linux/build_bug.h>
 #include <linux/err.h>
 #include <linux/math64.h>
-#include <linux/sched.h>
 #include <linux/string.h>
 
 #include "far.h"
@@ -265,32 +264,26 @@ static struct pq_engine *trie_create(const struct pq_tuning *tuning, bool nodes,
 	return e;
 }
 
-static void trie_destroy(struct pq_engine *e, pq_item_fn fn, void *data)
+static void trie_clear(struct pq_engine *e, bool may_sleep)
 {
 	struct trie *t = to_trie(e);
 
-	while (fn && t->head < t->end)
-		fn(t->head++, data);
-	while (fn && trie_has_batched(t))
-		fn(--t->batch_end, data);
 	if (t->far)
-		pq_trie_far_destroy(t, fn, data);
-	pq_trie_forget_order(t);
+		pq_trie_far_clear(t, may_sleep);
 	while (t->first) {
-		struct trie_walk walk = { t->first };
-		const struct pq_item *it;
-
-		while (fn && (it = trie_walk_next(&walk)))
-			fn(it, data);
 		pq_trie_free_leaf(t, t->first);
-		cond_resched();
+		pq_engine_pause(may_sleep);
 	}
+	e->size = 0;
+	t->limit = U64_MAX;
+	pq_trie_refill(t, 0);
 }
 
 const struct pq_engine_ops pq_trie_ops = {
 	.name		= "trie",
 	.create		= trie_create,
-	.destroy	= trie_destroy,
+	.clear		= trie_clear,
+	.walk		= pq_trie_walk,
 	.blocks		= trie_blocks,
 	.shrink		= trie_shrink,
 	.check		= PQ_CHECKER(pq_trie_check),

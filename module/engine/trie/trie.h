@@ -72,6 +72,7 @@ void pq_trie_ease_batch(struct trie *t);
 void pq_trie_far_insert(struct trie *t, u64 key, u64 value);
 void pq_trie_insert_item_in_leaf(struct trie *t, u64 key, u64 value);
 void pq_trie_insert_node_in_leaf(struct trie *t, u64 key, u64 value);
+struct pq_node *pq_trie_next(const struct pq_engine *e, u64 key, const struct pq_node *node);
 void pq_trie_del(struct pq_engine *e, struct pq_node *node);
 void pq_trie_move(struct pq_engine *e, struct pq_node *node, u64 key);
 

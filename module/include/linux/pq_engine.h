@@ -30,6 +30,25 @@ static inline bool pq_node_queued(const struct pq_node *node)
 	return node->pos;
 }
 
+/**
+ * struct pq_entry - an item or a node, as a walk shows it
+ * @key: Its key.
+ * @value: An item's value, or a node's address.
+ * @turn: Of two nodes with equal keys, the one with the smaller turn comes out
+ *	first. No two entries of a walk have the same turn.
+ */
+struct pq_entry {
+	u64 key;
+	u64 value;
+	u64 turn;
+};
+
+/* How far a walk has got. Zero it to begin one; the fields are private. */
+struct pq_walk {
+	const void *at;
+	u32 done, part, index;
+};
+
 /* For pq_engine_create(): hold nodes instead of items. */
 #define PQ_NODES (PQ_STABLE | PQ_HANDLES)
 
@@ -38,9 +57,13 @@ struct pq_engine *pq_engine_create(u32 engine, u32 flags, const struct pq_tuning
 void pq_engine_destroy(struct pq_engine *e, pq_item_fn fn, void *data);
 int pq_engine_reserve(struct pq_engine *e, size_t n, gfp_t gfp);
 size_t pq_engine_size(const struct pq_engine *e);
+size_t pq_engine_room(const struct pq_engine *e);
 size_t pq_engine_bytes(const struct pq_engine *e);
 unsigned long pq_engine_moves(const struct pq_engine *e);
 const char *pq_engine_name(u32 engine);
+size_t pq_engine_walk(struct pq_engine *e, struct pq_walk *walk, struct pq_entry *entries,
+		      size_t n);
+void pq_engine_clear(struct pq_engine *e);
 
 int pq_engine_insert(struct pq_engine *e, u64 key, u64 value, gfp_t gfp);
 bool pq_engine_peek(const struct pq_engine *e, struct pq_item *item);

@@ -53,9 +53,10 @@ static u64 next_key(struct input *in)
 	return in->key ^ (check_rand() & in->noise);
 }
 
-static void change_keys(struct subject *s, struct input *in)
+/* Changes the pattern of the keys, or walks or clears the engine. */
+static void interlude(struct subject *s, struct input *in)
 {
-	switch (take(in) % 6) {
+	switch (take(in) % 8) {
 	case 0:
 		in->key = take_number(in);
 		break;
@@ -70,6 +71,14 @@ static void change_keys(struct subject *s, struct input *in)
 		break;
 	case 4:
 		in->stride = take_number(in);
+		break;
+	case 5:
+		in->work -= s->size / 2;
+		subject_walk(s);
+		break;
+	case 6:
+		if (take(in) < 32)
+			subject_clear(s);
 		break;
 	default:
 		in->noise = U64_MAX >> take(in) % 64 >> 1;
@@ -176,7 +185,7 @@ static void run(struct input *in)
 		u8 byte = take(in);
 
 		if (byte % 8 >= 6) {
-			change_keys(&s, in);
+			interlude(&s, in);
 			continue;
 		}
 		run_calls(&s, in, byte % 8, byte / 8);

@@ -162,6 +162,25 @@ ENGINE_TEST(no_removal_frees_within_a_reservation, SUBJECT_BOTH | SUBJECT_ONE_DH
 	}
 }
 
+ENGINE_TEST(the_room_says_when_an_insert_allocates, SUBJECT_BOTH | SUBJECT_ONE_DHEAP)
+{
+	struct subject s;
+
+	subject_start(&s, kind, 3000);
+	CHECK_EQ(pq_engine_reserve(s.e, 500, GFP_KERNEL), 0);
+	while (s.size < 3000) {
+		unsigned long allocations = shim_alloc_count();
+		bool fits = s.size < pq_engine_room(s.e);
+
+		subject_insert(&s, check_rand());
+		CHECK(!fits || shim_alloc_count() == allocations);
+		CHECK_GE(pq_engine_room(s.e), s.size);
+	}
+	subject_clear(&s);
+	CHECK_EQ(pq_engine_room(s.e), 500);
+	subject_finish(&s);
+}
+
 ENGINE_TEST(reservation_can_fail_and_be_withdrawn, SUBJECT_BOTH | SUBJECT_ATOMIC)
 {
 	struct subject s;

@@ -62,6 +62,42 @@ ENGINE_TEST(random_calls, SUBJECT_BOTH | SUBJECT_SHRUNK)
 	subject_finish(&s);
 }
 
+/* 20,000 items give the default engine a far part. */
+ENGINE_TEST(walks_and_clears, SUBJECT_BOTH | SUBJECT_SHRUNK | SUBJECT_ONE_DHEAP)
+{
+	static const u32 sizes[] = { 0, 1, 40, 20000, 300, 3000, 60 };
+	struct subject s;
+
+	subject_start(&s, kind, 21000);
+	for (size_t i = 0; i < sizeof(sizes) / sizeof(*sizes); i++) {
+		for (int round = 0; round < 3; round++) {
+			struct keygen keys = { round == 1 ? KEYGEN_EQUAL :
+							    check_below(KEYGEN_SHAPES) };
+
+			subject_fill(&s, &keys, sizes[i]);
+			subject_walk(&s);
+			subject_churn(&s, &keys, sizes[i], sizes[i] / 4);
+			subject_check(&s);
+		}
+		subject_clear(&s);
+		subject_check(&s);
+		CHECK(s.e->ops->sleeps || pq_engine_bytes(s.e) <= PQ_IDLE_BYTES);
+	}
+	subject_finish(&s);
+}
+
+ENGINE_TEST(an_unwanted_key_may_be_null, SUBJECT_NODES)
+{
+	struct pq_node node = {};
+	struct subject s;
+
+	subject_start(&s, kind, 1);
+	CHECK_EQ(pq_engine_add(s.e, &node, 5, GFP_KERNEL), 0);
+	CHECK(pq_engine_first(s.e, NULL) == &node);
+	CHECK(pq_engine_take(s.e, NULL) == &node);
+	subject_finish(&s);
+}
+
 ENGINE_TEST(each_shape_of_keys, SUBJECT_BOTH | SUBJECT_SHRUNK | SUBJECT_ONE_DHEAP)
 {
 	for (int shape = 0; shape < KEYGEN_SHAPES; shape++) {

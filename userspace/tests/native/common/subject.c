@@ -4,6 +4,7 @@
 #include <linux/err.h>
 #include <linux/gfp.h>
 #include <linux/minmax.h>
+#include <linux/preempt.h>
 
 #include "engine/trie/trie.h"
 #include "tests/check.h"
@@ -156,11 +157,77 @@ static void resized(struct subject *s, unsigned long bound)
 	check_bytes(s);
 }
 
+static u32 id_of_entry(const struct subject *s, u64 value)
+{
+	return s->e->nodes ? id_of_node(s, (struct pq_node *)(uintptr_t)value) :
+			     id_of_value(s, value);
+}
+
+static int by_key_and_turn(const void *x, const void *y)
+{
+	const struct pq_entry *a = x, *b = y;
+
+	if (a->key != b->key)
+		return a->key < b->key ? -1 : 1;
+	return (a->turn > b->turn) - (a->turn < b->turn);
+}
+
+void subject_walk(struct subject *s)
+{
+	struct pq_entry *all = calloc(s->size + 1, sizeof(*all));
+	bool *seen = calloc(s->ref.capacity, sizeof(*seen));
+	struct pq_walk walk = {};
+	size_t n = 0, some;
+
+	CHECK(all && seen);
+	do {
+		size_t most = check_below(2) ? s->size + 1 - n : 1;
+
+		some = pq_engine_walk(s->e, &walk, all + n, most);
+		CHECK_LE(some, most);
+		called(s, PQ_STEP_MOVES + PQ_WALK_MOVES);
+		n += some;
+	} while (some && n <= s->size);
+	CHECK_EQ(n, s->size);
+
+	qsort(all, n, sizeof(*all), by_key_and_turn);
+	for (size_t i = 0; i < n; i++) {
+		u32 id = id_of_entry(s, all[i].value);
+
+		reference_check_queued(&s->ref, id, all[i].key);
+		CHECK(!seen[id]);
+		seen[id] = true;
+		if (!i || all[i - 1].key != all[i].key)
+			continue;
+		CHECK_LT(all[i - 1].turn, all[i].turn);
+		if (s->e->nodes)
+			CHECK_LT(s->ref.stamp[id_of_entry(s, all[i - 1].value)], s->ref.stamp[id]);
+	}
+	free(seen);
+	free(all);
+}
+
+void subject_clear(struct subject *s)
+{
+	if (!s->e->ops->sleeps)
+		preempt_disable();
+	pq_engine_clear(s->e);
+	if (!s->e->ops->sleeps)
+		preempt_enable();
+	while (s->size) {
+		u32 id = reference_first(&s->ref);
+
+		CHECK_EQ(pq_node_queued(&s->node[id]), s->e->nodes);
+		s->node[id] = (struct pq_node){};
+		left(s, id);
+	}
+	resized(s, PQ_NO_BUDGET);
+}
+
 static void handed_back(const struct pq_item *item, void *data)
 {
 	struct subject *s = data;
-	u32 id = s->e->nodes ? id_of_node(s, (struct pq_node *)(uintptr_t)item->value) :
-			       id_of_value(s, item->value);
+	u32 id = id_of_entry(s, item->value);
 
 	reference_check_queued(&s->ref, id, item->key);
 	left(s, id);

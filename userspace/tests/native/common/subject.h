@@ -55,6 +55,10 @@ void subject_finish(struct subject *s);
 /* Runs the engine's own checker. */
 void subject_check(struct subject *s);
 
+/* Walks the engine, which must show all that is queued, and the order of ties. */
+void subject_walk(struct subject *s);
+void subject_clear(struct subject *s);
+
 /* Returns the new id, or the engine's error. */
 int subject_try_insert(struct subject *s, u64 key);
 u32 subject_insert(struct subject *s, u64 key);

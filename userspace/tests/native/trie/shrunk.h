@@ -24,6 +24,7 @@
 #include "engine/trie/leaf.c"
 #include "engine/trie/sort.c"
 #include "engine/trie/trie.c"
+#include "engine/trie/walk.c"
 /* NOLINTEND(bugprone-suspicious-include) */
 
 #include "tests/native/common/subject.h"
