@@ -6,7 +6,7 @@ here := $(patsubst %/,%,$(dir $(lastword $(MAKEFILE_LIST))))
 ccflags-y += -I$(here)/module/include -I$(here)/module -include $(here)/module/compat.h
 
 obj-$(or $(CONFIG_PQMOD),m) += pqmod.o
-pqmod-y := module/main.o
+pqmod-y := module/main.o module/observer.o
 pqmod-y += $(addprefix module/engine/,bare.o engine.o pool.o room.o)
 pqmod-y += $(addprefix module/engine/dheap/,dheap.o dir.o)
 pqmod-y += $(addprefix module/engine/merge/,avx2.o merge.o pair.o sort.o)
@@ -15,11 +15,8 @@ pqmod-y += $(addprefix module/engine/seqheap/,bounds.o groups.o items.o nodes.o 
 	seqheap.o tree.o)
 pqmod-y += $(addprefix module/engine/trie/,batch.o far.o front.o guide.o index.o leaf.o \
 	sort.o trie.o walk.o)
-pqmod-y += $(addprefix module/queue/,buffer.o change.o handle.o insert.o lock.o memory.o \
-	pop.o queue.o snapshot.o stats.o)
+pqmod-y += $(patsubst $(here)/%.c,%.o,$(wildcard $(here)/module/queue/*.c $(here)/module/dev/*.c))
 pqmod-y += $(addprefix module/timer/,cancel.o expire.o order.o percpu.o queue.o start.o)
-pqmod-y += $(addprefix module/dev/,clock.o debugfs.o devq.o dump.o file.o io.o ioctl.o \
-	limits.o names.o pin.o wait.o)
 
 # The invariant checkers are for KUnit's suites, and for debug kernels.
 ifneq ($(CONFIG_PQMOD_DEBUG)$(and $(PQ_TESTS),$(CONFIG_KUNIT)),)
@@ -30,8 +27,7 @@ endif
 ifdef CONFIG_NET_SCHED
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_NET_SCH_PQNETEM)) += sch_pqnetem.o
 endif
-sch_pqnetem-y += $(addprefix module/net/,change.o dequeue.o dump.o enqueue.o flows.o \
-	line.o main.o random.o)
+sch_pqnetem-y += $(patsubst $(here)/%.c,%.o,$(wildcard $(here)/module/net/*.c))
 
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
 pqbench-y += $(addprefix module/bench/,keys.o phase.o run.o table.o)

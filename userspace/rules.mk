@@ -32,7 +32,8 @@ endif
 SHIM_SOURCES := module/% userspace/shim/% userspace/tests/native/% userspace/tests/threads/%
 FLAGS_userspace/lib/ := -fPIC
 
-core-sources := $(wildcard module/engine/*.c module/engine/*/*.c module/queue/*.c module/timer/*.c)
+core-sources := module/observer.c \
+	$(wildcard module/engine/*.c module/engine/*/*.c module/queue/*.c module/timer*/*.c)
 shim-sources := $(wildcard userspace/shim/*.c)
 lib-sources := $(wildcard userspace/lib/*.c)
 text-sources := $(wildcard userspace/text/*.c)

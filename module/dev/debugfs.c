@@ -5,7 +5,8 @@
  *	pq/stats	totals since the module was loaded
  *	pq/ID/info	what the queue is
  *	pq/ID/stats	its counters
- *	pq/ID/reset	any write resets those
+ *	pq/ID/lateness	how late its timers fired, if it has timers
+ *	pq/ID/reset	any write resets those two
  *
  * Folders go by number, so that no name can collide with or forge a path.
  */
@@ -19,15 +20,13 @@
 #include <linux/workqueue.h>
 
 #include "debugfs.h"
-#include "queue/queue.h"
+#include "observer.h"
 
 struct shown_queue {
 	struct list_head list;
-	struct pq *q;
+	struct pq_observed what;
 	struct dentry *folder;
 	struct work_struct add_work;
-	u32 flags;
-	u32 max_items;
 	char name[];
 };
 
@@ -69,18 +68,15 @@ static const struct counter {
 
 static_assert(ARRAY_SIZE(counters) == sizeof(struct pq_stats) / sizeof(u64));
 
-static u64 *field(struct pq_stats *stats, const struct counter *counter)
+static u64 *field(const struct pq_stats *stats, const struct counter *counter)
 {
 	return (void *)stats + counter->offset;
 }
 
-static void add_to_totals(struct pq_stats *totals, struct pq *q, bool live)
+static void add_to_totals(struct pq_stats *totals, const struct pq_stats *stats, bool live)
 {
-	struct pq_stats stats;
-
-	pq_stats_get_lifetime(q, &stats);
 	for (const struct counter *c = counters; c < counters + ARRAY_SIZE(counters); c++) {
-		u64 *total = field(totals, c), value = *field(&stats, c);
+		u64 *total = field(totals, c), value = *field(stats, c);
 
 		if (c->total == LARGEST)
 			*total = max(*total, value);
@@ -103,14 +99,15 @@ static void show_counters(struct seq_file *seq, struct pq_stats *stats)
 static int totals_show(struct seq_file *seq, void *unused)
 {
 	struct shown_queue *shown;
-	struct pq_stats totals;
+	struct pq_stats totals, stats;
 	u64 live = 0, gone;
 
 	mutex_lock(&queues_lock);
 	totals = past;
 	gone = past_queues;
 	list_for_each_entry(shown, &queues, list) {
-		add_to_totals(&totals, shown->q, true);
+		shown->what.ops->read(shown->what.queue, &stats, true);
+		add_to_totals(&totals, &stats, true);
 		live++;
 		if (fatal_signal_pending(current))
 			break;
@@ -132,7 +129,7 @@ static int stats_show(struct seq_file *seq, void *unused)
 	struct shown_queue *shown = seq->private;
 	struct pq_stats stats;
 
-	pq_get_stats(shown->q, &stats);
+	shown->what.ops->read(shown->what.queue, &stats, false);
 	show_counters(seq, &stats);
 	return 0;
 }
@@ -145,20 +142,35 @@ static int info_show(struct seq_file *seq, void *unused)
 	/* Names from the kernel's own users are unchecked. */
 	seq_printf(seq, "%-12s ", "name");
 	seq_escape_str(seq, shown->name, ESCAPE_OCTAL | ESCAPE_NAP | ESCAPE_APPEND, " \\");
-	seq_printf(seq, "\n%-12s %s\n", "engine", pq_engine_name(pq_engine_of(shown->q)));
-	show_number(seq, "stable", !!(shown->flags & PQ_STABLE));
-	show_number(seq, "handles", !!(shown->flags & PQ_HANDLES));
-	show_number(seq, "unbuffered", !!(shown->flags & PQ_UNBUFFERED));
-	show_number(seq, "max_items", shown->max_items);
+	seq_printf(seq, "\n%-12s %s\n", "engine", pq_engine_name(shown->what.engine));
+	show_number(seq, "stable", !!(shown->what.flags & PQ_STABLE));
+	show_number(seq, "handles", !!(shown->what.flags & PQ_HANDLES));
+	show_number(seq, "unbuffered", !!(shown->what.flags & PQ_UNBUFFERED));
+	show_number(seq, "max_items", shown->what.max_items);
 	return 0;
 }
 DEFINE_SHOW_ATTRIBUTE(info);
+
+/* A bucket's line is named for the least lateness that it counts, in nanoseconds. */
+static int lateness_show(struct seq_file *seq, void *unused)
+{
+	struct shown_queue *shown = seq->private;
+	struct pq_late_histogram late;
+
+	shown->what.ops->read_lateness(shown->what.queue, &late);
+	show_number(seq, "worst", late.worst);
+	for (int i = 0; i < PQ_LATE_BUCKETS; i++)
+		seq_printf(seq, "%-12llu %llu\n", i ? BIT_ULL(PQ_LATE_SHIFT + i - 1) : 0,
+			   late.count[i]);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(lateness);
 
 static ssize_t reset_write(struct file *file, const char __user *text, size_t length, loff_t *pos)
 {
 	struct shown_queue *shown = file->private_data;
 
-	pq_reset_stats(shown->q);
+	shown->what.ops->reset(shown->what.queue);
 	return length;
 }
 
@@ -174,26 +186,25 @@ static void add_folder(struct work_struct *work)
 	struct shown_queue *shown = container_of(work, struct shown_queue, add_work);
 	char id[24];
 
-	snprintf(id, sizeof(id), "%llu", pq_id(shown->q));
+	snprintf(id, sizeof(id), "%llu", shown->what.id);
 	shown->folder = debugfs_create_dir(id, root);
 	debugfs_create_file("info", 0400, shown->folder, shown, &info_fops);
 	debugfs_create_file("stats", 0400, shown->folder, shown, &stats_fops);
 	debugfs_create_file("reset", 0200, shown->folder, shown, &reset_fops);
+	if (shown->what.ops->read_lateness)
+		debugfs_create_file("lateness", 0400, shown->folder, shown, &lateness_fops);
 }
 
 /* Without memory the queue goes unseen, until it is destroyed and joins the totals. */
-static void *created(struct pq *q, const struct pq_config *config, gfp_t gfp)
+static void *created(const struct pq_observed *what, const char *name, gfp_t gfp)
 {
-	const char *name = config->name ?: "";
 	size_t length = strnlen(name, PQ_NAME_SIZE - 1);
 	struct shown_queue *shown;
 
 	shown = kzalloc(struct_size(shown, name, length + 1), gfp | __GFP_NOWARN);
 	if (!shown)
 		return NULL;
-	shown->q = q;
-	shown->flags = config->flags;
-	shown->max_items = config->max_items ?: PQ_MAX_ITEMS;
+	shown->what = *what;
 	memcpy(shown->name, name, length);
 
 	/* debugfs allocates with GFP_KERNEL, and under locks that others hold while they do. */
@@ -209,7 +220,7 @@ static void *created(struct pq *q, const struct pq_config *config, gfp_t gfp)
 	return shown;
 }
 
-static void destroying(struct pq *q, void *cookie)
+static void destroying(void *cookie, const struct pq_stats *lifetime)
 {
 	struct shown_queue *shown = cookie;
 
@@ -222,7 +233,7 @@ static void destroying(struct pq *q, void *cookie)
 	mutex_lock(&queues_lock);
 	if (shown)
 		list_del(&shown->list);
-	add_to_totals(&past, q, false);
+	add_to_totals(&past, lifetime, false);
 	past_queues++;
 	mutex_unlock(&queues_lock);
 	kfree(shown);

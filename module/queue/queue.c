@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A queue's start and end. */
-#include <linux/atomic.h>
 #include <linux/cpumask.h>
 #include <linux/err.h>
 #include <linux/export.h>
@@ -8,14 +7,25 @@
 #include <linux/slab.h>
 
 #include "buffer.h"
+#include "observer.h"
 
-static const struct pq_observer *observer;
-static atomic64_t last_id;
-
-void pq_observer_set(const struct pq_observer *new)
+static void read_observed(void *q, struct pq_stats *stats, bool lifetime)
 {
-	observer = new;
+	if (lifetime)
+		pq_stats_get_lifetime(q, stats);
+	else
+		pq_get_stats(q, stats);
 }
+
+static void reset_observed(void *q)
+{
+	pq_reset_stats(q);
+}
+
+static const struct pq_observed_ops observed_ops = {
+	.read = read_observed,
+	.reset = reset_observed,
+};
 
 static bool wants_buffers(const struct pq *q)
 {
@@ -48,7 +58,7 @@ struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 	q->engine = e;
 	q->notify = config->notify;
 	q->data = config->data;
-	q->id = atomic64_inc_return(&last_id);
+	q->id = pq_observer_new_id();
 	q->max_items = config->max_items ?: PQ_MAX_ITEMS;
 	q->flags = flags;
 	q->sleeps = e->ops->sleeps;
@@ -64,8 +74,8 @@ struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 		pq_table_init(q->table);
 	}
 	pq_memory_update_room(q);
-	if (observer)
-		q->cookie = observer->created(q, config, gfp);
+	q->cookie = pq_observe(&(struct pq_observed){ &observed_ops, q, q->id, e->id, config->flags,
+						      q->max_items }, config->name, gfp);
 	return q;
 }
 
@@ -117,8 +127,7 @@ void pq_destroy(struct pq *q, pq_item_fn fn, void *data)
 	might_sleep();
 	if (!q)
 		return;
-	if (observer)
-		observer->destroying(q, q->cookie);
+	pq_unobserve(&observed_ops, q, q->cookie);
 
 	pq_queue_lock(q);
 	pq_buffer_drain(q);

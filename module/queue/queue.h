@@ -100,19 +100,6 @@ struct pq {
 
 struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp);
 
-/*
- * How a layer above learns of every queue, without the queues knowing of it.
- * Both run in process context. @created runs when the queue is ready for use,
- * and returns a cookie for @destroying, which runs while the queue still is.
- */
-struct pq_observer {
-	void *(*created)(struct pq *q, const struct pq_config *config, gfp_t gfp);
-	void (*destroying)(struct pq *q, void *cookie);
-};
-
-/* Only while no queue exists. NULL removes the observer. */
-void pq_observer_set(const struct pq_observer *observer);
-
 /* lock.c */
 void pq_queue_lock_frozen(struct pq *q);
 void pq_queue_unlock_slow(struct pq *q);

@@ -6,6 +6,7 @@
 #include <shim.h>
 
 #include "common/lockstep.h"
+#include "observer.h"
 #include "queue/queue.h"
 #include "tests/check.h"
 
@@ -195,18 +196,18 @@ QUEUE_TEST(counters_count_and_reset, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 
 static int observed;
 
-static void *created(struct pq *q, const struct pq_config *config, gfp_t gfp)
+static void *created(const struct pq_observed *what, const char *name, gfp_t gfp)
 {
 	CHECK_EQ(gfp, GFP_KERNEL);
-	CHECK_STREQ(config->name, "watched");
+	CHECK_STREQ(name, "watched");
 	observed++;
-	return q;
+	return what->queue;
 }
 
-static void destroying(struct pq *q, void *cookie)
+static void destroying(void *cookie, const struct pq_stats *lifetime)
 {
-	CHECK(cookie == q);
-	CHECK_EQ(pq_size(q), 1);
+	CHECK_EQ(pq_size(cookie), 1);
+	CHECK_EQ(lifetime->inserts, 1);
 	observed--;
 }
 
