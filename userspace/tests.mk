@@ -15,7 +15,7 @@ programs = $(patsubst userspace/%.c,build/$(if $2,$2/)%,$(call tests,$1,.c))
 run-tests = scripts/run-tests --jobs $$(nproc) $(@:test-%=%)
 # $(call run-tests-in,KERNEL)
 run-tests-in = userspace/vm/run --kernel $1 --timeout 1800 --repeatable --out build/results \
-	$(if $(filter-out 6.12 uml,$1),--cpus $(guest-cpus)) scripts/run-tests $(@:test-%=%)
+	$(if $(filter-out 6.12 uml%,$1),--cpus $(guest-cpus)) scripts/run-tests $(@:test-%=%)
 # A guest with more CPUs than the host spends its time spinning on their locks.
 guest-cpus = $(or $(filter 2 3,$(shell nproc)),$(if $(filter 1,$(shell nproc)),2,4))
 
@@ -69,7 +69,7 @@ test-threads: $(call programs,threads) ## the queue with threads, under TSan
 test-tools: tools examples ## the tools, from the shell
 	@PATH="$(CURDIR)/build/bin:$$PATH" $(run-tests) $(call tests,tools,.sh)
 
-test-kunit-%: ## the KUnit suites on kernel uml or debug
+test-kunit-%: ## the KUnit suites on kernel uml, uml-new or debug
 	+@$(call run-tests-in,$*) userspace/tests/kunit.sh
 
 test-device-%: tools examples $(call programs,device) ## the device tests on any test kernel
