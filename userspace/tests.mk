@@ -14,7 +14,8 @@ programs = $(patsubst userspace/%.c,build/$(if $2,$2/)%,$(call tests,$1,.c))
 
 run-tests = scripts/run-tests --jobs $$(nproc) $(@:test-%=%)
 # $(call run-tests-in,KERNEL)
-run-tests-in = userspace/vm/run --kernel $1 --timeout 1800 --repeatable --out build/results \
+run-tests-in = PQ_TARGETS='$(filter build/%,$^)' \
+	userspace/vm/run --kernel $1 --timeout 1800 --repeatable --out build/results \
 	$(if $(filter-out 6.12 uml%,$1),--cpus $(guest-cpus)) scripts/run-tests $(@:test-%=%)
 # A guest with more CPUs than the host spends its time spinning on their locks.
 guest-cpus = $(or $(filter 2 3,$(shell nproc)),$(if $(filter 1,$(shell nproc)),2,4))
