@@ -43,9 +43,18 @@ static const struct {
 	const char *name;
 	enum event_kind kind;
 } kinds[] = {
-	{ "init", EVENT_INIT },	  { "setup", EVENT_INIT }, /* its name from Linux 6.15 on */
-	{ "start", EVENT_START }, { "cancel", EVENT_CANCEL }, { "expire_entry", EVENT_FIRE },
+	{ "init", EVENT_INIT },
+	/* Its name from Linux 6.15 on. */
+	{ "setup", EVENT_INIT },
+	/* The timer just started was due, and left its queue unfired. "start" would match too. */
+	{ "start_expired", EVENT_CANCEL },
+	{ "start", EVENT_START },
+	{ "cancel", EVENT_CANCEL },
+	{ "expire_entry", EVENT_FIRE },
 };
+
+/* The timer events that change no queue. */
+static const char *const harmless[] = { "expire_exit:", "base_idle:", "rearm:" };
 
 const char *trace_clock_name(enum trace_clock clock)
 {
@@ -129,6 +138,25 @@ static char *find_name(char *line, struct event *event, char **fields)
 			*fields = rest;
 			return word;
 		}
+	}
+	return NULL;
+}
+
+/* In a line with no event of ours, finds the name of a timer event that may matter. */
+static const char *find_unknown(char *line)
+{
+	for (char *at = line; (at = strchr(at, ' ')); at++) {
+		char *name = after(at + 1, "timer:") ?: at + 1;
+		char *rest = after(name, "timer_") ?: after(name, "hrtimer_");
+		char *end = name + strcspn(name, ": ");
+
+		if (!rest || *end != ':' || !follows_timestamp(line, at + 1))
+			continue;
+		for (size_t i = 0; i < COUNT(harmless); i++)
+			if (after(rest, harmless[i]))
+				return NULL;
+		*end = '\0';
+		return name;
 	}
 	return NULL;
 }
@@ -415,6 +443,10 @@ int event_read(struct event_reader *reader, struct event *event)
 		}
 		if (line[0] != '#' && ends_before_name(line))
 			return refuse_cut(text, "before the event's name does");
+		*event = (struct event){ EVENT_UNKNOWN,
+					 .name = comment ? NULL : find_unknown(line) };
+		if (event->name)
+			return 1;
 	}
 	return ret;
 }

@@ -28,7 +28,8 @@ enum event_kind {
 	EVENT_START,
 	EVENT_CANCEL,
 	EVENT_FIRE,
-	/* These set no other field. */
+	/* These set none of the fields of the four above. */
+	EVENT_UNKNOWN, /* a timer event that is newer than this program */
 	EVENT_LOST, /* the tracer dropped events */
 	EVENT_COMMENTED, /* a comment holds an event */
 };
@@ -42,6 +43,7 @@ struct event {
 	uint16_t queue_cpu; /* START: whose queue it joined, as far as known */
 	uint64_t address;
 	uint64_t time; /* START: the deadline; FIRE: the clock's time, or less */
+	const char *name; /* UNKNOWN: until the next event is read */
 };
 
 /* Starts zeroed but for @text. The rest is what shows that a later line was cut. */

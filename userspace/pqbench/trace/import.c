@@ -25,6 +25,8 @@ struct import {
 	struct history histories[KINDS];
 	uint64_t losses, first_loss_line;
 	uint64_t commented;
+	uint64_t unknown, first_unknown_line;
+	char first_unknown[48];
 };
 
 static const struct usage usage = {
@@ -89,6 +91,12 @@ static bool read_trace(struct import *import)
 		if (event.kind == EVENT_LOST) {
 			if (!import->losses++)
 				import->first_loss_line = text_line_number(text);
+		} else if (event.kind == EVENT_UNKNOWN) {
+			if (import->unknown++)
+				continue;
+			import->first_unknown_line = text_line_number(text);
+			snprintf(import->first_unknown, sizeof(import->first_unknown), "%s",
+				 event.name);
 		} else if (event.kind == EVENT_COMMENTED) {
 			import->commented++;
 		} else if ((import->kind == KINDS || import->kind == kind) &&
@@ -139,6 +147,11 @@ static void report(const struct import *import, const struct convert_totals *t)
 		warnx("warning: events were lost (first noted on line %" PRIu64
 		      "), so some timers are missing; record with a larger buffer",
 		      import->first_loss_line);
+	if (import->unknown)
+		warnx("warning: unknown timer events left out: %" PRIu64
+		      " (first '%s' on line %" PRIu64
+		      "), so the queues may be wrong; try a later pqbench",
+		      import->unknown, import->first_unknown, import->first_unknown_line);
 	if (history->missed_starts)
 		warnx("warning: firings left out because their start was lost or not recorded: %" PRIu64,
 		      history->missed_starts);

@@ -23,4 +23,16 @@ test_record_import_replay() {
 	grep -q trie verdict
 }
 
+# A new kernel's new event may change what is pending, and so needs a look.
+test_the_importer_knows_every_timer_event() {
+	local name
+
+	[[ -d /sys/kernel/tracing/events/timer ]] || skip "this kernel has no events for timers"
+	grep -E '^timer:(hr)?timer_' /sys/kernel/tracing/available_events >names
+	while read -r name; do
+		echo "sh 1 [000] 1.000000: $name: hrtimer=a timer=a expires=1 cpu=0 clockid=1 mode=ABS"
+	done <names | pqbench import >t.ops 2>said
+	same "$(grep unknown said)" ''
+}
+
 check_main "$@"

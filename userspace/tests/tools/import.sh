@@ -118,6 +118,34 @@ test_a_move_is_one_operation() {
 	)" '# CPU 1, jiffies;arm 1 10;arm 1 20;cancel 1;# CPU 2, jiffies;arm 1 30;cancel 1'
 }
 
+# From Linux 7.3, a timer that is due when a program starts it leaves its queue at once.
+test_a_timer_that_starts_expired_is_not_pending() {
+	same "$(imported <<-EOF
+		0 hrtimer_start a expires=10 was_armed=0
+		0 hrtimer_start_expired a
+		0 hrtimer_start b expires=20 was_armed=0
+		0 hrtimer_start_expired b
+		0 hrtimer_start b expires=30 was_armed=0
+		0 hrtimer_expire_entry b now=31
+	EOF
+	)" '# CPU 0, monotonic;arm 1 10;cancel 1;arm 2 20;cancel 2;arm 2 30;pop'
+	same "$(grep -c warning said)" 0
+}
+
+test_unknown_timer_events_get_a_warning() {
+	local head='sh 1 [000] 1.000000:' name
+	local start="$head hrtimer_start: hrtimer=a expires=5 softexpires=5"
+
+	for name in hrtimer_moved timer:hrtimer_start_late timer_cancel_all; do
+		printf '%s\n' "$start" "$head $name: hrtimer=a" "$head hrtimer_other: x=1" >t.txt
+		exits 0 "unknown timer events left out: 2 (first '${name#*:}' on line 2)" pqbench import t.txt
+	done
+	printf '%s\n' "$start" "$head "{{,hr}timer_expire_exit,timer_base_idle,hrtimer_rearm}': x=1' \
+		"$head "{itimer_state,tick_stop,'sched_wakeup: comm=timer_x'}': x=1' "# $head timer_x: x=1" |
+		pqbench import 2>said
+	same "$(grep -c warning said)" 0
+}
+
 test_firing_out_of_order_keeps_order_and_keys() {
 	same "$(imported <<-EOF
 		0 hrtimer_start a expires=10 mode=ABS|SOFT
@@ -163,7 +191,7 @@ test_lost_events_get_a_warning() {
 	grep -q 'warning: .*start was lost.*: 1$' said
 	for line in "$traces"/*.txt; do
 		pqbench import "$line" 2>said >t.ops
-		same "$(grep -c 'events were lost' said)" 0
+		same "$(grep -c 'events were lost\|unknown' said)" 0
 	done
 }
 

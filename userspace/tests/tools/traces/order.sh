@@ -7,8 +7,8 @@
 # a timer whose start is in the trace. A wheel timer's CPU is the one it was
 # queued on. CLOCK is 1 for a date, 2 for boottime, and otherwise 0.
 kernel_order() {
-	sed -nE "s/.*\[0*([0-9]+)\].*[ :]$2_(init|start|expire_entry): +$2=/\1 \2 /p" "$1" | awk '
-		$2 == "init" { boottime[$3] = /CLOCK_BOOTTIME/ }
+	sed -nE "s/.*\[0*([0-9]+)\].*[ :]$2_(init|setup|start|expire_entry): +$2=/\1 \2 /p" "$1" | awk '
+		$2 ~ /init|setup/ { boottime[$3] = /CLOCK_BOOTTIME/ }
 		$2 == "start" {
 			cpu[$3] = ""
 			for (i = 4; i <= NF; i++) {
