@@ -14,7 +14,7 @@ test_old_sample_module() {
 test_no_name_has_gone() {
 	local list=userspace/tests/device/symbols.list
 
-	grep -E '^(kernel|library|parameter) ' "$top/build/release/$list" >old
+	grep -E '^(kernel|library|parameter) ' "$PQ_RELEASE/$list" >old
 	same "$(grep -vxFf "$top/$list" old)" ''
 }
 
