@@ -61,8 +61,8 @@ objects = $(patsubst %,build/$1/%.o,$(basename $2))
 # $(call core,FLAVOUR): the engines and the queue, on the shim
 core = $(call objects,$1,$(shim-sources)) build/$1/libcore.a
 
-# $(call step,LABEL) starts a recipe line.
-step = @mkdir -p $(@D); $(if $(V),set -x;,printf '  %-5s %s\n' $1 $@;)
+# $(call step,LABEL) starts a recipe line. The guests run the products as other users too.
+step = @umask 022; mkdir -p $(@D); $(if $(V),set -x;,printf '  %-5s %s\n' $1 $@;)
 
 # Recipes: $(call compile,FLAVOUR,COMPILER) and $(call link,FLAVOUR[,LIBS[,COMPILER]])
 # Another make may be reading the .d files, so each appears whole.
@@ -109,6 +109,10 @@ $(foreach f,$(FLAVOURS),$(eval $(call flavour-rules,$f)))
 $(eval $(call test-rule,asan,native,build/tests/native,$(call core,asan)))
 $(eval $(call test-rule,tsan,threads,build/tests/threads,$(call core,tsan)))
 $(eval $(call test-rule,opt,device,build/tests/device,build/lib/libpqmod.a))
+
+# If oneTBB was installed after the first build, the table of engines must learn of it.
+$(call objects,opt,userspace/pqbench/backends/native.c): \
+	$(call objects,opt,$(filter %/tbb.cc,$(pqbench-sources)))
 
 build/lib/$(soname): $(call objects,opt,$(lib-sources)) userspace/lib/libpqmod.map
 	$(call link,opt,-shared -Xlinker -soname=$(soname) -z defs \

@@ -26,7 +26,24 @@ test_verbose() {
 	[[ $(PQ_VERBOSE=1 verdict 'echo "# a figure"; echo ok a' 2>&1) == *'a figure'* ]]
 }
 
+test_the_users_settings_do_not_reach_a_test() {
+	umask 077
+	# shellcheck disable=SC2016
+	same "$(TZ=XXX-9 LC_ALL=POSIX CDPATH=/ PYTHONOPTIMIZE=1 verdict '
+		[ "$(date -d @0 +%H) $(locale charmap) $(umask)" = "00 UTF-8 0022" ] &&
+		[ -z "$CDPATH$PYTHONOPTIMIZE" ] && echo ok a')" '0 pass'
+}
+
 test_no_program() { exits 1 'no test' "$top/scripts/run-tests" suite; }
+
+test_a_release_that_is_missing_fails_in_ci() {
+	mkdir -p userspace/tests/release
+	cp "$top/userspace/tests/release/run" userspace/tests/release
+	CI='' exits 0 '' userspace/tests/release/run old 0000000 uml
+	grep '^skip old' build/results/old
+	CI=true exits 1 '' userspace/tests/release/run old 0000000 uml
+	grep '^fail old' build/results/old
+}
 
 # Each of these two targets ends only once the other has begun.
 test_suites_run_once_and_side_by_side() {

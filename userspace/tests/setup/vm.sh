@@ -44,6 +44,12 @@ test_default_machine() {
 		command -v pqbench >/dev/null')" $'0\n4\n6.12'
 }
 
+test_sanitizers_run_where_addresses_are_very_random() {
+	cc -fsanitize=thread -x c - -o program <<<'int main(void) { __builtin_puts("ok tsan"); }'
+	"$vm" --no-build --no-load --cpus 1 sh -ec 'echo 32 >/proc/sys/vm/mmap_rnd_bits
+		PQ_OUT=/tmp "$0" suite ./program' "$top/scripts/run-tests"
+}
+
 test_stray_process() {
 	exits 0 '' uml sh -c 'sleep 1000 <>/dev/pq &'
 }
