@@ -5,7 +5,7 @@
 
 CROSS := i386 arm64 s390x
 SUITES := native threads tools device-6.12
-DEBUG_SUITES := threads $(CROSS:%=cross-%) compat device-6.1 device-rt
+DEBUG_SUITES := threads $(CROSS:%=cross-%) compat musl-uml device-6.1 device-rt device-new qdisc-new
 
 # $(call tests,KIND,SUFFIX): the files of userspace/tests/KIND, or those that T names
 tests = $(wildcard $(foreach t,$(or $T,*),userspace/tests/$1/$t$2))
@@ -21,9 +21,11 @@ run-tests-in = PQ_TARGETS='$(filter build/%,$^)' \
 guest-cpus = $(or $(filter 2 3,$(shell nproc)),$(if $(filter 1,$(shell nproc)),2,4))
 
 # The tools do the same on every kernel, so only 6.12 runs their scripts, unless T names them.
+# Timer events do change, so the newest kernels record them too.
 kernel-scripts := interrupts symbols trace
 device-scripts = $(if $(or $T,$(filter 6.12,$1)),$(call tests,device,.sh), \
 	$(kernel-scripts:%=userspace/tests/device/%.sh) \
+	$(if $(filter %new,$1),userspace/tests/device/record.sh) \
 	$(if $(filter debug,$1),userspace/tests/kunit.sh))
 
 # Guests leave CPUs idle, so the suites that need none run beside them. Those that
@@ -38,9 +40,11 @@ build-shared = $(MAKE) -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$$(nproc)) -k \
 	tools examples $(call programs,device) || :
 
 suites = $(SUITES:%=test-%) test-kunit-uml test-setup
+new-suites := $(foreach k,new arm64,test-device-$k test-qdisc-$k) test-kunit-uml-new \
+	test-setup-new
 debug-suites = test-device-debug $(DEBUG_SUITES:%=test-%)
 
-.PHONY: check test test-debug test-all test-native test-threads test-tools test-compat coverage
+.PHONY: check test test-debug test-all test-new test-native test-threads test-tools test-compat coverage
 
 check: ## the suites that need no guest and take a minute, to run after each edit
 	@scripts/packages need build test
@@ -51,15 +55,19 @@ test: ## set up, then run the native, KUnit and device tests
 	+@$(build-shared)
 	+@$(call run-suites,uml,$(suites))
 
-test-debug: ## the debug, 6.1 and rt kernels, other architectures and compilers
-	@scripts/packages need build guest qemu kernel test clang i386 cross
+test-debug: ## the debug, 6.1, rt and newest kernels, other architectures, compilers and musl
+	@scripts/packages need build guest qemu kernel test clang i386 cross musl new
 	+@$(build-shared)
 	+@$(call run-suites,uml debug,$(debug-suites))
 
 test-all: ## lint, docs, coverage, and each suite of test and test-debug once
-	@scripts/packages need build guest qemu kernel test clang i386 cross lint docs coverage
+	@scripts/packages need build guest qemu kernel test clang i386 cross musl new lint docs coverage
 	+@$(build-shared)
 	+@$(call run-suites,uml debug,lint docs coverage $(suites) $(filter-out $(suites),$(debug-suites)))
+
+test-new: ## the device, the qdisc and KUnit on Debian's newest kernel, on x86-64 and arm64
+	@scripts/packages need build guest qemu kernel test new arm64
+	+@$(call run-suites,uml-new,$(new-suites))
 
 test-native: $(call programs,native) ## the engines and the queue under ASan and UBSan
 	@$(run-tests) $^
@@ -95,6 +103,23 @@ compat-tests := abi arguments items fault-buffers fuzz uring leases snapshots
 test-compat: $(foreach T,$(or $T,$(compat-tests)),$(call programs,device,i386))
 test-compat: ## the device's ABI from 32-bit programs
 	+@$(call run-tests-in,6.12) $^
+
+# Another C library. Of the system's headers it may see only the kernel's.
+FLAVOURS += musl
+CC_musl := musl-gcc
+CFLAGS_musl := -O2 -idirafter build/musl/include
+musl-programs := $(foreach T,$(or $T,blocking items leases names signals waiters), \
+	$(call programs,device,musl))
+
+test-musl-%: build/tests/pqctl/rival.so ## the library and pqctl with musl, and whether the tc plug-in compiles
+	@scripts/packages need musl
+	@mkdir -p build/musl/include
+	@ln -sf /usr/include/linux /usr/include/asm-generic \
+		/usr/include/$$($(CC) -print-multiarch)/asm build/musl/include
+	+@$(MAKE) build/musl/bin/pqctl $(musl-programs)
+	+@PQ_TOOLS=build/musl/bin $(call run-tests-in,$*) $(musl-programs) \
+		$(if $T,,$(addprefix userspace/tests/,device/pqctl.sh pqctl/saving.sh pqctl/times.sh))
+	+@$(MAKE) $(call objects,musl,$(wildcard userspace/tc/*.c))
 
 coverage: $(call programs,native,cov) $(call programs,threads,cov) ## fail below 95% of engine or queue lines
 	@scripts/coverage $^

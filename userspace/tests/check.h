@@ -35,6 +35,27 @@
 #include <time.h>
 #include <unistd.h>
 
+#ifndef __GLIBC__
+#include <errno.h>
+#include <pthread.h>
+
+/* musl can wait for a thread only by the wall clock, which tests set. */
+static inline int pthread_clockjoin_np(pthread_t thread, void **result, clockid_t clock,
+				       const struct timespec *deadline)
+{
+	struct timespec now;
+	int ret;
+
+	while ((ret = pthread_tryjoin_np(thread, result)) == EBUSY) {
+		clock_gettime(clock, &now);
+		if (now.tv_sec > deadline->tv_sec)
+			return ETIMEDOUT;
+		usleep(1000);
+	}
+	return ret;
+}
+#endif
+
 struct check_case {
 	struct check_case *next;
 	void (*fn)(const void *arg);

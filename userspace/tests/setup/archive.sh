@@ -14,7 +14,7 @@ publish() {
 	chmod 755 "trees/$1/DEBIAN"
 	cat >"trees/$1/DEBIAN/control" <<-EOF
 	Package: $1
-	Version: 6.12.0
+	Version: ${version:-6.12.0}
 	Architecture: all
 	Maintainer: pqmod
 	Depends: $2
@@ -35,7 +35,8 @@ image() {
 	printf 'kernel/%s.ko\n' virtio_pci 9pnet_virtio 9p overlay \
 		>"trees/$name/$modules/modules.builtin"
 	publish "$name" kmod "boot/vmlinuz-$release" "$modules"/kernel/{fs,net/9p,drivers/virtio}/x \
-		"$modules"/kernel/{net/sched/sch_netem,drivers/net/{dummy,veth,ifb}}.ko
+		"$modules"/kernel/{net/sched/sch_netem,drivers/net/{dummy,veth,ifb}}.ko \
+		"$modules"/kernel/{net/netfilter/{nf_tables,nfnetlink},lib/libcrc32c}.ko
 }
 
 # headers NUMBER [FLAVOUR]
@@ -116,7 +117,7 @@ test_stale_package_lists() {
 }
 
 forget_network() {
-	rm -r cache/6.12/{network,root/lib/modules/*/kernel/{net/sched,drivers/net}}
+	rm -r cache/6.12/{network,root/lib/modules/*/kernel/{net/{sched,netfilter},drivers/net}}
 }
 
 test_a_cache_without_network_modules() {
@@ -139,6 +140,40 @@ test_no_headers_at_all() {
 	signed 9
 	use_archive
 	exits 1 'no 6.12 amd64 kernel together with its headers' "$top/userspace/vm/kernel" 6.12
+}
+
+# suite NAME VERSION [RELEASE-LINE]: a suite of a toy mirror, whose newest source is VERSION
+suite() {
+	local packages=main/binary-amd64/Packages dist=mirror/dists/$1
+
+	mkdir -p "source/linux-source-$2" "trees/linux-source-$2/usr/src" "$dist/${packages%/*}"
+	echo "$2" >"source/linux-source-$2/Makefile"
+	tar -cJf "trees/linux-source-$2/usr/src/linux-source-$2.tar.xz" -C source "linux-source-$2"
+	version=$2 publish "linux-source-$2" make
+	version=$2 publish linux-source "linux-source-$2"
+	index
+	mv archive "mirror/$1"
+	sed "s|^Filename: .|Filename: $1|" "mirror/$1/Packages" >"$dist/$packages"
+	printf '%s\n' 'Label: Debian' "Suite: $1" "Date: $(date -Ru)" 'Components: main' \
+		'Architectures: amd64' "${@:3}" SHA256: \
+		" $(sha256sum <"$dist/$packages" | cut -c -64) $(stat -c %s "$dist/$packages") $packages" \
+		>"$dist/Release"
+}
+
+test_the_newest_source_comes_from_the_machines_mirror() {
+	suite oldstable 6.1
+	suite stable 6.12
+	suite stable-backports 9.10 'NotAutomatic: yes'
+	signed 9
+	use_archive
+	exits 1 'no mirror of Debian' "$top/userspace/vm/kernel" source-new
+
+	echo "deb [trusted=yes] copy:$PWD/mirror oldstable main" >apt/etc/apt/sources.list
+	# The toy mirror has no signatures.
+	printf '%s "true";\n' Acquire::AllowInsecureRepositories APT::Get::AllowUnauthenticated \
+		>apt/etc/apt/apt.conf
+	same "$(<"$("$top/userspace/vm/kernel" source-new)/Makefile")" 9.10
+	same "$(apt-cache pkgnames linux-source-)" linux-source-6.1
 }
 
 check_main "$@"
