@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Clocks that a test moves by hand, and soft hrtimers on them. */
+/* Clocks that a test moves by hand, and hrtimers on them. */
 #include <linux/hrtimer.h>
 #include <linux/minmax.h>
 #include <linux/spinlock.h>
@@ -11,7 +11,7 @@ static atomic64_t monotonic, wall_offset;
 static atomic_long_t elapsed_starts;
 
 /* Guards what follows, and the timers' fields. */
-static DEFINE_SPINLOCK(lock);
+static DEFINE_RAW_SPINLOCK(lock);
 static LIST_HEAD(armed);
 
 static ktime_t add_clamped(ktime_t time, s64 ns)
@@ -61,6 +61,7 @@ void hrtimer_setup(struct hrtimer *timer, enum hrtimer_restart (*function)(struc
 		   clockid_t clock, enum hrtimer_mode mode)
 {
 	*timer = (struct hrtimer){ .function = function, .clock = clock, .cpu = -1 };
+	timer->hard = mode & HRTIMER_MODE_HARD;
 	INIT_LIST_HEAD(&timer->entry);
 }
 
@@ -68,13 +69,13 @@ void hrtimer_start_range_ns(struct hrtimer *timer, ktime_t time, u64 slack, enum
 {
 	if (time <= shim_clock_read(timer->clock))
 		atomic_long_inc(&elapsed_starts);
-	spin_lock(&lock);
+	raw_spin_lock(&lock);
 	timer->expires = add_clamped(time, slack);
 	/* As in the kernel, it cannot change CPU while its callback runs. */
 	if (!timer->running)
-		timer->cpu = mode == HRTIMER_MODE_ABS_PINNED_SOFT ? shim_context.cpu : -1;
+		timer->cpu = mode & HRTIMER_MODE_PINNED ? shim_context.cpu : -1;
 	list_move_tail(&timer->entry, &armed);
-	spin_unlock(&lock);
+	raw_spin_unlock(&lock);
 }
 
 /* Returns -1 while the callback runs. */
@@ -82,12 +83,12 @@ int hrtimer_try_to_cancel(struct hrtimer *timer)
 {
 	int ret = -1;
 
-	spin_lock(&lock);
+	raw_spin_lock(&lock);
 	if (!timer->running) {
 		ret = !list_empty(&timer->entry);
 		list_del_init(&timer->entry);
 	}
-	spin_unlock(&lock);
+	raw_spin_unlock(&lock);
 	return ret;
 }
 
@@ -106,26 +107,27 @@ void shim_hrtimer_migrate(unsigned int cpu)
 {
 	struct hrtimer *timer;
 
-	spin_lock(&lock);
+	raw_spin_lock(&lock);
 	list_for_each_entry(timer, &armed, entry)
 		if (timer->cpu == cpu)
 			timer->cpu = shim_context.cpu;
-	spin_unlock(&lock);
+	raw_spin_unlock(&lock);
 }
 
 static void fire(struct hrtimer *timer)
 {
+	int *context = timer->hard ? &shim_context.hardirq : &shim_context.softirq;
 	int cpu = shim_context.cpu;
 
 	list_del_init(&timer->entry);
 	timer->running = true;
 	if (timer->cpu >= 0)
 		shim_context.cpu = timer->cpu;
-	spin_unlock(&lock);
-	shim_context.softirq++;
+	raw_spin_unlock(&lock);
+	++*context;
 	timer->function(timer);
-	shim_context.softirq--;
-	spin_lock(&lock);
+	--*context;
+	raw_spin_lock(&lock);
 	shim_context.cpu = cpu;
 	timer->running = false;
 }
@@ -141,11 +143,12 @@ unsigned long shim_clock_advance(u64 ns)
 	ktime_t end = add_clamped(ktime_get(), ns);
 	unsigned long fired = 0;
 
-	spin_lock(&lock);
 	BUG_ON(!simulated);
 	for (;; fired++) {
 		struct hrtimer *timer, *first = NULL;
 
+		shim_tick();
+		raw_spin_lock(&lock);
 		list_for_each_entry(timer, &armed, entry)
 			if (due_at(timer) <= end && (!first || due_at(timer) < due_at(first)))
 				first = timer;
@@ -154,8 +157,9 @@ unsigned long shim_clock_advance(u64 ns)
 			break;
 		BUG_ON(first->running);
 		fire(first);
+		raw_spin_unlock(&lock);
 	}
-	spin_unlock(&lock);
+	raw_spin_unlock(&lock);
 	return fired;
 }
 
@@ -163,7 +167,7 @@ void shim_hrtimer_run_due(void)
 {
 	struct hrtimer *timer;
 
-	spin_lock(&lock);
+	raw_spin_lock(&lock);
 	do {
 		list_for_each_entry(timer, &armed, entry)
 			if (!timer->running && (timer->cpu < 0 || timer->cpu == shim_context.cpu) &&
@@ -172,5 +176,5 @@ void shim_hrtimer_run_due(void)
 		if (timer)
 			fire(timer);
 	} while (timer);
-	spin_unlock(&lock);
+	raw_spin_unlock(&lock);
 }

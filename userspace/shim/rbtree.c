@@ -12,58 +12,74 @@ static u64 rank(const struct rb_node *node)
 	return (x ^ x >> 32) * 0x9e3779b97f4a7c15ULL;
 }
 
+static struct rb_node *parent_of(const struct rb_node *node)
+{
+	return (struct rb_node *)(node->parent - 1);
+}
+
+static void set_parent(struct rb_node *node, struct rb_node *parent)
+{
+	if (node)
+		node->parent = (uintptr_t)parent + 1;
+}
+
 static void replace(struct rb_root *root, const struct rb_node *old, struct rb_node *new)
 {
-	struct rb_node *parent = old->parent;
+	struct rb_node *parent = parent_of(old);
 
-	if (new)
-		new->parent = parent;
+	set_parent(new, parent);
 	if (parent)
-		parent->child[parent->child[1] == old] = new;
+		parent->child[parent->rb_right == old] = new;
 	else
 		root->rb_node = new;
 }
 
 static void rotate_up(struct rb_root *root, struct rb_node *node)
 {
-	struct rb_node *parent = node->parent;
-	bool side = parent->child[1] == node;
+	struct rb_node *parent = parent_of(node);
+	bool side = parent->rb_right == node;
 
 	replace(root, parent, node);
 	parent->child[side] = node->child[!side];
-	if (parent->child[side])
-		parent->child[side]->parent = parent;
+	set_parent(parent->child[side], parent);
 	node->child[!side] = parent;
-	parent->parent = node;
+	set_parent(parent, node);
 }
 
-static struct rb_node *leftmost(struct rb_node *node)
+struct rb_node *rb_next(const struct rb_node *node)
 {
-	while (node && node->child[0])
-		node = node->child[0];
-	return node;
-}
+	struct rb_node *next = node->rb_right;
 
-void rb_add_cached(struct rb_node *node, struct rb_root_cached *root,
-		   bool (*less)(struct rb_node *, const struct rb_node *))
-{
-	struct rb_node **link = &root->rb_root.rb_node, *parent = NULL;
-
-	while (*link) {
-		parent = *link;
-		link = &parent->child[!less(node, parent)];
+	if (!next) {
+		while ((next = parent_of(node)) && next->rb_right == node)
+			node = next;
+		return next;
 	}
-	*node = (struct rb_node){ .parent = parent };
+	while (next->rb_left)
+		next = next->rb_left;
+	return next;
+}
+
+void rb_link_node(struct rb_node *node, struct rb_node *parent, struct rb_node **link)
+{
+	*node = (struct rb_node){};
+	set_parent(node, parent);
 	*link = node;
-	while (node->parent && rank(node) > rank(node->parent))
+}
+
+void rb_insert_color_cached(struct rb_node *node, struct rb_root_cached *root, bool leftmost)
+{
+	if (leftmost)
+		root->rb_leftmost = node;
+	while (parent_of(node) && rank(node) > rank(parent_of(node)))
 		rotate_up(&root->rb_root, node);
-	root->rb_leftmost = leftmost(root->rb_root.rb_node);
 }
 
 void rb_erase_cached(struct rb_node *node, struct rb_root_cached *root)
 {
-	while (node->child[0] && node->child[1])
-		rotate_up(&root->rb_root, node->child[rank(node->child[1]) > rank(node->child[0])]);
-	replace(&root->rb_root, node, node->child[0] ?: node->child[1]);
-	root->rb_leftmost = leftmost(root->rb_root.rb_node);
+	if (root->rb_leftmost == node)
+		root->rb_leftmost = rb_next(node);
+	while (node->rb_left && node->rb_right)
+		rotate_up(&root->rb_root, node->child[rank(node->rb_right) > rank(node->rb_left)]);
+	replace(&root->rb_root, node, node->rb_left ?: node->rb_right);
 }

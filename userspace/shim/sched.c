@@ -36,6 +36,7 @@ void schedule(void)
 
 int wake_up_process(struct task_struct *task)
 {
+	shim_not_under_raw_lock();
 	if (xchg(&task->state, TASK_RUNNING) == TASK_RUNNING)
 		return 0;
 	syscall(SYS_futex, &task->state, FUTEX_WAKE_PRIVATE, 1);

@@ -98,6 +98,7 @@ bool shim_may_allocate(gfp_t gfp)
 	struct shim_heap *heap = shim_heap();
 
 	might_sleep_if(gfpflags_allow_blocking(gfp));
+	shim_not_under_raw_lock();
 	if (shim_before_alloc)
 		shim_before_alloc();
 	WRITE_ONCE(heap->allocs, heap->allocs + 1);
@@ -181,6 +182,7 @@ void kfree(const void *object)
 
 	if (ZERO_OR_NULL_PTR(p))
 		return;
+	shim_not_under_raw_lock();
 	if (IS_ENABLED(SHIM_CHECKED)) {
 		/* The sanitizers report the size that was asked for. */
 		full = footprint(malloc_usable_size(p));

@@ -83,6 +83,7 @@ bool schedule_work(struct work_struct *work)
 	pthread_t thread;
 	bool added;
 
+	shim_not_under_raw_lock();
 	pthread_mutex_lock(&lock);
 	runner = runner_of(work);
 	added = list_empty(&work->entry) && !(runner && runner->cancelling);
@@ -130,4 +131,12 @@ bool cancel_work_sync(struct work_struct *work)
 	}
 	pthread_mutex_unlock(&lock);
 	return was_pending;
+}
+
+void shim_flush_all_work(void)
+{
+	pthread_mutex_lock(&lock);
+	while (nr_unfinished)
+		pthread_cond_wait(&finished, &lock);
+	pthread_mutex_unlock(&lock);
 }

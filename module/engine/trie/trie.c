@@ -8,7 +8,7 @@
 #include "far.h"
 #include "guide.h"
 
-static_assert(sizeof(struct trie) <= 1024);
+static_assert(sizeof(struct trie) <= TRIE_STRUCT_SIZE);
 
 /* A branch with few children is searched in so many groups of so many. */
 #define FEW (TRIE_GROUP - 1)
@@ -250,18 +250,37 @@ static void trie_shrink(struct pq_engine *e)
 		pq_trie_empty_leaf(t);
 }
 
+static struct pq_engine *init(struct trie *t)
+{
+	t->e.idle_room = TRIE_FRONT - 1;
+	t->limit = U64_MAX;
+	t->boundary = U64_MAX;
+	t->far_above = U64_MAX;
+	pq_trie_refill(t, 0);
+	return &t->e;
+}
+
 static struct pq_engine *trie_create(const struct pq_tuning *tuning, bool nodes, gfp_t gfp)
 {
 	struct pq_engine *e = pq_engine_alloc(sizeof(struct trie), TRIE_BLOCK, gfp);
 
-	if (!e)
-		return ERR_PTR(-ENOMEM);
-	e->idle_room = TRIE_FRONT - 1;
-	to_trie(e)->limit = U64_MAX;
-	to_trie(e)->boundary = U64_MAX;
-	to_trie(e)->far_above = U64_MAX;
-	pq_trie_refill(to_trie(e), 0);
-	return e;
+	return e ? init(to_trie(e)) : ERR_PTR(-ENOMEM);
+}
+
+/* As pq_engine_create(), in TRIE_STRUCT_SIZE bytes that came from kmalloc(). */
+struct pq_engine *pq_trie_init_nodes(void *memory)
+{
+	struct trie *t = memset(memory, 0, offsetof(struct trie, front));
+
+	t->e = (struct pq_engine){
+		.ops = &pq_trie_ops,
+		.room = TRIE_FRONT - 1,
+		.pool.block_size = TRIE_BLOCK,
+		.struct_size = TRIE_STRUCT_SIZE,
+		.id = PQ_ENGINE_TRIE,
+		.nodes = true,
+	};
+	return init(t);
 }
 
 static void trie_clear(struct pq_engine *e, bool may_sleep)

@@ -13,7 +13,8 @@
 /* A page, a branch or the batch. Larger blocks would waste more in each leaf's last page. */
 #define TRIE_BLOCK	512UL
 
-/* As much as fits in the engine's own 1 KiB. */
+/* What struct trie takes, and as long a front as fits in that. */
+#define TRIE_STRUCT_SIZE 1024
 #define TRIE_FRONT	49
 
 /* The pos of a node that is in no leaf. */
@@ -66,6 +67,7 @@ struct trie {
 
 extern const struct pq_engine_ops pq_trie_ops;
 
+struct pq_engine *pq_trie_init_nodes(void *memory);
 void pq_trie_refill(struct trie *t, unsigned long spent);
 void pq_trie_ease_front(struct trie *t);
 void pq_trie_ease_batch(struct trie *t);

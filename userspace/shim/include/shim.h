@@ -50,7 +50,10 @@ void shim_set_simd(bool on);
 
 /* Stops all clocks at @now. From then on only the calls below move them. */
 void shim_clock_simulate(u64 now);
-/* Lets @ns pass, running each hrtimer at its time in the calling thread. Returns how many ran. */
+/*
+ * Lets @ns pass, running each hrtimer at its time in the calling thread, and a
+ * shim_tick() before each. Returns how many ran.
+ */
 unsigned long shim_clock_advance(u64 ns);
 /* Lets @ns pass without running hrtimers, as a slow callback does. */
 void shim_clock_spend(u64 ns);
@@ -58,6 +61,8 @@ void shim_clock_spend(u64 ns);
 void shim_clock_set(u64 now);
 /* On any clock: runs the hrtimers that are due, but for those pinned to other CPUs. */
 void shim_hrtimer_run_due(void);
+/* Runs irq_work and the delayed work that is due, and waits for the work items that follow. */
+void shim_tick(void);
 /* How often an hrtimer was started for a time that had come already. */
 unsigned long shim_hrtimer_elapsed_starts(void);
 

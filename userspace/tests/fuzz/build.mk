@@ -15,11 +15,13 @@ build/tests/fuzz/%: build/fuzz/userspace/tests/fuzz/%.o
 build/tests/fuzz/traces: $(call objects,fuzz,$(text-sources) \
 	$(addprefix userspace/pqbench/trace/,convert event history idmap))
 
-SHIM_SOURCES += userspace/tests/fuzz/engines%
+SHIM_SOURCES += userspace/tests/fuzz/engines% userspace/tests/fuzz/timerqueue.c
 build/tests/fuzz/engines build/tests/fuzz/engines-shrunk: $(call core,fuzz) \
 	$(call objects,fuzz,userspace/tests/fuzz/engines.c $(wildcard userspace/tests/native/common/*.c))
+build/tests/fuzz/timerqueue: $(call core,fuzz) \
+	$(call objects,fuzz,$(addprefix userspace/tests/native/common/,head reference))
 
 .PHONY: test-fuzz
-test-fuzz: $(addprefix build/tests/fuzz/,engines engines-shrunk traces)
-test-fuzz: ## libFuzzer on the engines and the trace readers
+test-fuzz: $(addprefix build/tests/fuzz/,engines engines-shrunk timerqueue traces)
+test-fuzz: ## libFuzzer on the engines, pq_timerqueue and the trace readers
 	@$(run-tests) $(call tests,fuzz,.sh)

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Short, seeded runs of the fuzzer that holds every engine to the reference queue.
+# Short, seeded runs of the fuzzers that hold the engines and pq_timerqueue to the reference queue.
 # PQ_FUZZ_SECONDS makes them long ones.
 
 # shellcheck source=userspace/tests/check.sh
@@ -27,6 +27,10 @@ test_fuzz_engines() {
 
 test_fuzz_engines_with_shrunken_trie() {
 	fuzz engines-shrunk
+}
+
+test_fuzz_timerqueue() {
+	fuzz timerqueue
 }
 
 check_main "$@"

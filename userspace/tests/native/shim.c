@@ -120,8 +120,8 @@ TEST(hrtimers_follow_the_simulated_clock)
 	struct hrtimer timer;
 
 	shim_clock_simulate(1000);
-	hrtimer_setup(&timer, timer_fn, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
-	hrtimer_start_range_ns(&timer, 1100, 10, HRTIMER_MODE_ABS_SOFT);
+	hrtimer_setup(&timer, timer_fn, CLOCK_MONOTONIC, HRTIMER_MODE_SOFT);
+	hrtimer_start_range_ns(&timer, 1100, 10, HRTIMER_MODE_SOFT);
 	CHECK_EQ(shim_clock_advance(109), 0);
 	CHECK_EQ(shim_clock_advance(100), 1);
 }

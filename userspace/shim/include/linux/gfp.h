@@ -10,6 +10,7 @@
 #define __GFP_IO 0x008u
 #define __GFP_FS 0x010u
 #define __GFP_ZERO 0x020u
+#define __GFP_NORETRY 0x040u
 #define __GFP_NOWARN 0x080u
 #define __GFP_RECLAIM (__GFP_DIRECT_RECLAIM | __GFP_KSWAPD_RECLAIM)
 

@@ -6,8 +6,10 @@
 #include <linux/list.h>
 
 enum hrtimer_mode {
-	HRTIMER_MODE_ABS_SOFT,
-	HRTIMER_MODE_ABS_PINNED_SOFT,
+	HRTIMER_MODE_ABS = 0,
+	HRTIMER_MODE_PINNED = 2,
+	HRTIMER_MODE_SOFT = 4,
+	HRTIMER_MODE_HARD = 8,
 };
 
 enum hrtimer_restart {
@@ -21,7 +23,7 @@ struct hrtimer {
 	ktime_t expires;
 	clockid_t clock;
 	int cpu; /* if it is pinned, or -1 */
-	bool running;
+	bool hard, running;
 };
 
 void hrtimer_setup(struct hrtimer *timer, enum hrtimer_restart (*function)(struct hrtimer *),

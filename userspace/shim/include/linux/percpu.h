@@ -18,6 +18,9 @@ void free_percpu(void *p);
 
 /* Static variables are plain arrays, and only per_cpu() reaches them. */
 #define DEFINE_PER_CPU(type, name) typeof(type) name[NR_CPUS]
+#define DEFINE_PER_CPU_SHARED_ALIGNED DEFINE_PER_CPU
 #define per_cpu(name, cpu) (name)[cpu]
+#define this_cpu_inc(name) \
+	((void)__atomic_fetch_add(&(name)[raw_smp_processor_id()], 1, __ATOMIC_RELAXED))
 
 #endif

@@ -8,6 +8,7 @@
 struct shim_context {
 	int cpu;
 	int atomic; /* spinlocks held, and sections without preemption */
+	int raw; /* raw spinlocks held */
 	int softirq;
 	int hardirq;
 } __aligned(16);
@@ -36,6 +37,11 @@ static inline u32 shim_thread_id(void)
 #define might_sleep_if(cond)                                              \
 	((void)shim_warn_on((cond) && !preemptible(), __FILE__, __LINE__, \
 			    "may sleep in atomic context"))
+/* For what takes a sleeping lock on PREEMPT_RT, or could meet a runqueue's lock again. */
+#define shim_not_under_raw_lock()                                               \
+	((void)(IS_ENABLED(SHIM_CHECKED) &&                                     \
+		shim_warn_on(shim_context.raw, __FILE__, __LINE__, "under a raw spinlock")))
+
 #define might_sleep() might_sleep_if(true)
 
 #endif

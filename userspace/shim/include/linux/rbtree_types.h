@@ -3,7 +3,13 @@
 #define _SHIM_LINUX_RBTREE_TYPES_H
 
 struct rb_node {
-	struct rb_node *parent, *child[2];
+	unsigned long parent; /* plus 1, since the kernel's first word is never zero either */
+	union {
+		struct rb_node *child[2];
+		struct {
+			struct rb_node *rb_left, *rb_right;
+		};
+	};
 };
 
 struct rb_root {

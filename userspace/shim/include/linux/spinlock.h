@@ -34,10 +34,16 @@ static inline bool spin_trylock(spinlock_t *lock)
 	return true;
 }
 
-static inline void spin_lock(spinlock_t *lock)
+static inline void shim_spin_lock(spinlock_t *lock)
 {
 	while (!spin_trylock(lock))
 		shim_spin_wait(lock);
+}
+
+static inline void spin_lock(spinlock_t *lock)
+{
+	shim_not_under_raw_lock();
+	shim_spin_lock(lock);
 }
 
 static inline void spin_unlock(spinlock_t *lock)
@@ -52,5 +58,28 @@ static inline void spin_unlock(spinlock_t *lock)
 #define spin_unlock_bh(lock) spin_unlock(lock)
 #define spin_lock_irqsave(lock, flags) ((flags) = 0, spin_lock(lock))
 #define spin_unlock_irqrestore(lock, flags) ((void)(flags), spin_unlock(lock))
+
+typedef spinlock_t raw_spinlock_t;
+
+#define DEFINE_RAW_SPINLOCK(name) DEFINE_SPINLOCK(name)
+#define raw_spin_lock_init(lock) spin_lock_init(lock)
+
+static inline void raw_spin_lock(raw_spinlock_t *lock)
+{
+	shim_spin_lock(lock);
+	shim_context.raw += IS_ENABLED(SHIM_CHECKED);
+}
+
+static inline void raw_spin_unlock(raw_spinlock_t *lock)
+{
+	shim_context.raw -= IS_ENABLED(SHIM_CHECKED);
+	spin_unlock(lock);
+}
+
+#define raw_spin_lock_nested(lock, subclass) raw_spin_lock(lock)
+#define raw_spin_lock_irq(lock) raw_spin_lock(lock)
+#define raw_spin_unlock_irq(lock) raw_spin_unlock(lock)
+#define raw_spin_lock_irqsave(lock, flags) ((flags) = 0, raw_spin_lock(lock))
+#define raw_spin_unlock_irqrestore(lock, flags) ((void)(flags), raw_spin_unlock(lock))
 
 #endif
