@@ -16,7 +16,9 @@ pqmod-y += $(addprefix module/engine/seqheap/,bounds.o groups.o items.o nodes.o 
 pqmod-y += $(addprefix module/engine/trie/,batch.o far.o front.o guide.o index.o leaf.o \
 	sort.o trie.o walk.o)
 pqmod-y += $(patsubst $(here)/%.c,%.o,$(wildcard $(here)/module/queue/*.c $(here)/module/dev/*.c))
-pqmod-y += $(addprefix module/timer/,cancel.o expire.o order.o percpu.o queue.o start.o)
+pqmod-y += $(addprefix module/timerqueue/,stock.o timerqueue.o)
+pqmod-y += $(addprefix module/timer/,cancel.o expire.o order.o percpu.o queue.o start.o \
+	stats.o)
 
 # The invariant checkers are for KUnit's suites, and for debug kernels.
 ifneq ($(CONFIG_PQMOD_DEBUG)$(and $(PQ_TESTS),$(CONFIG_KUNIT)),)
@@ -31,9 +33,10 @@ sch_pqnetem-y += $(patsubst $(here)/%.c,%.o,$(wildcard $(here)/module/net/*.c))
 
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
 pqbench-y += $(addprefix module/bench/,keys.o phase.o run.o table.o)
-pqbench-y += $(addprefix module/bench/kernel/,hrtimer.o main.o minheap.o rbtree.o \
-	shape.o wheel.o)
-pqbench-y += $(addprefix module/bench/queues/,bare.o binary.o locked.o timers.o trees.o)
+pqbench-y += $(addprefix module/bench/kernel/,hrtimer.o linked.o main.o minheap.o \
+	rbtree.o shape.o wheel.o)
+pqbench-y += $(addprefix module/bench/queues/,bare.o binary.o locked.o timerqueue.o \
+	timers.o trees.o)
 pqbench-y += $(addprefix module/bench/workloads/,expiry.o items.o produce.o rearm.o \
 	replay.o shape.o think.o)
 
@@ -42,9 +45,9 @@ ifdef PQ_TESTS
 obj-m += $(if $(CONFIG_KUNIT),pq_kunit.o,pq_storm.o)
 endif
 pq_kunit-y += $(addprefix kunit/,common.o context.o engine.o parheap.o queue.o timer.o \
-	usage.o)
-pq_kunit-y += $(addprefix kunit/storm/,storm.o timers.o)
-pq_storm-y += $(addprefix kunit/storm/,main.o storm.o timers.o)
+	timerqueue.o usage.o)
+pq_kunit-y += $(addprefix kunit/storm/,raw.o storm.o timers.o)
+pq_storm-y += $(addprefix kunit/storm/,main.o raw.o storm.o timers.o)
 
 include $(here)/module/compat/probes.mk
 

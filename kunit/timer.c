@@ -7,7 +7,7 @@
 #include "engines.h"
 #include "storm/storm.h"
 
-#define TIMERS 1500	/* more than one burst */
+#define TIMERS 1500	/* enough to need a lead */
 #define PATIENCE (60 * HZ)
 
 struct probe {
@@ -199,6 +199,13 @@ static void timers_follow_the_clock_and_the_cpus(struct kunit *test)
 	KUNIT_EXPECT_NULL_MSG(test, trouble, "%s", trouble);
 }
 
+static void timers_and_heads_work_under_raw_locks(struct kunit *test)
+{
+	const char *trouble = pq_storm_raw();
+
+	KUNIT_EXPECT_NULL_MSG(test, trouble, "%s", trouble);
+}
+
 static struct kunit_case cases[] = {
 	PQ_ENGINE_CASE(timers_fire_once_and_never_early),
 	PQ_ENGINE_CASE(equal_deadlines_fire_as_started),
@@ -206,6 +213,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(destroy_stops_a_timer_that_restarts_itself),
 	KUNIT_CASE(a_callback_frees_its_timer),
 	KUNIT_CASE(timers_follow_the_clock_and_the_cpus),
+	KUNIT_CASE(timers_and_heads_work_under_raw_locks),
 	{}
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The examples of Documentation/kernel-api.rst. */
+/* The examples of Documentation/kernel-api.rst and timerqueue.rst. */
 #include <linux/pq_engine.h>
+#include <linux/pq_timerqueue.h>
 #include <linux/wait.h>
 
 #include "common.h"
@@ -70,46 +71,71 @@ static void waiting(struct kunit *test)
 }
 
 struct flow {
-	struct pq_node node;	/* zeroed at first */
+	struct pq_timerqueue_node node;		/* zeroed at first */
 	unsigned int served;
 };
 
-static int schedule_flow(struct pq_engine *e, struct flow *f, u64 when)
+static struct pq_timerqueue_head throttled;	/* under a lock of yours */
+
+static void throttle(struct flow *flow, ktime_t until)
 {
-	if (!pq_node_queued(&f->node))
-		return pq_engine_add(e, &f->node, when, GFP_ATOMIC);
-	pq_engine_move(e, &f->node, when);
-	return 0;
+	if (pq_timerqueue_node_queued(&flow->node))
+		pq_timerqueue_del(&throttled, &flow->node);
+	flow->node.expires = until;
+	pq_timerqueue_add(&throttled, &flow->node);
 }
 
-static void serve_flows(struct pq_engine *e, u64 now)
+static void serve_flows(ktime_t now)
 {
-	struct pq_node *node;
-	u64 key;
+	struct pq_timerqueue_node *node;
 
-	while ((node = pq_engine_first(e, &key)) && key <= now) {
-		pq_engine_take(e, &key);
+	while ((node = pq_timerqueue_getnext(&throttled)) && node->expires <= now) {
+		pq_timerqueue_del(&throttled, node);
 		container_of(node, struct flow, node)->served++;
 	}
 }
 
-static void a_bare_engine(struct kunit *test)
+static void a_timerqueue(struct kunit *test)
 {
 	struct flow *flows = pq_test_array(test, 2, sizeof(*flows));
-	struct pq_engine *e = pq_test_bare(test, PQ_ENGINE_AUTO, PQ_NODES);
 
-	KUNIT_ASSERT_EQ(test, schedule_flow(e, &flows[0], 10), 0);
-	KUNIT_ASSERT_EQ(test, schedule_flow(e, &flows[1], 20), 0);
-	KUNIT_ASSERT_EQ(test, schedule_flow(e, &flows[0], 30), 0);
-	serve_flows(e, 25);
+	throttle(&flows[0], 10);
+	throttle(&flows[1], 20);
+	throttle(&flows[0], 30);
+	serve_flows(25);
+	pq_timerqueue_clear(&throttled);
 	KUNIT_EXPECT_EQ(test, flows[0].served, 0);
 	KUNIT_EXPECT_EQ(test, flows[1].served, 1);
+}
+
+static u64 sum_of_values(struct pq_engine *e)
+{
+	struct pq_entry entries[16];
+	struct pq_walk walk = {};
+	u64 sum = 0;
+	size_t n;
+
+	while ((n = pq_engine_walk(e, &walk, entries, ARRAY_SIZE(entries))))
+		while (n--)
+			sum += entries[n].value;
+	return sum;
+}
+
+static void a_walk(struct kunit *test)
+{
+	struct pq_engine *e = pq_test_bare(test, PQ_ENGINE_AUTO, 0);
+
+	for (int i = 1; i <= 100; i++)
+		KUNIT_ASSERT_EQ(test, pq_engine_insert(e, pq_test_random(test), i, GFP_KERNEL), 0);
+	KUNIT_EXPECT_EQ(test, sum_of_values(e), 5050);
+	KUNIT_EXPECT_EQ(test, pq_engine_size(e), 100);
 }
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(a_queue),
 	KUNIT_CASE(waiting),
-	KUNIT_CASE(a_bare_engine),
+	KUNIT_CASE(a_timerqueue),
+	KUNIT_CASE(a_walk),
 	{}
 };
 

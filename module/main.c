@@ -3,6 +3,7 @@
 
 #include "dev/debugfs.h"
 #include "dev/devq.h"
+#include "timerqueue/stock.h"
 
 #define CREATE_TRACE_POINTS
 #include <trace/events/pq.h>
@@ -11,10 +12,13 @@ static int __init pqmod_init(void)
 {
 	int err;
 
+	pq_stock_init();
 	pq_debugfs_init();
 	err = pq_file_init();
-	if (err)
+	if (err) {
 		pq_debugfs_exit();
+		pq_stock_exit();
+	}
 	return err;
 }
 
@@ -22,6 +26,7 @@ static void __exit pqmod_exit(void)
 {
 	pq_file_exit();
 	pq_debugfs_exit();
+	pq_stock_exit();
 }
 
 module_init(pqmod_init);

@@ -23,7 +23,7 @@ static int __init run(u32 engine, bool stable)
 
 static int __init storm_init(void)
 {
-	const char *trouble = pq_storm_timers();
+	const char *trouble = pq_storm_timers() ?: pq_storm_raw();
 
 	if (trouble) {
 		pr_err("%s\n", trouble);

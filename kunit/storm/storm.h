@@ -19,4 +19,7 @@ const char *pq_storm_finish(struct pq_storm *storm);
 /* Sets the clock and takes a CPU offline under pending timers. Returns what went wrong, or NULL. */
 const char *pq_storm_timers(void);
 
+/* Uses timers and a pq_timerqueue under raw locks, a runqueue's too. Returns the same. */
+const char *pq_storm_raw(void);
+
 #endif /* _PQ_KUNIT_STORM_H */

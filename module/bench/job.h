@@ -22,6 +22,7 @@ enum bench_layer {
 	BENCH_BARE,		/* no lock */
 	BENCH_QUEUE,		/* struct pq, or a baseline under a spinlock */
 	BENCH_TIMER,		/* struct pq_timer, or the same */
+	BENCH_TIMERQUEUE,	/* pq_timerqueue, or a baseline, with no lock */
 	BENCH_LAYERS
 };
 
@@ -48,6 +49,7 @@ enum bench_pattern {
 	BENCH_LATER,		/* or the newest */
 	BENCH_RESTART,		/* the same, after a cancel */
 	BENCH_FIRE,		/* the first expires, and gets a later deadline */
+	BENCH_NUDGE,		/* a random one moves by less than the mean gap between deadlines */
 	BENCH_PATTERNS
 };
 

@@ -40,6 +40,8 @@ struct bench_thread {
 	u32 first_timer;		/* its timers lie together, apart from the others' */
 	u32 deadline_step;		/* 0 for random deadlines */
 	u64 newest_deadline;
+	u64 *deadlines;			/* of all timers, if they are nudged */
+	u64 mean_gap;
 	bool restart;			/* cancel a timer before it is armed */
 	int err;			/* ends the run */
 	bool ran_dry;			/* so does a pop that found nothing */
@@ -148,8 +150,16 @@ static __always_inline u32 bench_random_timer(struct bench_thread *t)
 	return t->first_timer + bench_below(&t->keys, t->share);
 }
 
-static __always_inline u64 bench_deadline(struct bench_thread *t)
+static __always_inline u64 bench_deadline(struct bench_thread *t, u32 id)
 {
+	if (unlikely(t->deadlines)) {
+		u64 by = (bench_random(&t->keys) >> 44) * 2 * t->mean_gap >> 20;
+
+		/* Less the gap, but not below zero. */
+		by += t->deadlines[id];
+		t->deadlines[id] = by < t->mean_gap ? 0 : by - t->mean_gap;
+		return t->deadlines[id];
+	}
 	if (!t->deadline_step)
 		return bench_key(&t->keys, 0);
 	t->newest_deadline += t->deadline_step;
@@ -163,7 +173,7 @@ static __always_inline void bench_rearm_loop(struct bench_thread *t, size_t coun
 {
 	while (count--) {
 		u32 id = bench_random_timer(t);
-		u64 key = bench_deadline(t);
+		u64 key = bench_deadline(t, id);
 		unsigned long flags;
 		int err;
 

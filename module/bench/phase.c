@@ -249,7 +249,7 @@ static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 
 			if (t->restart)
 				bench_cancel(t, id);
-			bench_arm(t, id, bench_deadline(t));
+			bench_arm(t, id, bench_deadline(t, id));
 		}
 		return;
 	}
@@ -258,7 +258,7 @@ static void rearm_steps(struct bench_thread *t, size_t n, size_t rounds)
 
 		for (i = 0; i < n; i++) {
 			changes[i].handle = bench_random_timer(t);
-			changes[i].key = bench_deadline(t);
+			changes[i].key = bench_deadline(t, changes[i].handle);
 		}
 		entered = enter(t);
 		t->err = queue->arm_batch(t->q, changes, n);

@@ -100,7 +100,7 @@ int bench_engine_id(const char *name);
 /* Our engine job->queue at job->layer, or a baseline that runs anywhere, or NULL. */
 const struct bench_queue *bench_common_queue(const struct bench_job *job);
 
-extern const struct bench_queue bench_locked, bench_leased, bench_timers;
+extern const struct bench_queue bench_locked, bench_leased, bench_timers, bench_timerqueue;
 extern const struct bench_queue bench_binary, bench_skew, bench_splay, bench_splay_bu;
 
 #endif /* _PQ_BENCH_QUEUE_H */

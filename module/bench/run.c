@@ -127,6 +127,11 @@ void bench_weigh(struct bench *b)
 		b->result.bytes = max_t(u64, b->result.bytes, b->queue->bytes(b->q));
 }
 
+static bool is_locked(const struct bench_job *job)
+{
+	return job->layer == BENCH_QUEUE || job->layer == BENCH_TIMER;
+}
+
 static bool valid(const struct bench_job *job)
 {
 	return memchr(job->workload, 0, BENCH_NAME_MAX) && memchr(job->queue, 0, BENCH_NAME_MAX) &&
@@ -135,7 +140,7 @@ static bool valid(const struct bench_job *job)
 	       !(job->flags & ~BENCH_FLAGS) &&
 	       job->layer < BENCH_LAYERS && job->keys < BENCH_DISTRIBUTIONS &&
 	       job->threads && job->threads <= min_t(u64, job->size, BENCH_MAX_THREADS) &&
-	       (job->threads == 1 || job->layer != BENCH_BARE) &&
+	       (job->threads == 1 || is_locked(job)) &&
 	       (job->threads == 1 || !job->times) && job->calls <= BENCH_MAX_OPS &&
 	       job->batch && job->batch <= BENCH_MAX_BATCH &&
 	       job->pattern < BENCH_PATTERNS && job->jitter <= 100 &&
@@ -161,7 +166,7 @@ static struct bench_thread *new_thread(struct bench *b, unsigned int index)
 	t->share = bench_share(t, b->job.size);
 	if (index)
 		t->first_timer = b->threads[index - 1]->first_timer + b->threads[index - 1]->share;
-	t->lock = b->job.layer != BENCH_BARE && !(b->queue->flags & BENCH_Q_LOCKS);
+	t->lock = is_locked(&b->job) && !(b->queue->flags & BENCH_Q_LOCKS);
 	t->outside = b->job.outside;
 	t->outside_words = b->outside_words;
 	t->tally.floor = U64_MAX;

@@ -48,6 +48,8 @@ const struct bench_queue *bench_common_queue(const struct bench_job *job)
 		return NULL;
 	if (job->layer == BENCH_BARE)
 		return workload->calls == BENCH_CALLS_TIMERS ? &bench_bare_nodes : &bench_bare;
+	if (job->layer == BENCH_TIMERQUEUE)
+		return &bench_timerqueue;
 	if (job->layer == BENCH_TIMER)
 		return &bench_timers;
 	return job->lease ? &bench_leased : &bench_locked;

@@ -21,6 +21,7 @@
 
 #include "debugfs.h"
 #include "observer.h"
+#include "timerqueue/stock.h"
 
 struct shown_queue {
 	struct list_head list;
@@ -98,8 +99,9 @@ static void show_counters(struct seq_file *seq, struct pq_stats *stats)
 
 static int totals_show(struct seq_file *seq, void *unused)
 {
-	struct shown_queue *shown;
 	struct pq_stats totals, stats;
+	struct pq_stock_stats stock;
+	struct shown_queue *shown;
 	u64 live = 0, gone;
 
 	mutex_lock(&queues_lock);
@@ -120,6 +122,9 @@ static int totals_show(struct seq_file *seq, void *unused)
 	show_number(seq, "queues", live);
 	show_number(seq, "created", live + gone);
 	show_counters(seq, &totals);
+	pq_stock_read(&stock);
+	show_number(seq, "stock_bytes", stock.bytes);
+	show_number(seq, "stock_waits", stock.waits);
 	return 0;
 }
 DEFINE_SHOW_ATTRIBUTE(totals);

@@ -4,31 +4,7 @@
 
 #include "timer.h"
 
-/* Leaves the timer in @state, unless it is dead, and returns whether it was pending. May relock. */
-bool pq_timer_remove(struct pq_timer_base *base, struct pq_timer *timer, unsigned long state)
-{
-	unsigned long old;
-
-	do {
-		old = pq_timer_state(base, timer);
-	} while (old == PQ_TIMER_IDLE && state != old && !pq_timer_leave_idle(base, timer, state));
-
-	if (old > PQ_TIMER_DEAD) {
-		pq_timer_dequeue(base, timer);
-		if (likely(base->q))
-			base->q->stats.cancels++;
-		else
-			base->early.cancels++;
-		/* Pairs with the cmpxchg() of a buffered start. */
-		smp_store_release(&timer->state, state);
-		pq_timer_note_removed(base);
-	}
-	if (state == PQ_TIMER_DEAD && old != state)
-		pq_timer_release_room(base);
-	return old > PQ_TIMER_DEAD;
-}
-
-static bool stop(struct pq_timer *timer, unsigned long state)
+static __always_inline bool stop(struct pq_timer *timer, enum pq_timer_state state)
 {
 	struct pq_timer_base *base = pq_timer_lock(timer);
 	bool pending = pq_timer_remove(base, timer, state);
@@ -42,27 +18,14 @@ static bool stop(struct pq_timer *timer, unsigned long state)
  * A running callback may start its timer again, so unless a shutdown forbids
  * that, the cancel is left until the callback has returned.
  */
-static bool stop_sync(struct pq_timer *timer, unsigned long state)
+static bool stop_sync(struct pq_timer *timer, enum pq_timer_state state)
 {
+	struct pq_timer_base *base = pq_timer_lock(timer);
+	bool running = base->running == timer, pending = false;
 	struct pq_timer_waiter waiter = {};
-	bool pending = false, running;
-	struct pq_timer_base *base;
 
-	might_sleep();
-	init_completion(&waiter.done);
-
-	base = pq_timer_lock(timer);
-	if (state == PQ_TIMER_DEAD) {
+	if (state == PQ_TIMER_DEAD || !running)
 		pending = pq_timer_remove(base, timer, state);
-		running = base->running == timer;
-	} else {
-		bool started = pq_timer_state(base, timer) > PQ_TIMER_DEAD;
-
-		/* Once the timer is out of its buffer, nothing relocks before it is removed. */
-		running = base->running == timer;
-		if (started && !running)
-			pending = pq_timer_remove(base, timer, state);
-	}
 	if (running) {
 		waiter.next = base->waiters;
 		base->waiters = &waiter;
@@ -88,10 +51,31 @@ bool pq_timer_cancel(struct pq_timer *timer)
 EXPORT_SYMBOL_GPL(pq_timer_cancel);
 
 /**
+ * pq_timer_try_to_cancel() - Stop a timer from firing, unless its callback is running.
+ * @timer: The timer.
+ *
+ * Context: Any context.
+ * Return: 1 if the timer was pending, and 0 if it was not. -1 if its callback is
+ * running, and then nothing is changed, even if the timer has been started again.
+ */
+int pq_timer_try_to_cancel(struct pq_timer *timer)
+{
+	struct pq_timer_base *base = pq_timer_lock(timer);
+	int ret = base->running == timer ? -1 : pq_timer_remove(base, timer, PQ_TIMER_IDLE);
+
+	pq_timer_unlock_base(base);
+	return ret;
+}
+EXPORT_SYMBOL_GPL(pq_timer_try_to_cancel);
+
+/**
  * pq_timer_cancel_sync() - Cancel a timer, and wait for its callback to return.
  * @timer: The timer. If the callback starts it again, that is cancelled too.
  *
- * Context: Process context. May sleep.
+ * Context: As for hrtimer_cancel(). It spins, so the caller must hold no lock that the
+ * callback takes, and must not be the callback or have interrupted it: hardirq context
+ * needs %PQ_TIMER_HARDIRQ. On PREEMPT_RT without that flag it takes a spinlock_t, by
+ * which it lends the callback its priority.
  * Return: Whether a start was cancelled. One call never cancels two.
  */
 bool pq_timer_cancel_sync(struct pq_timer *timer)
@@ -101,7 +85,7 @@ bool pq_timer_cancel_sync(struct pq_timer *timer)
 EXPORT_SYMBOL_GPL(pq_timer_cancel_sync);
 
 /**
- * pq_timer_shutdown() - Cancel a timer for good, and give up its room.
+ * pq_timer_shutdown() - Cancel a timer for good.
  * @timer: The timer. Later starts do nothing.
  *
  * The timer may be freed once its callback is known not to run, or by the
@@ -120,7 +104,7 @@ EXPORT_SYMBOL_GPL(pq_timer_shutdown);
  * pq_timer_shutdown_sync() - Shut a timer down, and wait for its callback to return.
  * @timer: The timer, which may be freed afterwards.
  *
- * Context: Process context. May sleep.
+ * Context: As for pq_timer_cancel_sync().
  * Return: Whether the timer was pending.
  */
 bool pq_timer_shutdown_sync(struct pq_timer *timer)

@@ -3,19 +3,25 @@
  * A pass runs the timers that were due when it began. One that is started
  * meanwhile for such a time is held for the next pass. A pass goes in bursts,
  * each from one firing of an hrtimer and within a budget, and the CPU gets a
- * rest after each. So no pattern of starts can keep a CPU in softirq context.
+ * rest after each. So no pattern of starts can keep a CPU in interrupt context.
  */
 #include <linux/ktime.h>
+#include <linux/lockdep.h>
 
 #include "timer.h"
 
-/* Longer bursts would clear a backlog sooner, and hold up other softirqs for longer. */
-#define BURST_CALLBACKS	1024
-#define BURST_STEPS	16384
+/* Longer bursts would clear a backlog sooner, and hold up other interrupts for longer. */
+#define BURST_STEPS	32768
 #define BURST_NS	NSEC_PER_MSEC
 
-/* A step that runs no callback is too short to be worth a look at the clock. */
-#define STEPS_PER_LOOK	64
+/*
+ * Reading the clock costs more than a step, so a burst reads it once in so many. A
+ * callback counts as all of them, until QUICK_RUN have taken under QUICK_NS each.
+ */
+#define STEPS_PER_LOOK		64
+#define QUICK_CALLBACK_STEPS	8
+#define QUICK_RUN		64
+#define QUICK_NS		500
 
 /* A burst earns its CPU this part of its length as rest. A base rests at least MIN_REST_NS. */
 #define REST_DIVISOR	4
@@ -46,74 +52,92 @@ static ktime_t earn_rest(ktime_t start, ktime_t end)
 	return end + max_t(u64, rest->owed, MIN_REST_NS);
 }
 
+static bool is_hard(const struct pq_timer_base *base)
+{
+	return base->owner->flags & PQ_TIMER_HARDIRQ;
+}
+
+/* Whether callbacks run in a thread, which a waiter may have preempted. */
+static bool is_threaded(const struct pq_timer_base *base)
+{
+	return IS_ENABLED(CONFIG_PREEMPT_RT) && !is_hard(base);
+}
+
 static enum hrtimer_mode mode_of(const struct pq_timer_base *base)
 {
-	return base->cpu < 0 ? HRTIMER_MODE_ABS_SOFT : HRTIMER_MODE_ABS_PINNED_SOFT;
+	return HRTIMER_MODE_ABS | (is_hard(base) ? HRTIMER_MODE_HARD : HRTIMER_MODE_SOFT) |
+	       (base->cpu < 0 ? 0 : HRTIMER_MODE_PINNED);
 }
 
 /* The queue's time, given that of CLOCK_MONOTONIC just now. */
 static ktime_t queue_time(const struct pq_timer_base *base, ktime_t monotonic)
 {
-	return base->queue->clock == CLOCK_MONOTONIC ? monotonic : pq_timer_queue_now(base->queue);
+	return base->owner->clock == CLOCK_MONOTONIC ? monotonic : pq_timer_queue_now(base->owner);
 }
 
-/* On a CPU's base, only that CPU calls this: an hrtimer cannot be started for another. */
-static void arm(struct pq_timer_base *base, u64 key, u64 slack)
+/*
+ * Sets an hrtimer for the base's next work, unless a burst is about to do that. On a
+ * CPU's base only that CPU gets so far, as an hrtimer cannot be started for another.
+ */
+void pq_timer_arm(struct pq_timer_base *base)
 {
-	ktime_t now = ktime_get();
-	u64 rest = max_t(s64, base->rest_until - now, MIN_DELAY_NS);
-	u64 soonest = queue_time(base, now) + rest;
+	ktime_t monotonic = ktime_get(), now = queue_time(base, monotonic);
+	ktime_t rest = max_t(s64, base->rest_until - monotonic, MIN_DELAY_NS);
+	ktime_t wake = pq_timer_plan(base, now);
+	u64 slack = base->owner->slack;
 
-	base->armed = key;
-	if (key > soonest) {
+	if (base->bursting || base->stopping)
+		return;
+	if (base->in_pass || !list_empty(&base->held)) {
+		wake = KTIME_MIN;
+		slack = 0;
+	}
+	if (wake >= base->wake)
+		return;
+
+	base->wake = wake;
+	if (wake > now + rest) {
 		hrtimer_try_to_cancel(&base->rest);
-		hrtimer_start_range_ns(&base->deadline, key, slack, mode_of(base));
+		hrtimer_start_range_ns(&base->deadline, wake, slack, mode_of(base));
 		return;
 	}
-
-	slack -= min(slack, soonest - key);
-	/* With no slack left, no key could make it fire sooner. */
+	slack -= min(slack, (u64)(now + rest) - wake);
+	/* With no slack left, no deadline could make it fire sooner. */
 	if (!slack)
-		base->armed = 0;
+		base->wake = KTIME_MIN;
 	hrtimer_try_to_cancel(&base->deadline);
-	hrtimer_start_range_ns(&base->rest, now + rest, slack, mode_of(base));
-}
-
-void pq_timer_arm(struct pq_timer_base *base, u64 key)
-{
-	arm(base, key, base->queue->slack);
+	hrtimer_start_range_ns(&base->rest, monotonic + rest, slack, mode_of(base));
 }
 
 /*
  * Waits for the callback that was running when @waiter joined base->waiters.
- * On PREEMPT_RT a thread runs that, and blocking on its lock lends it our priority.
+ * If a thread runs that, blocking on its lock lends it our priority.
  */
 void pq_timer_wait(struct pq_timer_base *base, struct pq_timer_waiter *waiter)
 {
-	if (IS_ENABLED(CONFIG_PREEMPT_RT)) {
-		spin_lock_bh(&base->expiry_lock);
-		spin_unlock_bh(&base->expiry_lock);
+	/* Pairs with the release in run_callback(). */
+	while (!smp_load_acquire(&waiter->done)) {
+		if (is_threaded(base)) {
+			spin_lock_bh(&base->expiry_lock);
+			spin_unlock_bh(&base->expiry_lock);
+		}
+		cpu_relax();
 	}
-	wait_for_completion(&waiter->done);
 }
 
-/* Returns whether anyone waited for the callback. May relock. */
-static bool run_callback(struct pq_timer_base *base, struct pq_timer *timer)
+/* Returns whether anyone waited for the callback. */
+static bool run_callback(struct pq_timer_base *base, struct pq_timer *timer, ktime_t now)
 	__must_hold(&base->lock)
 {
 	pq_timer_fn function = timer->function;
 	struct pq_timer_waiter *waiter, *next;
+	ktime_t expires = max_t(s64, timer->expires, 0);
 
-	if (likely(base->q)) {
-		trace_pq_pop(base->q->id, pq_timer_key(timer));
-		base->q->pops++;
-	} else {
-		base->early.pops++;
-	}
+	trace_pq_pop(base->id, expires);
+	base->stats.pops++;
+	pq_late_note(&base->lateness, now - expires);
 	base->running = timer;
-	/* Pairs with the cmpxchg() of a buffered start. */
-	smp_store_release(&timer->state, PQ_TIMER_IDLE);
-	pq_timer_note_removed(base);
+	pq_timer_set_state(timer, PQ_TIMER_IDLE);
 
 	pq_timer_unlock_base(base);
 	function(timer);
@@ -130,86 +154,94 @@ static bool run_callback(struct pq_timer_base *base, struct pq_timer *timer)
 	waiter->cancelled = pq_timer_remove(base, timer, PQ_TIMER_IDLE);
 	for (; waiter; waiter = next) {
 		next = waiter->next;
-		complete(&waiter->done);
+		/* Pairs with the acquire in pq_timer_wait(), after which the waiter is gone. */
+		smp_store_release(&waiter->done, true);
 	}
 	return true;
 }
 
-/* A pass never reaches beyond the present, even if the clock is set back. */
-static void limit_pass(struct pq_timer_base *base, ktime_t monotonic)
+/* Returns the queue's time. A pass never reaches beyond that, even if the clock is set back. */
+static ktime_t limit_pass(struct pq_timer_base *base, ktime_t monotonic)
 {
-	s64 floor = atomic64_read(&base->floor), now = queue_time(base, monotonic);
+	ktime_t now = queue_time(base, monotonic);
 
-	if (!floor)
+	if (unlikely(now < base->due_by)) {
+		/* Held timers may now come to join equals that were started after them. */
+		base->deferred_to = max(base->deferred_to, base->due_by);
+		base->deferring = true;
+		base->due_by = now;
+	}
+	if (!base->in_pass) {
+		base->in_pass = true;
+		base->due_by = now;
 		base->pass_turn = base->turn;
-	if (!floor || floor > now + 1)
-		atomic64_set(&base->floor, now + 1);
+	}
+	return now;
 }
 
 static void run_steps(struct pq_timer_base *base, ktime_t start)
 	__must_hold(&base->lock)
 {
-	unsigned int callbacks = 0, steps = 0;
+	/* Only a look before each callback keeps it from being early on a clock that is set back. */
+	bool settable = base->owner->clock == CLOCK_REALTIME || base->owner->clock == CLOCK_TAI;
+	unsigned int steps = 0, unseen = 0, callbacks = 0, quick = 0;
+	ktime_t looked = start, now = limit_pass(base, start);
 	struct pq_timer *timer;
 
-	limit_pass(base, start);
-	while (!base->stopping && pq_timer_pop(base, &timer)) {
-		if (timer) {
-			/* On PREEMPT_RT, a waiter is blocked until the burst ends. */
-			if (run_callback(base, timer) && IS_ENABLED(CONFIG_PREEMPT_RT))
-				break;
-			callbacks++;
-		}
-		if (++steps == BURST_STEPS || callbacks == BURST_CALLBACKS)
-			break;
-		pq_timer_cond_relock(base);
-		if (timer || !(steps % STEPS_PER_LOOK)) {
-			ktime_t now = ktime_get();
+	while (!base->stopping && pq_timer_step(base, now, &timer)) {
+		bool awaited = timer && run_callback(base, timer, now);
 
-			if (now - start >= BURST_NS)
+		/* In a thread, a waiter is blocked until the burst ends. */
+		if (++steps == BURST_STEPS || (awaited && is_threaded(base)))
+			break;
+		if (!timer || awaited) {
+			pq_timer_unlock_base(base);
+			pq_timer_lock_base(base);
+		}
+
+		callbacks += !!timer;
+		unseen += !timer ? 1 : quick >= QUICK_RUN ? QUICK_CALLBACK_STEPS : STEPS_PER_LOOK;
+		if (unseen >= STEPS_PER_LOOK) {
+			ktime_t monotonic = ktime_get();
+
+			if (monotonic - start >= BURST_NS)
 				break;
-			limit_pass(base, now);
+			quick = !settable && monotonic - looked < callbacks * QUICK_NS ? quick + 1 : 0;
+			now = limit_pass(base, monotonic);
+			looked = monotonic;
+			unseen = 0;
+			callbacks = 0;
 		}
 	}
-	pq_timer_cond_relock(base);
-}
-
-static void arm_for_next_burst(struct pq_timer_base *base)
-{
-	u64 key = pq_timer_first_key(base);
-
-	if (key >= (u64)atomic64_read(&base->floor))
-		atomic64_set(&base->floor, 0);
-	if (base->stopping)
-		return;
-	if (atomic64_read(&base->floor) || !list_empty(&base->held))
-		arm(base, 0, 0);
-	else if (key != PQ_TIMER_NO_KEY)
-		pq_timer_arm(base, key);
-	else
-		base->armed = PQ_TIMER_NO_KEY;
 }
 
 static enum hrtimer_restart run_burst(struct pq_timer_base *base)
 {
-	if (IS_ENABLED(CONFIG_PREEMPT_RT))
+	bool threaded = is_threaded(base);
+
+	if (threaded)
 		spin_lock(&base->expiry_lock);
 	pq_timer_lock_base(base);
 
 	/* The other hrtimer may have fired too, on another CPU. */
-	if (!base->bursting) {
+	if (!base->bursting && !base->stopping) {
 		ktime_t start = ktime_get();
 
 		base->bursting = true;
-		base->armed = 0;
+		base->wake = KTIME_MIN;
 		run_steps(base, start);
 		base->rest_until = earn_rest(start, ktime_get());
-		arm_for_next_burst(base);
+		base->in_pass = !pq_timer_pass_is_over(base);
+		/* A start must not overtake the held timers that have its deadline. */
+		if (!base->in_pass && list_empty(&base->held))
+			base->due_by = KTIME_MIN;
 		base->bursting = false;
+		base->wake = KTIME_MAX;
+		pq_timer_arm(base);
 	}
 
 	pq_timer_unlock_base(base);
-	if (IS_ENABLED(CONFIG_PREEMPT_RT))
+	if (threaded)
 		spin_unlock(&base->expiry_lock);
 	return HRTIMER_NORESTART;
 }
@@ -226,9 +258,10 @@ static enum hrtimer_restart rest_ended(struct hrtimer *hrtimer)
 
 void pq_timer_setup_expiry(struct pq_timer_base *base)
 {
-	base->armed = PQ_TIMER_NO_KEY;
+	base->wake = KTIME_MAX;
+	base->due_by = KTIME_MIN;
 	spin_lock_init(&base->expiry_lock);
-	hrtimer_setup(&base->deadline, deadline_reached, base->queue->clock, mode_of(base));
+	hrtimer_setup(&base->deadline, deadline_reached, base->owner->clock, mode_of(base));
 	hrtimer_setup(&base->rest, rest_ended, CLOCK_MONOTONIC, mode_of(base));
 }
 
@@ -237,7 +270,6 @@ void pq_timer_stop_expiry(struct pq_timer_base *base)
 {
 	pq_timer_lock_base(base);
 	base->stopping = true;
-	base->armed = 0;
 	pq_timer_unlock_base(base);
 	hrtimer_cancel(&base->deadline);
 	hrtimer_cancel(&base->rest);

@@ -1,120 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The bases of a %PQ_TIMER_PERCPU queue: their memory, and how timers change base.
+ * How the timers of a %PQ_TIMER_PERCPU queue change base.
  *
- * Any timer may be started on any CPU, so no room is reserved. A timer that
- * finds none waits in the tree, from where it fires just as well, until a work
- * item has made or grown that CPU's engine.
- *
- * No two bases are locked at once. A timer is sent loose under the old base's
- * lock, and queued under the new one's. In between it counts as pending on the
- * new base, where a start or a cancel can overtake the sender.
+ * A start sends its timer loose under the old base's lock, and queues it under the
+ * new one's. In between it counts as pending on the new base, where another start
+ * or a cancel can overtake the sender.
  */
 #include <linux/cpuhotplug.h>
-#include <linux/err.h>
-#include <linux/kernel.h>
+#include <linux/lockdep.h>
 #include <linux/mutex.h>
 #include <linux/sched.h>
 
 #include "timer.h"
 
-/* The slow part of pq_timer_lock_base(). */
-void pq_timer_lock_early(struct pq_timer_base *base)
-{
-	unsigned long flags;
-
-	spin_lock_irqsave(&base->lock, flags);
-	if (base->q) {
-		spin_unlock_irqrestore(&base->lock, flags);
-		pq_queue_lock(base->q);
-	} else {
-		base->irq_flags = flags;
-	}
-	__release(&base->lock);
-}
-
-static bool create_engine(struct pq_timer_base *base)
-{
-	unsigned long flags;
-	char name[64];
-	struct pq *q;
-
-	snprintf(name, sizeof(name), "%.50s/%d", base->queue->name, base->cpu);
-	q = pq_timer_create_pq(base->queue, name);
-	if (IS_ERR(q))
-		return false;
-
-	spin_lock_irqsave(&base->lock, flags);
-	/* debugfs can see it already. */
-	pq_queue_lock(q);
-	q->inserts = base->early.inserts;
-	q->pops = base->early.pops;
-	q->stats.cancels = base->early.cancels;
-	q->stats.updates = base->early.updates;
-	q->outside = base->early.outside;
-	pq_queue_unlock(q);
-	/* Pairs with the acquire in pq_timer_lock_base(). */
-	smp_store_release(&base->q, q);
-	spin_unlock_irqrestore(&base->lock, flags);
-	return true;
-}
-
-/* The tree's first timer, unless the pass is about to fire it. */
-static struct pq_timer *first_without_room(struct pq_timer_base *base)
-{
-	struct pq_timer *timer = pq_timer_tree_first(base);
-
-	return timer && pq_timer_key(timer) >= (u64)atomic64_read(&base->floor) ? timer : NULL;
-}
-
-/* If this fails or stops short, the next timer that finds no room has it run again. */
-void pq_timer_grow_work(struct work_struct *work)
-{
-	struct pq_timer_base *base = container_of(work, struct pq_timer_base, grow_work);
-	u32 left;
-
-	if (!base->q && !create_engine(base))
-		return;
-
-	pq_timer_lock_base(base);
-	for (left = base->q->outside; left && first_without_room(base); left--) {
-		struct pq_timer *timer;
-
-		if (pq_memory_make_room(base->q, 1, base->queue->gfp))
-			break;
-		pq_timer_cond_relock(base);
-		timer = first_without_room(base);
-		if (timer)
-			pq_timer_requeue(base, timer);
-		pq_timer_unlock_base(base);
-		cond_resched();
-		pq_timer_lock_base(base);
-	}
-	pq_timer_unlock_base(base);
-}
-
-/* Hands a loose timer to @to, and trades the lock of @from for that of @to. */
-static void send(struct pq_timer *timer, struct pq_timer_base *from, struct pq_timer_base *to)
-	__must_hold(&from->lock)
+/* @timer is loose. */
+static void send(struct pq_timer *timer, struct pq_timer_base *to)
 {
 	/* Pairs with the acquire in pq_timer_base_of(). */
 	smp_store_release(&timer->base, to);
-	pq_timer_note_removed(from);
-	pq_timer_unlock_base(from);
-	pq_timer_lock_base(to);
 }
 
 /* Queues a pending timer on this CPU. Unlocks @base, and returns another, locked. */
 struct pq_timer_base *pq_timer_migrate(struct pq_timer_base *base, struct pq_timer *timer)
+	__must_hold(&base->lock)
 {
 	/* Only under its lock is a base certain to be this CPU's, and so to be online. */
 	do {
 		struct pq_timer_base *from = base;
 
-		base = raw_cpu_ptr(from->queue->percpu);
+		base = raw_cpu_ptr(from->owner->percpu);
 		pq_timer_dequeue(from, timer);
-		send(timer, from, base);
-		if (pq_timer_base_of(timer) != base || timer->state != PQ_TIMER_LOOSE)
+		send(timer, base);
+		pq_timer_unlock_base(from);
+		pq_timer_lock_base(base);
+		if (pq_timer_base_of(timer) != base || pq_timer_state(timer) != PQ_TIMER_LOOSE)
 			return base;
 	} while (!pq_timer_stays(base, timer));
 
@@ -122,28 +41,34 @@ struct pq_timer_base *pq_timer_migrate(struct pq_timer_base *base, struct pq_tim
 	return base;
 }
 
-/* Sends the timers in the order in which they would fire, so that ties keep theirs. */
+/*
+ * Sends the timers in the order in which they would fire, so that ties keep theirs.
+ * Nothing keeps one from being freed once it is cancelled, so both bases are locked.
+ */
 static void send_all(struct pq_timer_base *from, struct pq_timer_base *to)
 {
 	struct pq_timer *timer;
 
 	pq_timer_lock_base(from);
-	atomic64_set(&from->floor, PQ_TIMER_NO_KEY);
+	from->due_by = KTIME_MAX;
 	from->pass_turn = from->turn;
-	while (pq_timer_pop(from, &timer)) {
+	while (pq_timer_step(from, 0, &timer)) {
 		if (timer) {
-			/* Whoever overtakes us clears this, and may then free the timer. */
-			WRITE_ONCE(to->arriving, timer);
-			send(timer, from, to);
-			if (to->arriving)
-				pq_timer_enqueue(to, timer);
+			raw_spin_lock_nested(&to->lock, SINGLE_DEPTH_NESTING);
+			send(timer, to);
+			/* It is one hold of both locks, with one bound on its moves. */
+			swap(to->hold, from->hold);
+			pq_timer_enqueue(to, timer);
+			pq_timer_count_hold(to);
+			raw_spin_unlock(&to->lock);
 		}
-		pq_timer_unlock_base(timer ? to : from);
+		pq_timer_unlock_base(from);
 		cond_resched();
 		pq_timer_lock_base(from);
 	}
-	atomic64_set(&from->floor, 0);
-	from->armed = PQ_TIMER_NO_KEY;
+	from->due_by = KTIME_MIN;
+	from->wake = KTIME_MAX;
+	from->in_pass = false;
 	from->stopping = false;
 	pq_timer_unlock_base(from);
 }

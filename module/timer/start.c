@@ -6,121 +6,56 @@
 
 #include "timer.h"
 
-/* No need to arm: a buffer's horizon is not below the first key. */
-static bool start_buffered(struct pq_timer_base *base, struct pq_timer *timer, ktime_t expires)
+/* Whether a start for @expires can leave the timer where it lies, if the base is deferring. */
+static __always_inline bool may_defer(struct pq_timer_base *base, struct pq_timer *timer,
+				      ktime_t expires)
 {
-	struct pq_buffer *b;
-	unsigned long flags;
-	bool claimed;
+	ktime_t key = timer->node.expires;
 
-	if (READ_ONCE(timer->state) != PQ_TIMER_IDLE || expires < atomic64_read(&base->floor))
-		return false;
-	b = pq_buffer_lock(base->q, expires, &flags);
-	if (!b)
-		return false;
-	claimed = pq_timer_leave_idle(base, timer, (unsigned long)b);
-	if (claimed) {
-		WRITE_ONCE(timer->expires, expires);
-		timer->key = expires;
-		pq_buffer_insert(b, expires)->value = (uintptr_t)&timer->node;
-		trace_pq_insert(base->q->id, expires, true);
-	}
-	pq_buffer_unlock(b, flags);
-	return claimed;
+	return pq_timer_can_defer(pq_timer_state(timer)) && expires > key &&
+	       likely(key >= base->defer_from && key > base->due_by && pq_timer_stays(base, timer));
 }
 
-/* Returns the timer's old state. An idle one is left loose, for us to queue. May relock. */
-static __always_inline unsigned long claim(struct pq_timer_base *base, struct pq_timer *timer)
-{
-	for (;;) {
-		unsigned long state = pq_timer_state(base, timer);
-
-		if (state != PQ_TIMER_IDLE)
-			return state;
-		/* Every timer has its room, so a buffer's credit must be taking this one's. */
-		if (unlikely(base->buffered && !pq_queue_free_room(base->q) && base->q->credit))
-			pq_buffer_drain(base->q);
-		else if (pq_timer_leave_idle(base, timer, PQ_TIMER_LOOSE))
-			return state;
-	}
-}
-
-static __always_inline void count_update(struct pq_timer_base *base)
-{
-	if (likely(base->q))
-		base->q->stats.updates++;
-	else
-		base->early.updates++;
-}
-
-/* May relock. */
-static __always_inline void count_insert(struct pq_timer_base *base, u64 key)
-{
-	struct pq *q = base->q;
-
-	if (unlikely(!q)) {
-		base->early.inserts++;
-		return;
-	}
-	pq_queue_note_inserted(q, 1);
-	q->peak = max(q->peak, q->engine->size + q->outside);
-	trace_pq_insert(q->id, key, false);
-	if (base->buffered)
-		pq_buffer_missed(q, key);
-}
-
-/* Pushes the timer back if that can be done where it lies, and returns whether it has. */
-static __always_inline bool defer(struct pq_timer_base *base, struct pq_timer *timer,
+static __always_inline void defer(struct pq_timer_base *base, struct pq_timer *timer,
 				  ktime_t expires)
 {
-	if (!pq_timer_can_defer(READ_ONCE(timer->state)) || expires <= timer->key ||
-	    unlikely(expires < atomic64_read(&base->floor) || !pq_timer_stays(base, timer)))
-		return false;
 	WRITE_ONCE(timer->expires, expires);
-	timer->turn = ++base->turn;
-	return true;
+	pq_timer_draw_turn(base, timer, pq_timer_state(timer));
+	base->deferred_to = max(base->deferred_to, expires);
+	base->stats.updates++;
 }
 
-/* Starts a timer that is pending, or that was idle and is claimed. */
-static void start_and_unlock(struct pq_timer_base *base, struct pq_timer *timer, ktime_t expires,
-			     bool was_idle)
+/* Returns whether the timer was pending. Out of line, so that a push-back saves few registers. */
+static noinline bool start_and_unlock(struct pq_timer_base *base, struct pq_timer *timer,
+				      ktime_t expires)
 	__releases(&base->lock)
 {
-	if (was_idle || !defer(base, timer, expires)) {
-		WRITE_ONCE(timer->expires, expires);
-		if (likely(pq_timer_stays(base, timer)))
-			pq_timer_enqueue(base, timer);
-		else
-			base = pq_timer_migrate(base, timer);
+	enum pq_timer_state state = pq_timer_state(timer);
+
+	if (state == PQ_TIMER_IDLE) {
+		pq_timer_set_state(timer, PQ_TIMER_LOOSE);
+	} else if (unlikely(state == PQ_TIMER_DEAD)) {
+		goto unlock;
+	} else if (may_defer(base, timer, expires) &&
+		   (base->deferring || pq_timer_begin_deferring(base, timer))) {
+		defer(base, timer, expires);
+		goto unlock;
 	}
-	if (was_idle)
-		count_insert(base, max_t(s64, expires, 0));
+
+	WRITE_ONCE(timer->expires, expires);
+	if (likely(pq_timer_stays(base, timer)))
+		pq_timer_enqueue(base, timer);
 	else
-		count_update(base);
+		base = pq_timer_migrate(base, timer);
+	if (state == PQ_TIMER_IDLE) {
+		base->stats.inserts++;
+		trace_pq_insert(base->id, max_t(s64, expires, 0), false);
+	} else {
+		base->stats.updates++;
+	}
+unlock:
 	pq_timer_unlock_base(base);
-}
-
-/* These two are out of line, so that a push-back saves few registers. */
-static noinline bool claim_and_start(struct pq_timer_base *base, struct pq_timer *timer,
-				     ktime_t expires)
-	__releases(&base->lock)
-{
-	unsigned long state = claim(base, timer);
-
-	if (likely(state != PQ_TIMER_DEAD))
-		start_and_unlock(base, timer, expires, state == PQ_TIMER_IDLE);
-	else
-		pq_timer_unlock_base(base);
 	return state > PQ_TIMER_DEAD;
-}
-
-static noinline bool start_unlocked(struct pq_timer *timer, ktime_t expires)
-{
-	struct pq_timer_base *base = pq_timer_base_of(timer);
-
-	if (base->buffered && start_buffered(base, timer, expires))
-		return false;
-	return claim_and_start(pq_timer_lock(timer), timer, expires);
 }
 
 /**
@@ -131,39 +66,25 @@ static noinline bool start_unlocked(struct pq_timer *timer, ktime_t expires)
  *
  * Among equal deadlines, a timer that is moved counts as newly started.
  *
- * Context: Any context. Never allocates, and cannot fail.
+ * Context: Any context, also under a raw spinlock or a runqueue's lock. Cannot fail, and
+ * never allocates, frees, sleeps or wakes a task. That holds for every call on a timer.
  * Return: Whether the timer was pending.
  */
 bool pq_timer_start(struct pq_timer *timer, ktime_t expires)
 {
-	struct pq_timer_base *base = pq_timer_base_of(timer);
-	/* Pairs with the release in create_engine(). */
-	struct pq *q = smp_load_acquire(&base->q);
-	unsigned long flags;
+	struct pq_timer_base *base = pq_timer_lock(timer);
 
-	if (unlikely(!q || base->buffered))
-		return start_unlocked(timer, expires);
-
-	/* A push-back makes no move and leaves nothing to do, so the bare lock is enough. */
-	spin_lock_irqsave(&q->lock, flags);
-	q->locks++;
-	if (unlikely(base != pq_timer_base_of(timer))) {
-		spin_unlock_irqrestore(&q->lock, flags);
-		return start_unlocked(timer, expires);
-	}
-	if (defer(base, timer, expires)) {
-		q->stats.updates++;
-		spin_unlock_irqrestore(&q->lock, flags);
-		return true;
-	}
-	q->irq_flags = flags;
-	return claim_and_start(base, timer, expires);
+	if (!may_defer(base, timer, expires) || unlikely(!base->deferring))
+		return start_and_unlock(base, timer, expires);
+	defer(base, timer, expires);
+	raw_spin_unlock_irqrestore(&base->lock, base->irq_flags);
+	return true;
 }
 EXPORT_SYMBOL_GPL(pq_timer_start);
 
 static ktime_t now_of(const struct pq_timer *timer)
 {
-	return pq_timer_queue_now(pq_timer_base_of(timer)->queue);
+	return pq_timer_queue_now(pq_timer_base_of(timer)->owner);
 }
 
 /* No clock is negative, so this can only overflow upwards. */
@@ -180,7 +101,7 @@ static ktime_t after(ktime_t now, ktime_t delay)
  * @delay: Is added to the queue's time. The sum is a deadline like any other,
  *	so setting the clock changes how long the timer takes.
  *
- * Context: Any context. Never allocates, and cannot fail.
+ * Context: Any context.
  * Return: Whether the timer was pending.
  */
 bool pq_timer_start_after(struct pq_timer *timer, ktime_t delay)
@@ -194,19 +115,17 @@ EXPORT_SYMBOL_GPL(pq_timer_start_after);
  * @timer: The timer.
  * @expires: As for pq_timer_start().
  *
- * Context: Any context. Never allocates, and cannot fail.
+ * Context: Any context.
  * Return: Whether the timer was pending. If not, it is unchanged.
  */
 bool pq_timer_update(struct pq_timer *timer, ktime_t expires)
 {
 	struct pq_timer_base *base = pq_timer_lock(timer);
-	bool pending = pq_timer_state(base, timer) > PQ_TIMER_DEAD;
 
-	if (pending)
-		start_and_unlock(base, timer, expires, false);
-	else
-		pq_timer_unlock_base(base);
-	return pending;
+	if (pq_timer_pending(timer))
+		return start_and_unlock(base, timer, expires);
+	pq_timer_unlock_base(base);
+	return false;
 }
 EXPORT_SYMBOL_GPL(pq_timer_update);
 
@@ -215,19 +134,17 @@ EXPORT_SYMBOL_GPL(pq_timer_update);
  * @timer: If it is pending for @expires or sooner, it keeps its turn and its CPU.
  * @expires: As for pq_timer_start().
  *
- * Context: Any context. Never allocates, and cannot fail.
+ * Context: Any context.
  * Return: Whether the timer was pending.
  */
 bool pq_timer_reduce(struct pq_timer *timer, ktime_t expires)
 {
 	struct pq_timer_base *base = pq_timer_lock(timer);
-	unsigned long state = claim(base, timer);
 
-	if (state == PQ_TIMER_IDLE || (state != PQ_TIMER_DEAD && expires < timer->expires))
-		start_and_unlock(base, timer, expires, state == PQ_TIMER_IDLE);
-	else
-		pq_timer_unlock_base(base);
-	return state > PQ_TIMER_DEAD;
+	if (!pq_timer_pending(timer) || expires < timer->expires)
+		return start_and_unlock(base, timer, expires);
+	pq_timer_unlock_base(base);
+	return true;
 }
 EXPORT_SYMBOL_GPL(pq_timer_reduce);
 
@@ -237,14 +154,14 @@ EXPORT_SYMBOL_GPL(pq_timer_reduce);
  *	the future. So the period does not drift, however late the callback is.
  * @interval: The period. Less than a nanosecond counts as one.
  *
- * Context: Any context; usually the timer's callback. Never allocates, and cannot fail.
+ * Context: Any context; usually the timer's callback.
  * Return: How many intervals were added, so more than 1 after an overrun. Zero
  * if the deadline was in the future already, or if the timer is shut down.
  */
 u64 pq_timer_forward(struct pq_timer *timer, ktime_t interval)
 {
 	struct pq_timer_base *base = pq_timer_lock(timer);
-	unsigned long state = claim(base, timer);
+	enum pq_timer_state state = pq_timer_state(timer);
 	ktime_t now = now_of(timer), expires = timer->expires;
 	u64 intervals = 0, past;
 
@@ -254,7 +171,7 @@ u64 pq_timer_forward(struct pq_timer *timer, ktime_t interval)
 		expires = after(now, interval - past);
 	}
 	if (intervals || state == PQ_TIMER_IDLE)
-		start_and_unlock(base, timer, expires, state == PQ_TIMER_IDLE);
+		start_and_unlock(base, timer, expires);
 	else
 		pq_timer_unlock_base(base);
 	return intervals;
@@ -265,8 +182,7 @@ EXPORT_SYMBOL_GPL(pq_timer_forward);
  * pq_timer_settle() - Do now the work that pushing a timer back has deferred.
  * @timer: Keeps its deadline, its turn and its CPU.
  *
- * This is never needed. It spares the queue that work at the timer's old
- * deadline, where a great deal of it would make other timers late.
+ * This is never needed. It only spares the queue that work later, in an interrupt.
  *
  * Context: Any context.
  */
@@ -274,7 +190,7 @@ void pq_timer_settle(struct pq_timer *timer)
 {
 	struct pq_timer_base *base = pq_timer_lock(timer);
 
-	if (pq_timer_can_defer(pq_timer_state(base, timer)) && timer->expires > timer->key)
+	if (pq_timer_can_defer(pq_timer_state(timer)) && timer->expires > timer->node.expires)
 		pq_timer_requeue(base, timer);
 	pq_timer_unlock_base(base);
 }
@@ -290,7 +206,7 @@ EXPORT_SYMBOL_GPL(pq_timer_settle);
  */
 bool pq_timer_pending(const struct pq_timer *timer)
 {
-	return READ_ONCE(timer->state) > PQ_TIMER_DEAD;
+	return pq_timer_state(timer) > PQ_TIMER_DEAD;
 }
 EXPORT_SYMBOL_GPL(pq_timer_pending);
 

@@ -73,28 +73,21 @@ static void conn_hang_up(struct conn *conn)
 	spin_unlock_bh(&conn->lock);
 }
 
-static int conn_open(struct conn *conn)
+static void conn_open(struct conn *conn)
 {
-	int err = pq_timer_init(&conn->idle, timeouts, conn_idle, GFP_KERNEL);
-
-	if (err)
-		return err;
+	pq_timer_setup(&conn->idle, timeouts, conn_idle);
 	spin_lock_init(&conn->lock);
 	conn->open = true;
 	conn_packet(conn);
-	return 0;
 }
 
 static int play(struct conn *conns)
 {
 	unsigned int i;
-	int err;
 
 	atomic_set(&still_open, connections);
 	for (i = 0; i < connections; i++) {
-		err = conn_open(&conns[i]);
-		if (err)
-			return err;
+		conn_open(&conns[i]);
 		if (i % 3 == 2)
 			conn_hang_up(&conns[i]);
 		cond_resched();

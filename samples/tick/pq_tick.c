@@ -14,17 +14,12 @@ static void tick(struct pq_timer *t)
 static int __init tick_init(void)
 {
 	const struct pq_timer_config config = { .name = "tick", .clock = CLOCK_MONOTONIC };
-	int err;
 
 	queue = pq_timer_queue_create(&config, GFP_KERNEL);
 	if (IS_ERR(queue))
 		return PTR_ERR(queue);
 
-	err = pq_timer_init(&timer, queue, tick, GFP_KERNEL);
-	if (err) {
-		pq_timer_queue_destroy(queue, NULL);
-		return err;
-	}
+	pq_timer_setup(&timer, queue, tick);
 	pq_timer_start_after(&timer, 10 * NSEC_PER_MSEC);
 	return 0;
 }

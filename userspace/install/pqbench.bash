@@ -22,8 +22,8 @@ _pqbench() {
 		choices='exponential uniform random wide equal prefix powers outliers rising falling
 			sawtooth deadlines'
 		;;
-	--layer) choices='bare queue timer' ;;
-	--pattern) choices='random later restart fire' ;;
+	--layer) choices='bare queue timer timerqueue' ;;
+	--pattern) choices='random later restart fire nudge' ;;
 	--timers) choices='hrtimer wheel' ;;
 	--clock) choices='monotonic realtime boottime tai' ;;
 	*)

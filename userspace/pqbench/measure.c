@@ -45,6 +45,10 @@ static const char *obstacle(const struct bench_job *job)
 		return "that workload has one thread";
 	if ((is(job, "think") || is(job, "produce")) && job->keys == BENCH_SAWTOOTH)
 		return "that workload takes any --keys but sawtooth";
+	if (job->layer == BENCH_TIMERQUEUE && pqmod_engine_by_name(job->queue) >= 0)
+		return "--layer timerqueue has only the default engine";
+	if (!strcmp(job->queue, "linked") && job->threads == 1 && !is(job, "expire"))
+		return "this kernel has no timerqueue_linked, which came with Linux 7.1";
 	if (!strcmp(job->queue, "parheap"))
 		return "it has neither handles nor stable ties";
 	if (!strncmp(job->queue, "dheap", 5) && strchr(job->queue, '-'))

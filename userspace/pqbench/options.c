@@ -38,12 +38,12 @@ const struct workload *find_workload(const char *name)
 	return NULL;
 }
 
-const char *const layer_names[] = { "bare", "queue", "timer", NULL };
+const char *const layer_names[] = { "bare", "queue", "timer", "timerqueue", NULL };
 const char *const distribution_names[] = {
 	"exponential", "uniform", "random",  "wide",	 "equal",     "prefix", "powers",
 	"outliers",    "rising",  "falling", "sawtooth", "deadlines", NULL,
 };
-const char *const pattern_names[] = { "random", "later", "restart", "fire", NULL };
+const char *const pattern_names[] = { "random", "later", "restart", "fire", "nudge", NULL };
 _Static_assert(COUNT(pattern_names) == BENCH_PATTERNS + 1, "a name for each pattern");
 _Static_assert(COUNT(layer_names) == BENCH_LAYERS + 1, "a name for each layer");
 _Static_assert(COUNT(distribution_names) == BENCH_DISTRIBUTIONS + 1, "and each distribution");
@@ -87,7 +87,7 @@ const struct arg workload_args[] = {
 	  FIELD(sizes), 1, PQ_MAX_ITEMS },
 	{ "backend", "B", set_backend, "native (default), kernel or device",
 	  .choices = backend_names },
-	{ "layer", "L", arg_choice, "bare (default), queue: with a lock, or timer: as kernel timers",
+	{ "layer", "L", arg_choice, "bare (default), queue: with a lock, timer, or timerqueue",
 	  FIELD(job.layer), .choices = layer_names },
 	{ "threads", "T", arg_number, "threads that share the queue (default: 1)",
 	  FIELD(job.threads), 1, BENCH_MAX_THREADS },
@@ -117,7 +117,7 @@ const struct arg workload_args[] = {
 	  FIELD(job.lease), .only = "hold" },
 	{ "swing", "S", arg_number, "Sanders' s: pops and inserts for each step in size (default: 1)",
 	  FIELD(job.swing), 0, BENCH_MAX_SWING, .only = "sanders" },
-	{ "pattern", "P", arg_choice, "random (default), later, restart or fire",
+	{ "pattern", "P", arg_choice, "random (default), later, restart, fire or nudge",
 	  FIELD(job.pattern), .choices = pattern_names, .only = "rearm" },
 	{ "jitter", "PERCENT", arg_percent, "of the delay (default: 20)",
 	  FIELD(job.jitter), 0, 100, .only = "shape" },
@@ -246,7 +246,8 @@ static void settle_layer(struct options *options)
 	struct bench_job *job = &options->job;
 	const char *locks = NULL;
 
-	if (options->workload->layer != BENCH_BARE)
+	if (options->workload->layer != BENCH_BARE &&
+	    !(is(options, "rearm") && job->layer == BENCH_TIMERQUEUE))
 		locks = options->workload->name;
 	else if (options->backend == &device_backend)
 		locks = "the device";
@@ -257,9 +258,10 @@ static void settle_layer(struct options *options)
 	else if (job->queue_flags)
 		locks = job->queue_flags & PQ_STABLE ? "--stable" : "--unbuffered";
 
-	if (locks && job->layer == BENCH_BARE) {
+	if (locks && (job->layer == BENCH_BARE || job->layer == BENCH_TIMERQUEUE)) {
 		if (args_given(&options->args, "layer"))
-			errx(EXIT_USAGE, "--layer bare: %s needs a locked queue", locks);
+			errx(EXIT_USAGE, "--layer %s: %s needs a locked queue",
+			     layer_names[job->layer], locks);
 		job->layer = MAX(options->workload->layer, BENCH_QUEUE);
 	}
 	if (job->percpu && job->layer != BENCH_TIMER)

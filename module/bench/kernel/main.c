@@ -17,7 +17,7 @@
 #include "baselines.h"
 
 static const struct bench_queue *const baselines[] = {
-	&bench_rbtree, &bench_minheap, &bench_hrtimer, &bench_wheel,
+	&bench_rbtree, &bench_linked, &bench_minheap, &bench_hrtimer, &bench_wheel,
 };
 
 /* Guards each file's private_data, which is its run. Two at once would spoil both times. */

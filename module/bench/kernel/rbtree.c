@@ -1,144 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The timerqueue, a red-black tree with its first node cached. Nodes come from
- * one array, and the last one freed is the next one used.
- */
-#include <linux/bits.h>
-#include <linux/err.h>
-#include <linux/mm.h>
-#include <linux/slab.h>
+/* The timerqueue, a red-black tree with its first node cached. */
 #include <linux/timerqueue.h>
 
-#include "../loop.h"
 #include "baselines.h"
 
-struct node {
-	struct timerqueue_node queued;
-	union {
-		u64 value;
-		struct node *next_free;
-	};
-};
-
-struct tree {
-	struct timerqueue_head head;
-	struct node *free;
-	size_t count;
-	struct node node[];
-};
-
-/* Its keys are signed. This turns ours into those, and back. */
-static __always_inline u64 flip(u64 key)
+static __always_inline void tree_move(struct timerqueue_head *head, struct timerqueue_node *node,
+				      ktime_t expires)
 {
-	return key ^ BIT_ULL(63);
+	if (timerqueue_node_queued(node))
+		timerqueue_del(head, node);
+	node->expires = expires;
+	timerqueue_add(head, node);
 }
 
-static void *tree_create(const struct bench_job *job)
-{
-	size_t i = bench_room(job);
-	struct tree *tree = kvzalloc(struct_size(tree, node, i), GFP_KERNEL | __GFP_NOWARN);
-
-	if (!tree)
-		return ERR_PTR(-ENOMEM);
-	timerqueue_init_head(&tree->head);
-	tree->count = i;
-	while (i--) {
-		if (!(i % 4096) && bench_killed()) {
-			kvfree(tree);
-			return ERR_PTR(-EINTR);
-		}
-		timerqueue_init(&tree->node[i].queued);
-		tree->node[i].next_free = tree->free;
-		tree->free = &tree->node[i];
-	}
-	return tree;
-}
+#define TQ(name) timerqueue_##name
+#include "../queues/tree.h"
 
 static void tree_destroy(void *q)
 {
 	kvfree(q);
-}
-
-static size_t tree_bytes(void *q)
-{
-	struct tree *tree = q;
-
-	return tree->count * sizeof(struct node);
-}
-
-static __always_inline struct node *first(struct tree *tree)
-{
-	struct timerqueue_node *queued = timerqueue_getnext(&tree->head);
-
-	return queued ? container_of(queued, struct node, queued) : NULL;
-}
-
-static __always_inline int tree_insert(void *q, u64 key, u64 value)
-{
-	struct tree *tree = q;
-	struct node *node = tree->free;
-
-	if (unlikely(!node))
-		return -ENOSPC;
-	tree->free = node->next_free;
-	node->queued.expires = flip(key);
-	node->value = value;
-	timerqueue_add(&tree->head, &node->queued);
-	return 0;
-}
-
-static __always_inline bool tree_pop(void *q, struct pq_item *item)
-{
-	struct tree *tree = q;
-	struct node *node = first(tree);
-
-	if (unlikely(!node))
-		return false;
-	timerqueue_del(&tree->head, &node->queued);
-	*item = (struct pq_item){ flip(node->queued.expires), node->value };
-	node->next_free = tree->free;
-	tree->free = node;
-	return true;
-}
-
-static void tree_loop(struct bench_thread *t, enum bench_phase phase, size_t count)
-{
-	bench_loop(t, phase, count, tree_insert, tree_pop);
-}
-
-static __always_inline void tree_cancel(void *q, u32 id)
-{
-	struct tree *tree = q;
-
-	if (timerqueue_node_queued(&tree->node[id].queued))
-		timerqueue_del(&tree->head, &tree->node[id].queued);
-}
-
-static __always_inline int tree_arm(void *q, u32 id, u64 key)
-{
-	struct tree *tree = q;
-
-	tree_cancel(tree, id);
-	tree->node[id].queued.expires = flip(key);
-	timerqueue_add(&tree->head, &tree->node[id].queued);
-	return 0;
-}
-
-static void tree_rearm(struct bench_thread *t, size_t count)
-{
-	bench_rearm_loop(t, count, tree_arm, tree_cancel);
-}
-
-static bool tree_expire(void *q, u64 limit, struct pq_item *item)
-{
-	struct tree *tree = q;
-	struct node *node = first(tree);
-
-	if (!node || flip(node->queued.expires) > limit)
-		return false;
-	timerqueue_del(&tree->head, &node->queued);
-	*item = (struct pq_item){ flip(node->queued.expires), node - tree->node };
-	return true;
 }
 
 const struct bench_queue bench_rbtree = {
@@ -146,11 +26,5 @@ const struct bench_queue bench_rbtree = {
 	.create = tree_create,
 	.destroy = tree_destroy,
 	.bytes = tree_bytes,
-	.insert = tree_insert,
-	.pop = tree_pop,
-	.loop = tree_loop,
-	.arm = tree_arm,
-	.rearm = tree_rearm,
-	.cancel = tree_cancel,
-	.expire = tree_expire,
+	TREE_CALLS,
 };

@@ -3,6 +3,7 @@
 #include <linux/err.h>
 #include <linux/mm.h>
 #include <linux/pq_timer.h>
+#include <linux/pq_timerqueue.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
 
@@ -54,13 +55,16 @@ static void *timers_create(const struct bench_job *job)
 	t->queue = pq_timer_queue_create(&config, GFP_KERNEL);
 	t->timer = kvmalloc_array(job->size, sizeof(*t->timer), GFP_KERNEL | __GFP_NOWARN);
 	err = t->timer ? PTR_ERR_OR_ZERO(t->queue) : -ENOMEM;
-	for (; !err && t->count < job->size; t->count++)
-		err = bench_killed() ? -EINTR :
-				       pq_timer_init(&t->timer[t->count], t->queue, fn, GFP_KERNEL);
+	for (; !err && t->count < job->size; t->count++) {
+		pq_timer_setup(&t->timer[t->count], t->queue, fn);
+		err = bench_killed() ? -EINTR : 0;
+	}
 	if (err) {
 		timers_destroy(t);
 		return ERR_PTR(err);
 	}
+	/* Without this the run is only slower. */
+	pq_timerqueue_prepare(job->size, GFP_KERNEL);
 	return t;
 }
 

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The workload "rearm": pending timers are started again, in one of enum bench_pattern's ways. */
+#include <linux/bits.h>
 #include <linux/errno.h>
 #include <linux/ktime.h>
+#include <linux/math64.h>
 #include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/slab.h>
 
 #include "../bench.h"
 #include "expiry.h"
@@ -15,13 +19,21 @@
 
 static void fill(struct bench_thread *t)
 {
-	u32 pattern = t->bench->job.pattern, i;
+	u32 pattern = t->bench->job.pattern, end = t->first_timer + t->share;
+	u64 *deadlines = t->bench->data;
 
 	t->restart = pattern == BENCH_RESTART;
-	if (pattern != BENCH_ANYWHERE)
+	if (pattern == BENCH_LATER || t->restart)
 		t->deadline_step = max_t(u32, ROUND_NS / t->share, 1);
-	for (i = 0; i < t->share && (i % 1024 || bench_cond_resched(t)); i++)
-		bench_arm(t, t->first_timer + i, bench_deadline(t));
+	for (u32 id = t->first_timer; id < end && (id % 1024 || bench_cond_resched(t)); id++) {
+		u64 key = bench_deadline(t, id);
+
+		bench_arm(t, id, key);
+		if (deadlines)
+			deadlines[id] = key;
+	}
+	t->deadlines = deadlines;
+	t->mean_gap = div_u64(BIT_ULL(BENCH_DEADLINE_BITS), t->bench->job.size);
 }
 
 /* A queue that puts its work off pays for it here, as it would when the old deadlines came. */
@@ -54,6 +66,11 @@ static int rearm_prepare(struct bench *b)
 {
 	if (b->job.pattern == BENCH_FIRE)
 		return bench_fire_prepare(b);
+	if (b->job.pattern == BENCH_NUDGE) {
+		b->data = kvmalloc_array(b->job.size, sizeof(u64), GFP_KERNEL | __GFP_NOWARN);
+		if (!b->data)
+			return -ENOMEM;
+	}
 	if (b->queue->set_epoch)
 		b->queue->set_epoch(b->q, ktime_get_ns() + BENCH_TIMER_LEAD);
 	return bench_on_threads(b, fill) ?: bench_on_threads(b, warm);

@@ -8,7 +8,7 @@
 #include <linux/ktime.h>
 #include <linux/list.h>
 #include <linux/pq_engine.h>
-#include <linux/rbtree_types.h>
+#include <linux/pq_timerqueue_types.h>
 
 struct pq_timer;
 struct pq_timer_base;
@@ -25,33 +25,28 @@ struct pq_timer {
 
 	/* private: */
 	struct pq_timer_base *base;
-	unsigned long state;
-	u64 turn;
+	u64 status;
 	union {
-		struct {
-			ktime_t key;
-			union {
-				struct pq_node node;
-				struct list_head list;
-			};
-		};
-		struct rb_node tree;
+		struct pq_timerqueue_node node;
+		struct list_head list;
 	};
 	pq_timer_fn function;
 };
 
-/* Equal deadlines may fire in any order, which lets starts use the per-CPU buffers. */
+/* Equal deadlines may fire in any order, which spares the queue sorting them. */
 #define PQ_TIMER_UNSTABLE 0x1
 /* A timer is queued, and fires, on the CPU that last started it. */
 #define PQ_TIMER_PERCPU 0x2
+/* Callbacks run in hardirq context, also on PREEMPT_RT. */
+#define PQ_TIMER_HARDIRQ 0x4
 
 /**
  * struct pq_timer_config - what pq_timer_queue_create() makes
- * @name: Shown in debugfs, with %PQ_TIMER_PERCPU as ``NAME/CPU`` once that CPU
- *	has needed an engine. Not kept, and may be %NULL.
+ * @name: Shown in debugfs, with %PQ_TIMER_PERCPU as ``NAME/CPU`` for each CPU.
+ *	Not kept, and may be %NULL.
  * @clock: %CLOCK_MONOTONIC, %CLOCK_BOOTTIME, %CLOCK_TAI, or %CLOCK_REALTIME, which is zero.
  * @engine: One of ``PQ_ENGINE_*``.
- * @flags: Any of %PQ_TIMER_UNSTABLE and %PQ_TIMER_PERCPU.
+ * @flags: Any of %PQ_TIMER_UNSTABLE, %PQ_TIMER_PERCPU and %PQ_TIMER_HARDIRQ.
  * @slack_ns: How much later a timer may fire, to share an interrupt with others.
  */
 struct pq_timer_config {
@@ -67,6 +62,7 @@ void pq_timer_queue_destroy(struct pq_timer_queue *tq, pq_timer_fn fn);
 ktime_t pq_timer_queue_now(const struct pq_timer_queue *tq);
 void pq_timer_queue_stats(struct pq_timer_queue *tq, struct pq_stats *stats);
 
+void pq_timer_setup(struct pq_timer *timer, struct pq_timer_queue *tq, pq_timer_fn fn);
 int pq_timer_init(struct pq_timer *timer, struct pq_timer_queue *tq, pq_timer_fn fn, gfp_t gfp);
 bool pq_timer_start(struct pq_timer *timer, ktime_t expires);
 bool pq_timer_start_after(struct pq_timer *timer, ktime_t delay);
@@ -78,6 +74,7 @@ bool pq_timer_pending(const struct pq_timer *timer);
 ktime_t pq_timer_remaining(const struct pq_timer *timer);
 
 bool pq_timer_cancel(struct pq_timer *timer);
+int pq_timer_try_to_cancel(struct pq_timer *timer);
 bool pq_timer_cancel_sync(struct pq_timer *timer);
 bool pq_timer_shutdown(struct pq_timer *timer);
 bool pq_timer_shutdown_sync(struct pq_timer *timer);

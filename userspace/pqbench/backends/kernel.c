@@ -59,7 +59,7 @@ static const char *kernel_advice(const struct bench_job *job, int err)
 
 const struct backend kernel_backend = {
 	.name = "kernel",
-	.baselines = "binary, skew, splay, splay-bu, rbtree, minheap, hrtimer, wheel",
+	.baselines = "binary, skew, splay, splay-bu, rbtree, linked, minheap, hrtimer, wheel",
 	.start = kernel_start,
 	.measure = kernel_measure,
 	.play = kernel_play,

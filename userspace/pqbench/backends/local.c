@@ -8,6 +8,7 @@
 #include "bench/bench.h"
 #include "local.h"
 #include "pqbench/backend.h"
+#include "timerqueue/stock.h"
 
 static struct bench *run;
 static bool huge_pages = true;
@@ -42,8 +43,11 @@ int local_start(const struct bench_job *job, const struct bench_queue *queue)
 	/* No run inherits the free lists that the last one shuffled. */
 	if (shim_arena_reset(huge_pages))
 		shim_set_nr_cpus(clamp_t(u32, job->threads, 4, BENCH_MAX_THREADS));
+	pq_stock_init();
 	run = bench_start(job, queue);
-	return IS_ERR(run) ? PTR_ERR(run) : 0;
+	if (IS_ERR(run))
+		pq_stock_exit();
+	return PTR_ERR_OR_ZERO(run);
 }
 
 int local_measure(void)
@@ -58,7 +62,11 @@ long local_play(const struct bench_step *steps, size_t n, struct pq_item *fired)
 
 int local_finish(struct bench_result *result)
 {
+	int err;
+
 	if (run->job.times)
 		memcpy((void *)(uintptr_t)run->job.times, run->watch.times, bench_times_size(run));
-	return bench_finish(run, result);
+	err = bench_finish(run, result);
+	pq_stock_exit();
+	return err;
 }

@@ -16,6 +16,17 @@ test_backends_pop_the_same_keys() {
 	agree '' '--backend device --engine dheap4,seqheap,trie' -- hold --size 300 --batch 256
 }
 
+test_the_timerqueue_layer() {
+	local queues='--backend kernel --layer timerqueue --engine rbtree,auto'
+
+	! grep -q ' timerqueue_linked_add$' /proc/kallsyms || queues+=,linked
+	agree '' "$queues" -- hold --size 300
+	agree '' "$queues" '--backend kernel --engine hrtimer' -- rearm --size 300 --pattern nudge
+	[[ $queues == *linked ]] || exits 2 'Linux 7.1' pqbench hold --backend kernel --engine linked
+	exits 2 'only the default engine' pqbench hold --layer timerqueue --engine dheap4
+	exits 2 'needs a locked queue' pqbench hold --layer timerqueue --threads 2
+}
+
 test_rearm() {
 	agree '' '--backend kernel --engine hrtimer,rbtree,auto' '--backend kernel --layer timer' \
 		'--backend device --engine timerfd,auto' '--backend device --batch 100' -- \
@@ -63,6 +74,27 @@ test_make_run_shows_the_buffers_at_work() {
 	sed -n '/pqbench produce/,/[^\\]$/p' "$top/scripts/demo" >load
 	sh -e load >shown 2>said
 	(($(buffered) > before))
+}
+
+total() {
+	awk -v name="$1" '$1 == name { print $2 }' /sys/kernel/debug/pq/stats
+}
+
+test_the_stock_shows_in_debugfs_and_shrinks_when_idle() {
+	local parameter=/sys/module/pqmod/parameters/stock_kib kib waits tries
+
+	waits=$(total stock_waits)
+	kib=$(<"$parameter")
+	echo 0 >"$parameter"
+	quick hold --backend kernel --layer timerqueue --size 999 >out.csv || :
+	echo "$kib" >"$parameter"
+	(($(total stock_waits) > waits + 900))
+	quick hold --backend kernel --layer timerqueue --size 9999 >out.csv
+	(($(total stock_bytes) > 0))
+	for ((tries = 0; tries < 100 && $(total stock_bytes); tries++)); do
+		sleep 0.2
+	done
+	same "$(total stock_bytes)" 0
 }
 
 test_inexact_queues_are_marked() {

@@ -10,6 +10,7 @@
 #include "common/lockstep.h"
 #include "engine/engine.h"
 #include "tests/check.h"
+#include "timerqueue/stock.h"
 
 #define START NSEC_PER_SEC
 #define COUNT 2000
@@ -20,7 +21,7 @@
 static struct pq_timer_queue *tq;
 static struct pq_timer timers[COUNT];
 static struct reference refs[CPUS];
-static u32 flags, most_moves;
+static u32 flags, most_moves, ticks_ahead;
 
 static struct reference *local_ref(void)
 {
@@ -47,6 +48,7 @@ static void set_up(u32 engine, u32 timer_flags, pq_timer_fn fn)
 	shim_clock_simulate(START);
 	shim_set_cpu(0);
 	flags = timer_flags;
+	pq_stock_init();
 	most_moves = engine == PQ_ENGINE_TRIE ? PQ_DEFAULT_MAX_MOVES : PQ_MAX_MOVES;
 	tq = pq_timer_queue_create(&config, GFP_KERNEL);
 	CHECK(!IS_ERR(tq));
@@ -65,6 +67,7 @@ static void tear_down(void)
 	CHECK_EQ(stats.size, stats.inserts - stats.pops - stats.cancels);
 	CHECK_LE(stats.max_moves, most_moves);
 	pq_timer_queue_destroy(tq, NULL);
+	pq_stock_exit();
 	for (int cpu = 0; cpu < CPUS; cpu++)
 		reference_free(&refs[cpu]);
 	CHECK_EQ(shim_hrtimer_elapsed_starts(), 0);
@@ -95,7 +98,7 @@ static void expect_fired(u32 id)
 
 static void meddle(int earliest_tick)
 {
-	ktime_t when = (ktime_get() / TICK + earliest_tick + (s64)check_below(40)) * TICK;
+	ktime_t when = (ktime_get() / TICK + earliest_tick + (s64)check_below(ticks_ahead)) * TICK;
 	u32 id = check_below(COUNT), choice = check_below(16);
 	struct pq_timer *timer = &timers[id];
 	bool pending = ref_of(id);
@@ -160,6 +163,8 @@ static void follow_the_reference(const struct pq_config *config, u32 more_flags)
 	for (int round = 0; round < 150; round++) {
 		int earliest_tick = nothing_is_due() ? -3 : 1;
 
+		/* Some deadlines lie within the lead that so many timers need, and some beyond it. */
+		ticks_ahead = round % 50 < 25 ? 40 : 200;
 		/* The first rounds find no engine on any CPU, and later ones too little. */
 		shim_fail_all(round < 15 || round % 20 > 15);
 		if (earliest_tick < 0 && round % 4 == 0)

@@ -5,6 +5,7 @@
 
 #include "tests/check.h"
 #include "timer/timer.h"
+#include "timerqueue/stock.h"
 
 #define START NSEC_PER_SEC
 #define CPUS 64
@@ -33,6 +34,7 @@ static void set_up(pq_timer_fn fn)
 	shim_set_nr_cpus(CPUS);
 	shim_set_cpu(0);
 	memset(fired, 0, sizeof(fired));
+	pq_stock_init();
 	tq = pq_timer_queue_create(&config, GFP_KERNEL);
 	CHECK(!IS_ERR(tq));
 	for (int cpu = 0; cpu < CPUS; cpu++)
@@ -40,13 +42,20 @@ static void set_up(pq_timer_fn fn)
 			CHECK_EQ(pq_timer_init(&timers[cpu][i], tq, fn, GFP_KERNEL), 0);
 }
 
-/* Starts the timers of @row on @cpu, and waits until they have their room. */
+static void tear_down(pq_timer_fn fn)
+{
+	pq_timer_queue_destroy(tq, fn);
+	pq_stock_exit();
+}
+
+/* Starts the timers of @row on @cpu, slowly enough for its stock to keep up. */
 static void start_row(int row, int cpu)
 {
 	shim_set_cpu(cpu);
-	for (int i = 0; i < EACH; i++)
+	for (int i = 0; i < EACH; i++) {
 		pq_timer_start(&timers[row][i], START + NSEC_PER_MSEC + check_below(NSEC_PER_MSEC));
-	flush_work(&base_of(cpu)->grow_work);
+		shim_tick();
+	}
 }
 
 static struct pq_stats stats(void)
@@ -73,15 +82,14 @@ TEST(starts_on_64_cpus_share_no_lock_and_no_line)
 	for (int cpu = 0; cpu < CPUS; cpu++) {
 		start_row(cpu, cpu);
 		check_own_lines(base_of(cpu), sizeof(struct pq_timer_base));
-		check_own_lines(base_of(cpu)->q, sizeof(struct pq));
-		check_own_lines(base_of(cpu)->q->engine, base_of(cpu)->q->engine->struct_size);
+		check_own_lines(base_of(cpu)->queue.engine, base_of(cpu)->queue.engine->struct_size);
 	}
 	memcpy(&queue_before, tq, sizeof(*tq));
 
 	for (int cpu = 0; cpu < CPUS; cpu++) {
 		for (int other = 0; other < CPUS; other++) {
 			memcpy(&before[other], base_of(other), sizeof(*before));
-			locks[other] = base_of(other)->q->locks;
+			locks[other] = base_of(other)->stats.locks;
 		}
 		/* Later than all that CPU has, so that no hrtimer changes the shim's one list. */
 		shim_set_cpu(cpu);
@@ -90,7 +98,7 @@ TEST(starts_on_64_cpus_share_no_lock_and_no_line)
 		for (int other = 0; other < CPUS; other++) {
 			const void *now = base_of(other), *then = &before[other];
 
-			CHECK_EQ(base_of(other)->q->locks - locks[other], other == cpu ? EACH : 0);
+			CHECK_EQ(base_of(other)->stats.locks - locks[other], other == cpu ? EACH : 0);
 			CHECK_EQ(!memcmp(then, now, sizeof(*before)), other != cpu);
 		}
 	}
@@ -99,7 +107,7 @@ TEST(starts_on_64_cpus_share_no_lock_and_no_line)
 	shim_clock_advance(2 * NSEC_PER_SEC);
 	for (int cpu = 0; cpu < CPUS; cpu++)
 		CHECK_EQ(fired[cpu], EACH);
-	pq_timer_queue_destroy(tq, NULL);
+	tear_down(NULL);
 }
 
 TEST(a_cpu_has_memory_only_while_it_has_timers)
@@ -108,12 +116,12 @@ TEST(a_cpu_has_memory_only_while_it_has_timers)
 
 	set_up(count);
 	unused = stats().bytes;
-	CHECK_LE(shim_live_bytes(), CPUS * 640);
+	CHECK_LE(shim_live_bytes(), CPUS * 1024);
 	for (int row = 0; row < CPUS; row++)
 		start_row(row, 5);
 	for (int cpu = 0; cpu < CPUS; cpu++) {
-		CHECK_EQ(!!base_of(cpu)->q, cpu == 5);
-		CHECK(!pq_timer_tree_first(base_of(cpu)));
+		CHECK_EQ(!!base_of(cpu)->queue.engine, cpu == 5);
+		CHECK(!base_of(cpu)->queue.tree.rb_leftmost);
 	}
 	full = stats().bytes;
 
@@ -121,10 +129,9 @@ TEST(a_cpu_has_memory_only_while_it_has_timers)
 	for (int row = 0; row < CPUS; row++)
 		for (int i = 0; i < EACH; i++)
 			CHECK(pq_timer_shutdown(&timers[row][i]));
-	flush_work(&base_of(5)->q->trim_work);
-	CHECK_LE(stats().bytes - unused, (full - unused) / 8);
-	CHECK(!base_of(6)->q);
-	pq_timer_queue_destroy(tq, NULL);
+	CHECK_GT(full, unused);
+	CHECK_EQ(stats().bytes, unused);
+	tear_down(NULL);
 }
 
 static void count_left(struct pq_timer *timer)
@@ -145,7 +152,7 @@ TEST(without_memory_timers_still_fire_on_their_cpu)
 
 	start_row(0, 1);
 	CHECK_EQ(stats().size, EACH);
-	pq_timer_queue_destroy(tq, count_left);
+	tear_down(count_left);
 	CHECK_EQ(fired[0], EACH);
 }
 
@@ -167,7 +174,7 @@ TEST(a_timer_keeps_its_cpu_while_its_callback_runs)
 	shim_clock_advance(NSEC_PER_SEC);
 	CHECK_EQ(fired[1], 2);
 	CHECK_EQ(fired[2], 0);
-	pq_timer_queue_destroy(tq, NULL);
+	tear_down(NULL);
 }
 
 CHECK_MAIN()

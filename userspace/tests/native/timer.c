@@ -4,12 +4,15 @@
 #include <linux/err.h>
 #include <linux/minmax.h>
 #include <linux/pq_timer.h>
+#include <linux/pq_timerqueue.h>
 #include <linux/preempt.h>
 #include <linux/slab.h>
+#include <linux/spinlock.h>
 #include <shim.h>
 
 #include "common/lockstep.h"
 #include "tests/check.h"
+#include "timerqueue/stock.h"
 
 #define START NSEC_PER_SEC
 #define COUNT 3000
@@ -24,6 +27,7 @@ static struct pq_timer_queue *tq;
 static struct probe probes[COUNT];
 static struct reference ref;
 static bool stable;
+static u32 more_flags;
 static clockid_t queue_clock = CLOCK_MONOTONIC;
 
 static u32 id_of(struct pq_timer *timer)
@@ -33,7 +37,8 @@ static u32 id_of(struct pq_timer *timer)
 
 static void count(struct pq_timer *timer)
 {
-	CHECK(in_serving_softirq() && !shim_context.atomic);
+	CHECK(more_flags & PQ_TIMER_HARDIRQ ? in_hardirq() : in_serving_softirq());
+	CHECK(!shim_context.atomic);
 	CHECK(!pq_timer_pending(timer));
 	CHECK_GE(pq_timer_queue_now(tq), timer->expires);
 	probes[id_of(timer)].fired++;
@@ -45,13 +50,14 @@ static void set_up(const struct pq_config *config, u64 slack, pq_timer_fn fn)
 	struct pq_timer_config timers = {
 		.clock = queue_clock,
 		.engine = config->engine,
-		.flags = config->flags & PQ_STABLE ? 0 : PQ_TIMER_UNSTABLE,
+		.flags = more_flags | (config->flags & PQ_STABLE ? 0 : PQ_TIMER_UNSTABLE),
 		.slack_ns = slack,
 	};
 
 	shim_clock_simulate(START);
 	shim_set_cpu(0);
 	stable = config->flags & PQ_STABLE;
+	pq_stock_init();
 	tq = pq_timer_queue_create(&timers, GFP_KERNEL);
 	CHECK(!IS_ERR(tq));
 	memset(probes, 0, sizeof(probes));
@@ -63,7 +69,9 @@ static void set_up(const struct pq_config *config, u64 slack, pq_timer_fn fn)
 static void tear_down(void)
 {
 	pq_timer_queue_destroy(tq, NULL);
+	pq_stock_exit();
 	reference_free(&ref);
+	more_flags = 0;
 	queue_clock = CLOCK_MONOTONIC;
 	CHECK_EQ(shim_hrtimer_elapsed_starts(), 0);
 }
@@ -121,30 +129,58 @@ QUEUE_TEST(fire_in_order_and_on_time, LOCKSTEP_NODES)
 	}
 	shim_clock_advance(NSEC_PER_SEC);
 	CHECK_EQ(ref.size, 0);
-	CHECK_EQ(stats().buffered > 0, !stable);
 	tear_down();
 }
 
-QUEUE_TEST(every_timer_has_room, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
+/* The shim warns of an allocation, a wake-up or a sleeping lock under a raw one. */
+QUEUE_TEST(every_call_works_under_a_raw_lock, LOCKSTEP_STABLE)
 {
-	static struct pq_timer more[COUNT * 4];
-	int n = 0;
+	static DEFINE_RAW_SPINLOCK(lock);
 
-	shim_set_nr_cpus(64);
-	set_up(config, 0, count);
-	shim_fail_all(true);
-	while (!pq_timer_init(&more[n], tq, count, GFP_ATOMIC))
-		CHECK_LT(++n, COUNT * 4);
-	CHECK(!pq_timer_start(&more[n], START));
-	CHECK(!pq_timer_pending(&more[n]));
+	for (u32 flags = 0; flags <= (PQ_TIMER_PERCPU | PQ_TIMER_HARDIRQ); flags += 2) {
+		more_flags = flags;
+		set_up(config, 0, count);
+		for (int i = 0; i < 4 * COUNT; i++) {
+			struct pq_timer *timer = &probes[i % COUNT].timer;
 
-	for (int i = 0; i < COUNT + n; i++) {
-		lockstep_migrate();
-		pq_timer_start(i < COUNT ? &probes[i].timer : &more[i - COUNT], 2 * START + i);
+			lockstep_migrate();
+			raw_spin_lock(&lock);
+			if (i < COUNT)
+				pq_timer_setup(timer, tq, count);
+			pq_timer_start(timer, 2 * START + check_below(START));
+			if (i >= 3 * COUNT && i % 2)
+				CHECK(i % 4 == 1 ? pq_timer_cancel_sync(timer) :
+						   pq_timer_try_to_cancel(timer) == 1);
+			raw_spin_unlock(&lock);
+			shim_tick();
+		}
+		CHECK_GT(stats().moves, 0);
+		shim_clock_advance(3 * NSEC_PER_SEC);
+		for (int i = 0; i < COUNT; i++)
+			CHECK_EQ(probes[i].fired, !(i % 2));
+		tear_down();
 	}
-	CHECK_EQ(stats().size, COUNT + n);
+}
+
+static void try_to_cancel_self(struct pq_timer *timer)
+{
+	count(timer);
+	CHECK_EQ(pq_timer_try_to_cancel(timer), -1);
+	pq_timer_start(timer, 2 * START);
+	CHECK_EQ(pq_timer_try_to_cancel(timer), -1);
+	CHECK(pq_timer_pending(timer));
+}
+
+QUEUE_TEST(a_cancel_has_three_results, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
+{
+	set_up(config, 0, try_to_cancel_self);
+	CHECK_EQ(pq_timer_try_to_cancel(&probes[0].timer), 0);
+	start(0, START + 5000);
+	shim_clock_advance(NSEC_PER_MSEC);
+	CHECK_EQ(probes[0].fired, 1);
+	CHECK_EQ(pq_timer_try_to_cancel(&probes[0].timer), 1);
+	CHECK_EQ(pq_timer_try_to_cancel(&probes[0].timer), 0);
 	tear_down();
-	shim_set_nr_cpus(4);
 }
 
 QUEUE_TEST(an_earlier_start_wakes_earlier, LOCKSTEP_NODES | LOCKSTEP_AUTO)
@@ -177,12 +213,19 @@ QUEUE_TEST(slack_shares_interrupts, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
 	tear_down();
 }
 
+static void take_a_microsecond(struct pq_timer *timer)
+{
+	count(timer);
+	shim_clock_spend(NSEC_PER_USEC);
+}
+
 QUEUE_TEST(slack_does_not_slow_a_backlog, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
 {
-	set_up(config, NSEC_PER_SEC, count);
+	set_up(config, NSEC_PER_SEC, take_a_microsecond);
 	for (int i = 0; i < COUNT; i++)
 		start(i, START + 5000);
-	CHECK_GE(shim_clock_advance(NSEC_PER_SEC + NSEC_PER_MSEC), 3);
+	/* The rests add a quarter to the 3 ms. */
+	CHECK_GE(shim_clock_advance(NSEC_PER_SEC + 3750 * NSEC_PER_USEC), 3);
 	CHECK_EQ(stats().pops, COUNT);
 	tear_down();
 }
@@ -212,7 +255,7 @@ QUEUE_TEST(rearming_for_the_past_starves_nobody, LOCKSTEP_NODES)
 			start(i, START + 1);
 		bursts = shim_clock_advance(cost ? 250 * NSEC_PER_MSEC : 100000);
 		CHECK_GE(laps, 3 * COUNT);
-		CHECK_LE(laps, bursts * (cost ? 50 : 1024));
+		CHECK_LE(laps, bursts * (cost ? 50 : COUNT));
 		CHECK_LE(spent, (ktime_get() - START) * 82 / 100);
 		tear_down();
 	}
@@ -299,14 +342,16 @@ QUEUE_TEST(due_timers_can_be_cancelled_and_moved, LOCKSTEP_NODES)
 	tear_down();
 }
 
-QUEUE_TEST(shutdown_is_final_and_frees_room, LOCKSTEP_NODES | LOCKSTEP_AUTO)
+QUEUE_TEST(shutdown_is_final_and_frees_memory, LOCKSTEP_NODES | LOCKSTEP_AUTO)
 {
 	u64 idle;
 
 	set_up(config, 0, count);
 	idle = stats().bytes;
+	CHECK_EQ(pq_timerqueue_prepare(COUNT, GFP_KERNEL), 0);
 	for (int i = 0; i < COUNT; i += 2)
-		start(i, 2 * START + i);
+		start(i, 2 * START - i);
+	CHECK_GT(stats().bytes, idle + COUNT * 8);
 	for (int i = COUNT - 1; i >= 0; i--) {
 		struct pq_timer *timer = &probes[i].timer;
 
@@ -318,7 +363,7 @@ QUEUE_TEST(shutdown_is_final_and_frees_room, LOCKSTEP_NODES | LOCKSTEP_AUTO)
 	}
 	shim_clock_advance(2 * NSEC_PER_SEC);
 	CHECK_EQ(stats().pops, 0);
-	CHECK_LE(stats().bytes, min_t(u64, idle - COUNT * 8, 64 << 10));
+	CHECK_EQ(stats().bytes, idle);
 
 	CHECK_EQ(pq_timer_init(&probes[0].timer, tq, count, GFP_KERNEL), 0);
 	pq_timer_start(&probes[0].timer, START);
@@ -464,12 +509,12 @@ TEST(creation_checks_and_fails_cleanly)
 {
 	static const struct pq_timer_config bad[] = {
 		{ .clock = CLOCK_PROCESS_CPUTIME_ID },
-		{ .clock = CLOCK_MONOTONIC, .flags = 4 },
+		{ .clock = CLOCK_MONOTONIC, .flags = 8 },
 		{ .clock = CLOCK_MONOTONIC, .engine = 100 },
 		{ .clock = CLOCK_MONOTONIC, .engine = 100, .flags = PQ_TIMER_PERCPU },
 		{ .clock = CLOCK_MONOTONIC, .slack_ns = U64_MAX },
 	};
-	struct pq_timer_config good = { .clock = CLOCK_BOOTTIME };
+	struct pq_timer_config good = { .clock = CLOCK_BOOTTIME, .engine = PQ_ENGINE_DHEAP4 };
 
 	for (size_t i = 0; i < sizeof(bad) / sizeof(*bad); i++)
 		CHECK_EQ(PTR_ERR(pq_timer_queue_create(&bad[i], GFP_KERNEL)), -EINVAL);

@@ -28,9 +28,10 @@ test_engines_keep_their_headers() {
 
 test_dependencies_point_one_way() {
 	cd "$top/module"
-	same "$(includes engine | grep -E ' (queue|timer|dev|net|bench)/')" ''
-	same "$(includes queue | grep -E ' (timer|dev|net|bench)/')" ''
-	same "$(includes timer | grep -E ' (dev|net|bench)/')" ''
+	same "$(includes engine | grep -E ' (queue|timerqueue|timer|dev|net|bench)/')" ''
+	same "$(includes queue | grep -E ' (timerqueue|timer|dev|net|bench)/')" ''
+	same "$(includes timerqueue | grep -E ' (queue|timer|dev|net|bench)/')" ''
+	same "$(includes timer | grep -E ' (engine|queue|dev|net|bench)/')" ''
 }
 
 test_folders_stay_small() {

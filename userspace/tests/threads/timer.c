@@ -9,9 +9,10 @@
 
 #include "tests/check.h"
 #include "timer/timer.h"
+#include "timerqueue/stock.h"
 
 #define THREADS 3
-#define COUNT 1200 /* enough for the queue to get buffers */
+#define COUNT 1200 /* enough for a base to need a lead */
 
 static struct pq_timer_queue *tq;
 static struct pq_timer timers[COUNT];
@@ -33,6 +34,7 @@ static void set_up(u32 flags, pq_timer_fn fn)
 	const struct pq_timer_config config = { .clock = CLOCK_MONOTONIC, .flags = flags };
 
 	shim_clock_simulate(NSEC_PER_SEC);
+	pq_stock_init();
 	tq = pq_timer_queue_create(&config, GFP_KERNEL);
 	CHECK(!IS_ERR(tq));
 	for (int i = 0; i < COUNT; i++) {
@@ -47,6 +49,12 @@ static void stop_clock(void)
 {
 	atomic_set(&stop, 1);
 	pthread_join(clock_thread, NULL);
+}
+
+static void tear_down(void)
+{
+	pq_timer_queue_destroy(tq, NULL);
+	pq_stock_exit();
 }
 
 static void start(u32 id, u64 delay)
@@ -114,8 +122,8 @@ TEST(each_start_ends_in_one_cancel_or_callback)
 		for (int i = 0; i < COUNT; i++)
 			CHECK_EQ(atomic_read(&balance[i]), 0);
 		pq_timer_queue_stats(tq, &stats);
-		CHECK_EQ(stats.buffered > 0, flags == PQ_TIMER_UNSTABLE);
-		pq_timer_queue_destroy(tq, NULL);
+		CHECK_EQ(stats.inserts, stats.pops + stats.cancels);
+		tear_down();
 	}
 }
 
@@ -127,7 +135,6 @@ static void *come_and_go(void *arg)
 		for (int i = 0; i < COUNT; i++) {
 			CHECK_EQ(pq_timer_init(&mine[i], tq, count, GFP_KERNEL), 0);
 			pq_timer_start(&mine[i], KTIME_MAX - i);
-			CHECK_NE(mine[i].state, PQ_TIMER_IN_TREE);
 		}
 		for (int i = 0; i < COUNT; i++)
 			CHECK(pq_timer_shutdown(&mine[i]));
@@ -136,7 +143,7 @@ static void *come_and_go(void *arg)
 	return NULL;
 }
 
-TEST(init_gets_its_room_while_others_give_theirs_back)
+TEST(timers_come_and_go_while_the_stock_is_filled_and_emptied)
 {
 	pthread_t threads[THREADS];
 
@@ -146,7 +153,7 @@ TEST(init_gets_its_room_while_others_give_theirs_back)
 	for (int i = 0; i < THREADS; i++)
 		pthread_join(threads[i], NULL);
 	stop_clock();
-	pq_timer_queue_destroy(tq, NULL);
+	tear_down();
 }
 
 /* Stays until someone waits for it, and then starts itself again. */
@@ -197,7 +204,7 @@ TEST(cancel_sync_waits_and_undoes_a_restart)
 	CHECK(pq_timer_cancel_sync(&timers[0]));
 	CHECK(!pq_timer_pending(&timers[0]));
 	check_over();
-	pq_timer_queue_destroy(tq, NULL);
+	tear_down();
 }
 
 /* A caller that holds a reference for each start drops one when told "true". */
@@ -209,7 +216,7 @@ TEST(cancel_sync_cancels_one_start_at_most)
 		CHECK(!pq_timer_pending(&timers[0]));
 		check_over();
 		CHECK_EQ(atomic_read(&balance[0]), 1);
-		pq_timer_queue_destroy(tq, NULL);
+		tear_down();
 	}
 }
 
@@ -223,7 +230,7 @@ TEST(shutdown_sync_cancels_one_start_at_most)
 		check_over();
 		pq_timer_queue_stats(tq, &stats);
 		CHECK_EQ(stats.cancels, 1);
-		pq_timer_queue_destroy(tq, NULL);
+		tear_down();
 	}
 }
 
@@ -232,7 +239,7 @@ TEST(shutdown_sync_waits_and_forbids_a_restart)
 	enter_callback(0, linger);
 	CHECK(!pq_timer_shutdown_sync(&timers[0]));
 	check_over();
-	pq_timer_queue_destroy(tq, NULL);
+	tear_down();
 }
 
 TEST(destroy_waits_for_the_callback)
@@ -240,6 +247,7 @@ TEST(destroy_waits_for_the_callback)
 	enter_callback(0, linger);
 	pq_timer_queue_destroy(tq, NULL);
 	check_over();
+	pq_stock_exit();
 }
 
 CHECK_MAIN()

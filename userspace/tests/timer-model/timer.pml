@@ -24,7 +24,7 @@ byte base = 1, key = 1, expires = 1;
 
 /* The bases. CPU 1 may go offline, and its tasks then run on CPU 0. */
 bool holds[2], bursting[2], running[2], waiter[2];
-bool arriving, stopping, offline;
+bool stopping, offline;
 byte armed[2] = 1;
 
 /* What the checks need. */
@@ -57,9 +57,6 @@ inline dequeue()
 {
 	assert(!freed && (state == LOOSE || holds[b]));
 	holds[b] = false;
-#ifndef NO_CLEARING_OF_ARRIVING
-	arriving = (arriving && b != 0);
-#endif
 	state = LOOSE
 }
 
@@ -153,6 +150,28 @@ inline stop_sync(new_state)
 	atomic { !waiter[b] -> b = 0 }
 }
 
+/* Unless it reports a running callback, none is running and the timer is not pending. */
+inline try_to_cancel()
+{
+	do
+	:: b = base;
+	   atomic {
+		if
+		:: LOCKED_ITS_BASE ->
+			if
+#ifndef NO_THIRD_RESULT
+			:: running[b]
+#endif
+			:: else -> remove(IDLE); assert(!callbacks && !PENDING)
+			fi;
+			b = 0;
+			break
+		:: else
+		fi
+	   }
+	od
+}
+
 inline end_burst()
 {
 #ifdef NO_REARMING
@@ -178,6 +197,7 @@ proctype canceller()
 
 	if
 	:: stop_sync(IDLE)
+	:: try_to_cancel()
 	:: skip
 	fi;
 	if
@@ -231,6 +251,7 @@ end:	atomic {
 proctype hotplug()
 {
 	byte b = 1;
+	bool moving;
 
 	if
 	:: offline = true;
@@ -238,14 +259,20 @@ proctype hotplug()
 	   atomic {
 		!bursting[1] ->
 		if
-		:: holds[1] -> dequeue(); arriving = true; base = 0
+		:: holds[1] ->
+			dequeue(); base = 0; b = 0;
+#ifdef NO_SECOND_LOCK_IN_HOTPLUG
+			moving = true
+#else
+			enqueue()
+#endif
 		:: else
 		fi;
 		b = 0
 	   };
 	   atomic {
 		if
-		:: arriving -> enqueue()
+		:: moving -> enqueue()
 		:: else
 		fi
 	   }
