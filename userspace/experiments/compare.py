@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Times and speed-ups: as tables, and beside the figures that the project aims for."""
 
+from statistics import median
 from typing import Callable, Iterable, NamedTuple, Sequence
 
 from kit import Kit, Row, select, size_name
@@ -25,10 +26,15 @@ class Target(NamedTuple):
                 f"{self.wanted:<7,g}{'met' if met else 'MISSED'}")
 
 
+def rounds(rows: Sequence[Row]) -> list[list[Row]]:
+    """The rows of each separate run."""
+    numbers = dict.fromkeys(row.get("round") for row in rows)
+    return [[row for row in rows if row.get("round") == number] for number in numbers]
+
+
 def time_of(rows: Sequence[Row], column: str = "ns_per_op", /, **wanted: object) -> float:
-    """The time of the one such row."""
-    (row,) = select(rows, **wanted)
-    return float(row[column])
+    """The median time of such rows, of which each round has one."""
+    return median(float(row[column]) for (row,) in rounds(select(rows, **wanted)))
 
 
 def figure(ratio: float) -> str:
@@ -36,19 +42,31 @@ def figure(ratio: float) -> str:
     return f"{ratio:.0f}" if ratio >= 9.95 else f"{ratio:.1f}"
 
 
+def with_range(ratios: Sequence[float]) -> str:
+    """The median, and the least and the most if they show a difference."""
+    least, most = figure(min(ratios)), figure(max(ratios))
+    return figure(median(ratios)) + (f" ({least}-{most})" if least != most else "")
+
+
 class Contest(NamedTuple):
-    """`engine` against `over`, in rows of which those of one size come from one run."""
+    """`engine` against `over`, in rows of which those of one size and round come from one run."""
 
     rows: Sequence[Row]
     over: str
     engine: str = "auto"
 
+    def speed_ups(self, size: int) -> list[float]:
+        return [time_of(run, engine=self.over) / time_of(run, engine=self.engine)
+                for run in rounds(select(self.rows, size=size))]
+
     def speed_up(self, size: int) -> float:
-        return (time_of(self.rows, engine=self.over, size=size) /
-                time_of(self.rows, engine=self.engine, size=size))
+        return median(self.speed_ups(size))
+
+    def medians(self, sizes: Iterable[int]) -> list[str]:
+        return cells(self.rows, sizes, lambda size: figure(self.speed_up(size)))
 
     def cells(self, sizes: Iterable[int]) -> list[str]:
-        return cells(self.rows, sizes, lambda size: figure(self.speed_up(size)))
+        return cells(self.rows, sizes, lambda size: with_range(self.speed_ups(size)))
 
     def targets(self, name: str, sizes: Iterable[int], wanted: Iterable[float]) -> list[Target]:
         return [Target(f"{name} at {size_name(size)}", self.speed_up(size), least)
@@ -73,5 +91,5 @@ def percentiles_table(kit: Kit, name: str, corner: str, rows: Sequence[Row],
                       unit: int = 1, digits: int = 0) -> None:
     """The columns of --latency, in units of so many nanoseconds."""
     kit.table(name, [corner, *PERCENTILES.values()], [
-        [row["engine"], *(f"{float(row[column]) / unit:,.{digits}f}" for column in PERCENTILES)]
-        for row in rows], show=True)
+        [engine, *(f"{time_of(rows, column, engine=engine) / unit:,.{digits}f}"
+                   for column in PERCENTILES)] for engine in engines(rows)], show=True)

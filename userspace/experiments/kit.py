@@ -8,6 +8,7 @@ and it has two functions:
     report(kit)  makes tables and plots from those files alone
 
 A third, targets(kit), may set figures from those files beside the project's targets.
+A part that sets ROUNDS is run so many times, and its rows get the column "round".
 """
 
 import csv
@@ -15,6 +16,7 @@ import functools
 import io
 import math
 import os
+import statistics
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -69,12 +71,13 @@ def columns(rows: Iterable[Row], *names: str) -> list[list[str]]:
 
 def curves(rows: Iterable[Row], by: str = "engine", x: str = "size",
            y: str = "ns_per_op") -> dict[str, Points]:
-    """A curve for each value of the column `by`."""
-    found: dict[str, list[tuple[float, float]]] = {}
+    """A curve for each value of the column `by`, through the median at each `x`."""
+    found: dict[str, dict[float, list[float]]] = {}
     for row in rows:
         if row[y]:
-            found.setdefault(row[by], []).append((float(row[x]), float(row[y])))
-    return {name: sorted(points) for name, points in found.items()}
+            found.setdefault(row[by], {}).setdefault(float(row[x]), []).append(float(row[y]))
+    return {name: [(at, statistics.median(points[at])) for at in sorted(points)]
+            for name, points in found.items()}
 
 
 def size_name(size: int) -> str:
@@ -114,7 +117,8 @@ class Kit:
     quick: bool = False
     png: bool = False
     quiet: bool = False
-    in_kernel: bool = False  # some run was
+    round: int = 0  # from 1, if the part has several
+    guests: set[Optional[str]] = field(default_factory=set)  # where kernel code has run
     touched: set[str] = field(default_factory=set)  # the files read or written
 
     def path(self, name: str) -> Path:
@@ -122,16 +126,20 @@ class Kit:
         return self.folder / name
 
     def pqbench(self, *args: object, guest: Optional[str] = None, program: object = PQBENCH,
-                **added: object) -> list[Row]:
-        """Runs pqbench, here or on a test kernel. Its rows get the columns `added`."""
+                under: Sequence[str] = (), **added: object) -> list[Row]:
+        """Runs pqbench, here or on a test kernel, perhaps as the arguments of the command `under`.
+
+        Its rows get the columns `added`.
+        """
         words = [str(arg) for arg in args]
         print("   pqbench", *words, *([f"[{guest}]"] if guest else []), file=sys.stderr)
-        start = [*enter(guest), "pqbench"] if guest else [str(program)]
+        start = [*enter(guest), *under, "pqbench"] if guest else [*under, str(program)]
         text = subprocess.run([*start, *words, "--format", "csv"], check=True, text=True,
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE).stdout
         extra = {name: str(value) for name, value in added.items()}
         rows = [{**row, **extra} for row in csv.DictReader(io.StringIO(text))]
-        self.in_kernel |= any(row.get("backend", "native") != "native" for row in rows)
+        if any(row.get("backend", "native") != "native" for row in rows):
+            self.guests.add(guest)
         return rows
 
     def together(self, commands: Sequence[tuple[Command, Row]]) -> list[Row]:
@@ -152,7 +160,10 @@ class Kit:
         return runs + [["--size", large]] if large and not self.quick else runs
 
     def save(self, name: str, rows: Sequence[Mapping[str, object]]) -> None:
-        """Writes NAME.csv."""
+        """Writes NAME.csv, or after the first round adds to it."""
+        if self.round:
+            rows = [*(self.load(name) if self.round > 1 else []),
+                    *({**row, "round": self.round} for row in rows)]
         names = list(dict.fromkeys(column for row in rows for column in row))
         with open(self.folder / f"{name}.csv", "w", newline="", encoding="utf-8") as file:
             writer = csv.DictWriter(file, names, lineterminator="\n")

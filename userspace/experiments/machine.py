@@ -4,8 +4,9 @@
 import os
 import re
 import subprocess
+from typing import Iterable, Optional
 
-from kit import Kit, Row, enter, kernel_guest, select
+from kit import Kit, Row, enter, select
 
 
 def output(*command: str) -> str:
@@ -13,17 +14,14 @@ def output(*command: str) -> str:
                           stdout=subprocess.PIPE, env={**os.environ, "LC_ALL": "C"}).stdout.strip()
 
 
-def describe(in_kernel: bool) -> Row:
+def describe(guests: Iterable[Optional[str]]) -> Row:
     """This machine, and perhaps the kernel that is measured on it."""
     cpu = dict(re.findall(r"^\s*([^:\n]+):\s+(.+)$", output("lscpu"), re.MULTILINE))
     model = cpu.get("Model name", "unknown")
     if "CPU family" in cpu:
         model += f", family {cpu['CPU family']}, model {cpu['Model']}"
-    guest, kernel = kernel_guest(), ""
-    if in_kernel and guest:
-        kernel = "User-Mode Linux " + output(*enter(guest), "uname", "-r")
-    elif in_kernel:
-        kernel = "Linux " + output("uname", "-r")
+    kernel = " and ".join("User-Mode Linux " + output(*enter(guest), "uname", "-r") if guest else
+                          "Linux " + output("uname", "-r") for guest in guests)
     return {"cpu": model, "cores": cpu["CPU(s)"],
             "compiler": output("cc", "--version").splitlines()[0], "kernel": kernel}
 

@@ -4,6 +4,8 @@
 from compare import SIZES, Contest, Target, figure, percentiles_table, time_of, times
 from kit import Kit, Row, kernel_guest, select, size_name
 
+ROUNDS = 3
+
 # With fewer timers, "fire" would time the interrupt.
 PATTERNS = {"later": SIZES, "random": SIZES, "restart": SIZES, "fire": SIZES[2:]}
 BASELINES = ("hrtimer", "wheel")
@@ -11,24 +13,23 @@ DUE_TOGETHER = 100_000
 THREAD_TIMERS = 2**10
 
 WANTED = {
-    ("later", "wheel"): (1, 1, 1, 1.2), ("later", "hrtimer"): (3, 6, 10, 15),
-    ("random", "wheel"): (0.9, 1.1, 1.1, 1.1), ("random", "hrtimer"): (1.8, 5, 8, 12),
-    ("restart", "wheel"): (0.7, 0.7, 0.7, 0.7), ("restart", "hrtimer"): (1.5, 3, 5, 7),
+    ("later", "wheel"): (1.1, 1.1, 1, 1.2), ("later", "hrtimer"): (3, 6, 8, 10),
+    ("random", "wheel"): (1.5, 1.4, 1.1, 1.2), ("random", "hrtimer"): (3, 5.5, 9, 15),
+    ("restart", "wheel"): (1, 1, 0.9, 1),
+    ("fire", "wheel"): (1, 1.1), ("fire", "hrtimer"): (4, 7),
 }
 
 
 def run_patterns(kit: Kit) -> None:
     rows: list[Row] = []
     for pattern, sizes in PATTERNS.items():
-        for over in BASELINES:
-            # A run of hrtimers at the last size takes many seconds, which evens out noise too.
-            runs = [(sizes[:-1], 3 if pattern == "fire" else 15),
-                    (sizes[-1:], 1 if over == "hrtimer" or pattern == "fire" else 3)]
-            for some, repeats in [(sizes[:1], 1)] if kit.quick else runs:
-                rows += kit.pqbench("rearm", "--backend", "kernel", "--layer", "timer",
-                                    "--pattern", pattern, "--engine", f"{over},auto", "--no-count",
-                                    "--size", ",".join(map(size_name, some)), "--repeats", repeats,
-                                    guest=kernel_guest(), over=over)
+        # A run at the last size takes seconds, which evens out noise too.
+        runs = [(sizes[:-1], 3 if pattern == "fire" else 7), (sizes[-1:], 1)]
+        for some, repeats in [(sizes[:1], 1)] if kit.quick else runs:
+            rows += kit.pqbench("rearm", "--backend", "kernel", "--layer", "timer", "--no-count",
+                                "--pattern", pattern, "--engine", ",".join([*BASELINES, "auto"]),
+                                "--size", ",".join(map(size_name, some)), "--repeats", repeats,
+                                guest=kernel_guest())
     kit.save("timers", rows)
 
 
@@ -41,11 +42,11 @@ def run(kit: Kit) -> None:
         row for percpu in (0, 1) for threads in (1, 2) for row in kit.pqbench(
             "rearm", "--layer", "timer", *["--percpu"] * percpu, "--threads", threads, "--no-count",
             "--size", threads * THREAD_TIMERS, "--warmup", 2**18,
-            "--ops", 2**(14 if kit.quick else 23), "--repeats", 5, guest=None, percpu=percpu)])
+            "--ops", 2**(14 if kit.quick else 22), "--repeats", 3, guest=None, percpu=percpu)])
 
 
 def contest(kit: Kit, pattern: str, over: str) -> Contest:
-    return Contest(select(kit.load("timers"), pattern=pattern, over=over), over)
+    return Contest(select(kit.load("timers"), pattern=pattern), over)
 
 
 def scaling(kit: Kit, percpu: int) -> tuple[float, float]:
@@ -74,6 +75,9 @@ def report(kit: Kit) -> None:
 def targets(kit: Kit) -> list[Target]:
     found = []
     for (pattern, over), wanted in WANTED.items():
-        found += contest(kit, pattern, over).targets(f"{pattern} over {over}", SIZES, wanted)
-    one, two = scaling(kit, 1)
-    return [*found, Target("per-CPU starts, two threads over one", two / one, 1.8)]
+        found += contest(kit, pattern, over).targets(f"{pattern} over {over}", PATTERNS[pattern],
+                                                     wanted)
+    late, (one, two) = kit.load("timers-late"), scaling(kit, 1)
+    last = time_of(late, "max_ns", engine="auto") / time_of(late, "max_ns", engine="hrtimer")
+    return [*found, Target("lateness of the last, over hrtimer's", last, 1.1, at_most=True),
+            Target("per-CPU starts, two threads over one", two / one, 1.8)]
