@@ -60,15 +60,23 @@ struct call *start_blocked(long (*fn)(struct call *call), int fd, uint64_t arg)
 	return call;
 }
 
+/* musl can only go by the clock that some tests set. */
+#ifdef __GLIBC__
+#define JOIN_CLOCK CLOCK_MONOTONIC
+#define join_by(thread, deadline) pthread_clockjoin_np(thread, NULL, JOIN_CLOCK, deadline)
+#else
+#define JOIN_CLOCK CLOCK_REALTIME
+#define join_by(thread, deadline) pthread_timedjoin_np(thread, NULL, deadline)
+#endif
+
 long finish(struct call *call, struct pq_item *item)
 {
 	struct timespec deadline;
 	long result;
 
-	clock_gettime(CLOCK_MONOTONIC, &deadline);
+	clock_gettime(JOIN_CLOCK, &deadline);
 	deadline.tv_sec += PATIENCE / SECOND;
-	CHECK_MSG(!pthread_clockjoin_np(call->thread, NULL, CLOCK_MONOTONIC, &deadline),
-		  "the call still blocks");
+	CHECK_MSG(!join_by(call->thread, &deadline), "the call still blocks");
 	result = call->result;
 	if (item)
 		*item = call->item;
