@@ -14,6 +14,11 @@ static const struct pq_item *walk_leaves(struct trie *t, struct pq_walk *walk)
 	while ((leaf = walk->at)) {
 		unsigned int slot = TRIE_HEADER + walk->index++;
 
+		if (slot == TRIE_HEADER) {
+			for (unsigned int p = 1; p < trie_pages(leaf); p++)
+				trie_prefetch_block(leaf->page[p]);
+			trie_prefetch_block(leaf->next);
+		}
 		if (slot == leaf->end) {
 			walk->at = leaf->next;
 			walk->index = 0;
@@ -33,7 +38,11 @@ static const struct pq_item *walk_far(struct trie *t, struct pq_walk *walk)
 	for (; !tail; t->e.moves++)
 		tail = pq_trie_far_bucket(t->far, walk->index++);
 	page = far_page_of(tail--);
-	walk->at = tail == far_first(page) ? far_tail_before(page) : tail;
+	walk->at = tail;
+	if (tail == far_first(page)) {
+		walk->at = far_tail_before(page);
+		trie_prefetch_block(page->ahead);
+	}
 	return tail;
 }
 
