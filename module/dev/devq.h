@@ -25,7 +25,7 @@
 #include <linux/refcount.h>
 #include <linux/uidgid.h>
 
-#include "queue/snapshot.h"
+#include "queue/device.h"
 #include "wait.h"
 
 /* At its cgroup's limit a queue refuses to grow, and does not call the OOM killer. */

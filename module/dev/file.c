@@ -46,7 +46,7 @@ static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)
 		return -ENOTCONN;
 	if (bytes % sizeof(struct pq_item) && (write || bytes < sizeof(struct pq_item)))
 		return -EINVAL;
-	if (pq_snapshot_wait(q->pq))
+	if (pq_snapshot_help(q->pq))
 		return -EINTR;
 
 	if (write) {

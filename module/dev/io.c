@@ -161,7 +161,7 @@ static ssize_t take(struct pq_devq *q, struct pop *pop, size_t n)
 	if (pq_wait_must_yield(&pop->wait))
 		return 0;
 	/* As late as can be: a killed task would take the items with it. */
-	if (pq_snapshot_wait(q->pq) || fatal_signal_pending(current))
+	if (pq_snapshot_help(q->pq) || fatal_signal_pending(current))
 		return -EINTR;
 
 	now = request->early ? U64_MAX : pq_clock_now(&q->clock);

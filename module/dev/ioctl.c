@@ -387,7 +387,7 @@ long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long addres
 		return -ENOTCONN;
 	if (command->access & ~file->f_mode)
 		return -EBADF;
-	if (command->needs_queue && pq_snapshot_wait(q->pq))
+	if (command->needs_queue && pq_snapshot_help(q->pq))
 		return -EINTR;
 
 	if (_IOC_DIR(cmd) & _IOC_WRITE) {

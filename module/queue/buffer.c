@@ -53,7 +53,7 @@ static bool is_contended(struct pq *q)
 		q->inserts_at_window = q->inserts;
 		q->handovers = 0;
 	}
-	q->handovers += cpu != q->inserter;
+	q->handovers += cpu != q->inserter && q->handovers < HANDOVERS;
 	q->inserter = cpu;
 	return q->handovers >= HANDOVERS;
 }
@@ -155,13 +155,20 @@ void pq_buffer_flush(struct pq *q, struct pq_buffer *b)
 	trace_pq_flush(q->id, b->cpu, moved);
 }
 
-/*
- * Empties every buffer. May relock, also at the end, when new grants can have
- * been made: callers look again. There are none before, so that it ends.
- */
-void pq_buffer_drain(struct pq *q)
+/* A snapshot copies only while the buffers are empty, so a drain never has to complete one. */
+static void cond_relock(struct pq *q, bool to_change)
 {
-	pq_queue_cond_relock(q);
+	if (to_change) {
+		pq_queue_cond_relock(q);
+	} else if (!pq_queue_budget(q)) {
+		pq_queue_unlock(q);
+		pq_queue_lock(q);
+	}
+}
+
+static void drain(struct pq *q, bool to_change)
+{
+	cond_relock(q, to_change);
 	q->draining = q->granted;
 	while (q->draining) {
 		struct pq_buffer *b = q->granted;
@@ -178,8 +185,17 @@ void pq_buffer_drain(struct pq *q)
 			q->pops_at_drain = q->pops;
 			q->stats.drains++;
 		}
-		pq_queue_cond_relock(q);
+		cond_relock(q, to_change);
 	}
+}
+
+/*
+ * Empties every buffer. May relock, also at the end, when new grants can have
+ * been made: callers look again. There are none before, so that it ends.
+ */
+void pq_buffer_drain(struct pq *q)
+{
+	drain(q, true);
 }
 
 static void widen_span(struct pq *q)
@@ -192,12 +208,12 @@ static void widen_span(struct pq *q)
 		q->span = min(q->span, U64_MAX >> shift) << shift | 1;
 }
 
-void pq_buffer_drain_if_passed(struct pq *q)
+void pq_buffer_drain_if_passed(struct pq *q, bool to_change)
 {
 	while (q->granted && (!q->engine->size || pq_queue_first_key(q) > q->horizon)) {
 		if (q->engine->size && !q->draining)
 			widen_span(q);
-		pq_buffer_drain(q);
+		drain(q, to_change);
 	}
 }
 
@@ -248,7 +264,7 @@ void pq_buffer_offer(struct pq *q, u64 key)
 		else
 			pq_queue_relock(q);
 	}
-	if (q->draining || q->engine->size < MIN_SIZE)
+	if (q->draining || q->settling || q->engine->size < MIN_SIZE)
 		return;
 
 	if (check_add_overflow(pq_queue_first_key(q), q->span, &horizon))

@@ -55,7 +55,7 @@ void pq_buffer_provide(struct pq *q, gfp_t gfp);
 void pq_buffer_offer(struct pq *q, u64 key);
 void pq_buffer_flush(struct pq *q, struct pq_buffer *b);
 void pq_buffer_drain(struct pq *q);
-void pq_buffer_drain_if_passed(struct pq *q);
+void pq_buffer_drain_if_passed(struct pq *q, bool to_change);
 size_t pq_buffer_count(struct pq *q);
 
 static inline size_t pq_buffer_bytes(void)
@@ -130,7 +130,7 @@ static __always_inline void pq_buffer_missed(struct pq *q, u64 key)
 static __always_inline bool pq_buffer_sync(struct pq *q)
 {
 	if (q->granted)
-		pq_buffer_drain_if_passed(q);
+		pq_buffer_drain_if_passed(q, true);
 	return q->engine->size;
 }
 

@@ -10,11 +10,12 @@
 #define LOOKAHEAD 8
 
 /* The slot of @handle's item, which is then in the engine, or NULL. May relock. */
-static __always_inline struct pq_slot *find(struct pq *q, u64 handle)
+static __always_inline struct pq_slot *find(struct pq *q, u64 handle, bool or_earlier)
 {
 	struct pq_slot *slot;
 
-	while (likely(slot = pq_table_find(q->table, handle))) {
+	handle = pq_handle_import(handle, q->salt);
+	while (likely(slot = pq_table_find(q->table, handle, or_earlier))) {
 		if (likely(!pq_buffer_of_slot(slot)))
 			return slot;
 		pq_buffer_flush(q, pq_buffer_of_slot(slot));
@@ -24,9 +25,9 @@ static __always_inline struct pq_slot *find(struct pq *q, u64 handle)
 	return NULL;
 }
 
-static __always_inline bool cancel(struct pq *q, u64 handle, u64 *value)
+static __always_inline bool cancel(struct pq *q, u64 handle, bool or_earlier, u64 *value)
 {
-	struct pq_slot *slot = find(q, handle);
+	struct pq_slot *slot = find(q, handle, or_earlier);
 	u64 old;
 
 	if (!slot)
@@ -42,7 +43,7 @@ static __always_inline bool cancel(struct pq *q, u64 handle, u64 *value)
 
 static __always_inline bool update(struct pq *q, u64 handle, u64 key)
 {
-	struct pq_slot *slot = find(q, handle);
+	struct pq_slot *slot = find(q, handle, false);
 
 	if (!slot)
 		return false;
@@ -67,8 +68,8 @@ int pq_cancel(struct pq *q, u64 handle, u64 *value)
 
 	if (unlikely(!(q->flags & PQ_HANDLES)))
 		return -EINVAL;
-	pq_queue_lock(q);
-	found = cancel(q, handle, value);
+	pq_queue_lock_to_change(q);
+	found = cancel(q, handle, false, value);
 	pq_queue_unlock(q);
 	return found ? 0 : -ENOENT;
 }
@@ -89,7 +90,7 @@ int pq_update(struct pq *q, u64 handle, u64 key)
 
 	if (unlikely(!(q->flags & PQ_HANDLES)))
 		return -EINVAL;
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	found = update(q, handle, key);
 	pq_queue_unlock(q);
 	return found ? 0 : -ENOENT;
@@ -97,30 +98,31 @@ int pq_update(struct pq *q, u64 handle, u64 key)
 EXPORT_SYMBOL_GPL(pq_update);
 
 /* Updates by @changes if that is set, or else cancels by @handles. */
-static __always_inline ssize_t change_batch(struct pq *q, const u64 *handles,
+static __always_inline ssize_t change_batch(struct pq *q, const u64 *handles, bool or_earlier,
 					    const struct pq_change *changes, size_t n, u8 *done)
 {
 	size_t count = 0, i;
 
 	if (!(q->flags & PQ_HANDLES))
 		return -EINVAL;
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	for (i = 0; i < n; i++) {
 		size_t next = min(i + LOOKAHEAD, n - 1);
+		u64 ahead = changes ? changes[next].handle : handles[next];
 		struct pq_slot *slot;
 		bool found;
 
 		/* A stale handle makes no move in the engine, but takes time too. */
 		q->engine->moves++;
 		pq_queue_cond_relock(q);
-		slot = pq_table_locate(q->table, changes ? changes[next].handle : handles[next]);
+		slot = pq_table_locate(q->table, pq_handle_import(ahead, q->salt));
 		if (slot)
 			prefetch(slot);
 
 		if (changes)
 			found = update(q, changes[i].handle, changes[i].key);
 		else
-			found = cancel(q, handles[i], NULL);
+			found = cancel(q, handles[i], or_earlier, NULL);
 		if (done)
 			done[i] = found;
 		count += found;
@@ -141,9 +143,14 @@ static __always_inline ssize_t change_batch(struct pq *q, const u64 *handles,
  */
 ssize_t pq_cancel_batch(struct pq *q, const u64 *handles, size_t n, u8 *done)
 {
-	return change_batch(q, handles, NULL, n, done);
+	return change_batch(q, handles, false, NULL, n, done);
 }
 EXPORT_SYMBOL_GPL(pq_cancel_batch);
+
+ssize_t pq_withdraw_batch(struct pq *q, const u64 *handles, size_t n, u8 *done)
+{
+	return change_batch(q, handles, q->flags & PQ_COUNT_LEASES, NULL, n, done);
+}
 
 /**
  * pq_update_batch() - Give many items new keys, in the order given.
@@ -157,6 +164,6 @@ EXPORT_SYMBOL_GPL(pq_cancel_batch);
  */
 ssize_t pq_update_batch(struct pq *q, const struct pq_change *changes, size_t n, u8 *done)
 {
-	return change_batch(q, NULL, changes, n, done);
+	return change_batch(q, NULL, false, changes, n, done);
 }
 EXPORT_SYMBOL_GPL(pq_update_batch);

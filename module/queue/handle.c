@@ -9,27 +9,31 @@
 
 #define DIR_BYTES (PQ_DIR_SIZE * sizeof(void *))
 #define PAGE_HEADER 32
+#define MAX_PAGE_SLOTS ((PQ_PAGE_BYTES - PAGE_HEADER) / sizeof(struct pq_slot))
 
 /* The most unused room that the table keeps. Less would have a swinging load allocate. */
 #define MAX_SPARE 4096
 
-/* Each page is no larger than keeps the whole table below 48 bytes an item. */
+/* Each page is no larger than keeps the whole table below two slots an item. */
 static const u16 direct_bytes[PQ_DIRECT_PAGES] = {
 	PQ_TABLE_BYTES - sizeof(struct pq_table), 192, 256, 512, 512, 1024, 2048
 };
 
 static_assert(sizeof(struct pq_page) <= PAGE_HEADER);
-static_assert((PQ_PAGE_BYTES - PAGE_HEADER) / sizeof(struct pq_slot) == PQ_PAGE_SLOTS);
-static_assert(PQ_PAGE_SLOTS <= PQ_HOT_SLOTS);
+static_assert(MAX_PAGE_SLOTS <= PQ_HOT_SLOTS);
+/* See pq_handle_salt(). */
+static_assert(MAX_PAGE_SLOTS <= 3 << (PQ_PLACE_BITS - 2));
 
 static size_t page_bytes(u32 number)
 {
 	return number < PQ_DIRECT_PAGES ? direct_bytes[number] : PQ_PAGE_BYTES;
 }
 
-static u32 page_slots(u32 number)
+static u32 page_slots(const struct pq_table *t, u32 number)
 {
-	return (page_bytes(number) - PAGE_HEADER) / sizeof(struct pq_slot);
+	size_t each = sizeof(struct pq_slot) + t->counts_leases * sizeof(u32);
+
+	return (page_bytes(number) - PAGE_HEADER) / each;
 }
 
 /* The handle of the first slot of page @number, in generation 0. */
@@ -106,11 +110,12 @@ static void return_to_page(struct pq *q, struct pq_slot *slot)
 {
 	struct pq_table *t = q->table;
 	u64 generation = slot->handle & (pq_tier_generations(pq_handle_tier(slot->handle)) - 1);
-	struct pq_page *page = pq_table_page(t, pq_handle_index(slot->handle) >> PQ_PLACE_BITS);
+	u32 index = pq_handle_index(slot->handle);
+	struct pq_page *page = pq_table_page(t, index >> PQ_PLACE_BITS);
 
 	page->generation = max(page->generation, generation);
-	slot->next = &page->slots[page->first_free];
-	page->first_free = slot - page->slots;
+	slot->next = pq_page_slot(t, page, page->first_free);
+	page->first_free = index % BIT(PQ_PLACE_BITS);
 	page->free++;
 	if (page->number >= t->limit)
 		free_if_unused(q, page);
@@ -124,7 +129,7 @@ void pq_table_refill(struct pq_table *t)
 	struct pq_page *page = list_first_entry(&t->pages, struct pq_page, link);
 
 	list_del(&page->link);
-	t->hot = &page->slots[page->first_free];
+	t->hot = pq_page_slot(t, page, page->first_free);
 	t->hot_count = page->free;
 	page->free = 0;
 }
@@ -146,6 +151,8 @@ void pq_table_put(struct pq *q, struct pq_slot *slot)
 		pq_memory_update_room(q);
 		return;
 	}
+	if (q->table->counts_leases)
+		*pq_slot_leases(slot) = 0;
 	slot->handle++;
 	return_to_page(q, slot);
 }
@@ -166,6 +173,22 @@ static struct pq_slot *move_item(struct pq *q, struct pq_slot *from)
 	return to;
 }
 
+/* An item that uses up its slot's generations, or its count, starts to count again. */
+static struct pq_slot *renew_counted(struct pq *q, struct pq_slot *slot)
+{
+	u32 *leases;
+
+	while (unlikely(pq_handle_is_last(slot->handle))) {
+		if (!has_free_slot(q->table) || !pq_queue_budget(q))
+			return NULL;
+		slot = move_item(q, slot);
+	}
+	leases = pq_slot_leases(slot);
+	*leases = *leases + 1 ?: 1;
+	slot->handle++;
+	return slot;
+}
+
 /*
  * Gives the item in @slot a new handle, and returns its slot, which may be another.
  * Returns NULL if @slot has had its last handle and no other is free.
@@ -174,6 +197,8 @@ struct pq_slot *pq_table_renew(struct pq *q, struct pq_slot *slot)
 {
 	struct pq_table *t = q->table;
 
+	if (t->counts_leases)
+		return renew_counted(q, slot);
 	if (unlikely(!pq_table_reuses(t, slot))) {
 		if (has_free_slot(t))
 			return move_item(q, slot);
@@ -191,13 +216,17 @@ static void init_page(struct pq_table *t, struct pq_page *page)
 
 	page->generation = t->floor[tier];
 	page->number = t->limit;
-	page->size = page_slots(t->limit);
+	page->size = page_slots(t, t->limit);
 	page->free = page->size;
 	page->first_free = 0;
 	for (i = 0; i < page->size; i++) {
-		page->slots[i].node.pos = 0;
-		page->slots[i].handle = handle + i * pq_tier_generations(tier) + page->generation;
-		page->slots[i].next = &page->slots[i + 1];
+		struct pq_slot *slot = pq_page_slot(t, page, i);
+
+		slot->node.pos = 0;
+		slot->handle = handle + i * pq_tier_generations(tier) + page->generation;
+		slot->next = pq_page_slot(t, page, i + 1);
+		if (t->counts_leases)
+			*pq_slot_leases(slot) = 0;
 	}
 }
 
@@ -238,7 +267,7 @@ void pq_table_grow(struct pq *q, void *block)
 		init_page(t, block);
 		*path[0] = block;
 		t->bytes += page_bytes(t->limit);
-		q->engine->moves += page_slots(t->limit);
+		q->engine->moves += page_slots(t, t->limit);
 	}
 	raise_limit(t, *path[0]);
 	q->engine->moves++;
@@ -247,7 +276,7 @@ void pq_table_grow(struct pq *q, void *block)
 /* With fewer items than this, the table should be trimmed. */
 u32 pq_table_low(const struct pq_table *t, u32 reserved)
 {
-	u32 room = pq_table_room(t, t->capacity - page_slots(t->limit - 1));
+	u32 room = pq_table_room(t, t->capacity - page_slots(t, t->limit - 1));
 
 	return room < reserved ? 0 : room - min_t(u32, room / 2, MAX_SPARE);
 }
@@ -291,10 +320,11 @@ bool pq_table_compact(struct pq *q)
 	return moved;
 }
 
-void pq_table_init(struct pq_table *t)
+void pq_table_init(struct pq_table *t, bool counts_leases)
 {
+	t->counts_leases = counts_leases;
+	t->page_slots = page_slots(t, PQ_DIRECT_PAGES);
 	INIT_LIST_HEAD(&t->pages);
-	t->floor[0] = PQ_NO_HANDLE + 1;
 	t->direct[0] = (struct pq_page *)(t + 1);
 	init_page(t, t->direct[0]);
 	raise_limit(t, t->direct[0]);

@@ -24,6 +24,12 @@
  * A freed slot is reused at once, while it is in the cache, but after every
  * PQ_SLOT_TURN items it goes behind the others. That spreads the wear over the
  * table's slack, which lasts for about 2^50 inserts before it has to be replaced.
+ *
+ * A lease gives its item the slot's next generation. A table that counts leases keeps
+ * a leased item in its slot, and the count beside it. The item's earlier handles are
+ * then the generations just below its own, as many as the count says:
+ *
+ *	[ slot 0 ][n0][n1][ slot 1 ][ slot 2 ][n2][n3][ slot 3 ] ...
  */
 #ifndef _PQ_QUEUE_HANDLE_H
 #define _PQ_QUEUE_HANDLE_H
@@ -42,7 +48,6 @@
 
 /* A larger page would cost more for each item that outlives a peak, a smaller for every item. */
 #define PQ_PAGE_BYTES	2048
-#define PQ_PAGE_SLOTS	84
 #define PQ_PLACE_BITS	7
 #define PQ_DIRECT_PAGES	7
 
@@ -78,7 +83,9 @@ struct pq_page {
 struct pq_table {
 	struct pq_slot *hot;	/* a stack of free slots, all below the limit */
 	u64 limit_handle;	/* the least handle at or above the limit */
-	u32 hot_count;
+	u16 hot_count;
+	u8 page_slots;		/* in a page of PQ_PAGE_BYTES */
+	bool counts_leases;
 	u32 limit;
 	u32 capacity;		/* the slots below the limit */
 	u32 retired;
@@ -119,6 +126,42 @@ static inline u32 pq_handle_index(u64 handle)
 static inline bool pq_handle_is_last(u64 handle)
 {
 	return !(~handle & (pq_tier_generations(pq_handle_tier(handle)) - 1));
+}
+
+/*
+ * Outside the queue a handle is mixed with the queue's random salt, so that one from
+ * another queue reads as a random number. The factor, which is odd, does the same to a
+ * handle that has been rounded: else that would be another generation of its slot.
+ */
+static inline u64 pq_handle_export(u64 handle, u64 salt)
+{
+	return (handle ^ salt) * 0x9e3779b97f4a7c15;
+}
+
+/* This factor is the other's inverse. */
+static inline u64 pq_handle_import(u64 handle, u64 salt)
+{
+	return handle * 0xf1de83e19937733d ^ salt;
+}
+
+/* A salt names a place that no page has, so no handle is exported as PQ_NO_HANDLE. */
+static inline u64 pq_handle_salt(u64 random)
+{
+	return random | (3 << (PQ_PLACE_BITS - 2)) * pq_tier_generations(pq_handle_tier(random));
+}
+
+static inline struct pq_slot *pq_page_slot(const struct pq_table *t, struct pq_page *page,
+					   unsigned int place)
+{
+	return (void *)(page->slots + place) + t->counts_leases * ((place + 1) & ~1) * sizeof(u32);
+}
+
+/* How often the item in @slot has been leased. The table must count that. */
+static inline u32 *pq_slot_leases(struct pq_slot *slot)
+{
+	bool odd = slot->handle & pq_tier_generations(pq_handle_tier(slot->handle));
+
+	return odd ? (u32 *)slot - 1 : (u32 *)(slot + 1);
 }
 
 /* How many items a table of @capacity slots takes. The rest is slack. */
@@ -169,16 +212,18 @@ static inline struct pq_slot *pq_table_locate(const struct pq_table *t, u64 hand
 
 	if (unlikely(!page))
 		return NULL;
-	size = number < PQ_DIRECT_PAGES ? page->size : PQ_PAGE_SLOTS;
-	return likely(place < size) ? &page->slots[array_index_nospec(place, size)] : NULL;
+	size = number < PQ_DIRECT_PAGES ? page->size : t->page_slots;
+	return likely(place < size) ? pq_page_slot(t, page, array_index_nospec(place, size)) : NULL;
 }
 
-/* The slot, taken or lent, that @handle names, or NULL. */
-static inline struct pq_slot *pq_table_find(const struct pq_table *t, u64 handle)
+/* The slot, taken or lent, that @handle names, or with @or_earlier did until a lease; or NULL. */
+static inline struct pq_slot *pq_table_find(const struct pq_table *t, u64 handle, bool or_earlier)
 {
 	struct pq_slot *slot = pq_table_locate(t, handle);
 
-	return slot && slot->handle == handle && slot->node.pos ? slot : NULL;
+	if (!slot || !slot->node.pos)
+		return NULL;
+	return slot->handle - handle <= (or_earlier ? *pq_slot_leases(slot) : 0) ? slot : NULL;
 }
 
 void pq_table_refill(struct pq_table *t);
@@ -196,9 +241,11 @@ static inline struct pq_slot *pq_table_get(struct pq_table *t)
 	return slot;
 }
 
-/* Whether @slot should serve the next item too. */
-static inline bool pq_table_reuses(const struct pq_table *t, const struct pq_slot *slot)
+/* Whether @slot should serve the next item too. Leases may have carried it past a turn's end. */
+static inline bool pq_table_reuses(const struct pq_table *t, struct pq_slot *slot)
 {
+	if (t->counts_leases && *pq_slot_leases(slot) > slot->handle % PQ_SLOT_TURN)
+		return false;
 	return ~slot->handle % PQ_SLOT_TURN && slot->handle < t->limit_handle;
 }
 
@@ -222,7 +269,7 @@ void pq_table_trim(struct pq *q);
 bool pq_table_compact(struct pq *q);
 
 /* @t is PQ_TABLE_BYTES of zeroes. */
-void pq_table_init(struct pq_table *t);
+void pq_table_init(struct pq_table *t, bool counts_leases);
 void pq_table_destroy(struct pq_table *t);
 
 #endif /* _PQ_QUEUE_HANDLE_H */

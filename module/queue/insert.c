@@ -8,11 +8,11 @@
 /* A longer batch pays for the queue's lock by itself. */
 #define MAX_BUFFERED_BATCH 32
 
-static __always_inline void fill_slot(struct pq_slot *slot, u64 value, u64 *handle)
+static __always_inline void fill_slot(struct pq *q, struct pq_slot *slot, u64 value, u64 *handle)
 {
 	slot->value = value;
 	if (handle)
-		*handle = slot->handle;
+		*handle = pq_handle_export(slot->handle, q->salt);
 }
 
 static __always_inline bool insert_buffered(struct pq *q, u64 key, u64 value, u64 *handle)
@@ -26,7 +26,7 @@ static __always_inline bool insert_buffered(struct pq *q, u64 key, u64 value, u6
 		return false;
 	item = pq_buffer_insert(b, key);
 	if (q->table)
-		fill_slot(pq_slot_of(pq_buffer_node(item)), value, handle);
+		fill_slot(q, pq_slot_of(pq_buffer_node(item)), value, handle);
 	else
 		item->value = value;
 	trace_pq_insert(q->id, key, true);
@@ -42,7 +42,7 @@ static __always_inline void insert_locked(struct pq *q, u64 key, u64 value, u64 
 	if (q->table) {
 		struct pq_slot *slot = pq_table_get(q->table);
 
-		fill_slot(slot, value, handle);
+		fill_slot(q, slot, value, handle);
 		pq_call_insert_node(e, &slot->node, key);
 	} else {
 		pq_call_insert(e, key, value);
@@ -67,7 +67,7 @@ static __always_inline int insert(struct pq *q, u64 key, u64 value, u64 *handle,
 	if (insert_buffered(q, key, value, handle))
 		return 0;
 
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	if (unlikely(pq_queue_used(q) >= q->room))
 		err = pq_memory_make_room(q, 1, gfp);
 	if (likely(!err)) {
@@ -148,7 +148,7 @@ static size_t insert_prepared(struct pq *q, const struct pq_item *items, size_t 
 
 		if (!part)
 			break;
-		pq_queue_lock(q);
+		pq_queue_lock_to_change(q);
 		need = pq_queue_used(q) + some;
 		if (pq_queue_free_room(q) < some && need <= q->max_items)
 			pq_memory_grow_ahead(q, need, need, gfp);
@@ -194,7 +194,7 @@ ssize_t pq_insert_batch(struct pq *q, const struct pq_item *items, size_t n, u64
 	if (done == n)
 		return done;
 
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	while (done < n) {
 		pq_queue_cond_relock(q);
 		if (pq_queue_used(q) >= q->room)

@@ -1,23 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The slow ways to take and drop the queue's lock. */
-#include <linux/sched.h>
-
+/* The slow ways to drop the queue's lock. */
 #include "queue.h"
-
-/* The lock is taken again under the mutex, so that the next snapshot cannot overtake. */
-void pq_queue_lock_frozen(struct pq *q)
-	__must_hold(&q->lock)
-{
-	unsigned long flags;
-
-	if (q->freezer == current)
-		return;
-	spin_unlock_irqrestore(&q->lock, q->irq_flags);
-	mutex_lock(&q->mutex);
-	spin_lock_irqsave(&q->lock, flags);
-	q->irq_flags = flags;
-	q->after |= PQ_AFTER_MUTEX;
-}
 
 /* Does what the hold has put off until the lock is free. */
 void pq_queue_unlock_slow(struct pq *q)
@@ -32,12 +15,11 @@ void pq_queue_unlock_slow(struct pq *q)
 	q->after = 0;
 	if (q->sleeps) {
 		WRITE_ONCE(q->shown_size, q->engine->size);
+		mutex_unlock(&q->mutex);
 	} else {
 		__acquire(&q->lock);
 		spin_unlock_irqrestore(&q->lock, q->irq_flags);
 	}
-	if (q->sleeps || after & PQ_AFTER_MUTEX)
-		mutex_unlock(&q->mutex);
 
 	if (after & PQ_AFTER_FIRST)
 		q->notify(q->data, PQ_EVENT_FIRST, first_key);
@@ -55,5 +37,5 @@ void pq_queue_relock(struct pq *q)
 	__must_hold(&q->lock)
 {
 	pq_queue_unlock(q);
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 }

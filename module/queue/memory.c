@@ -62,7 +62,7 @@ int pq_memory_set_charge(struct pq *q, pq_charge_fn fn)
 {
 	int err;
 
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	q->charge = fn;
 	q->charged = 0;
 	err = charge(q, pq_memory_bytes(q));
@@ -96,7 +96,7 @@ static int allocate(struct pq *q, struct pq_chain *chain, size_t size, size_t co
 	err = pq_chain_alloc(chain, size, count, gfp);
 	if (gfpflags_allow_blocking(gfp))
 		cond_resched();
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	return err;
 }
 
@@ -157,7 +157,7 @@ int pq_memory_add_buffers(struct pq *q, gfp_t gfp)
 	if (!charge(q, pq_buffer_bytes())) {
 		pq_queue_unlock(q);
 		buffers = pq_buffer_create(gfp);
-		pq_queue_lock(q);
+		pq_queue_lock_to_change(q);
 	}
 	/* Pairs with pq_buffer_exists(). */
 	smp_store_release(&q->buffers, buffers);
@@ -252,7 +252,7 @@ static void trim_all(struct pq *q)
 {
 	size_t steps;
 
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	steps = q->engine->pool.held + (q->table ? q->table->limit : 0);
 	while (trim(q)) {
 		if (!steps-- || fatal_signal_pending(current)) {
@@ -261,7 +261,7 @@ static void trim_all(struct pq *q)
 		}
 		pq_queue_unlock(q);
 		cond_resched();
-		pq_queue_lock(q);
+		pq_queue_lock_to_change(q);
 	}
 	pq_queue_unlock(q);
 }
@@ -342,7 +342,7 @@ int pq_reserve(struct pq *q, size_t n, gfp_t gfp)
 	if (n > q->max_items)
 		return -ENOSPC;
 
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	err = pq_memory_grow(q, n, gfp);
 	if (!err)
 		q->engine->reserved = n;

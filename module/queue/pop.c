@@ -3,6 +3,7 @@
 #include <linux/errno.h>
 #include <linux/export.h>
 #include <linux/gfp.h>
+#include <linux/sched/signal.h>
 
 #include "buffer.h"
 
@@ -20,7 +21,9 @@ bool pq_peek(struct pq *q, struct pq_item *item)
 	bool found;
 
 	pq_queue_lock(q);
-	found = pq_buffer_sync(q);
+	if (q->granted)
+		pq_buffer_drain_if_passed(q, false);
+	found = e->size;
 	if (found && q->table)
 		item->value = pq_slot_of(pq_call_peek_node(e, &item->key))->value;
 	else if (found)
@@ -55,7 +58,7 @@ static __always_inline bool pop(struct pq *q, u64 limit, struct pq_item *item)
 {
 	bool found;
 
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	found = pq_buffer_sync(q) && (limit == U64_MAX || pq_queue_first_key(q) <= limit);
 	if (found) {
 		take_first(q, item);
@@ -94,6 +97,12 @@ bool pq_pop_until(struct pq *q, u64 limit, struct pq_item *item)
 }
 EXPORT_SYMBOL_GPL(pq_pop_until);
 
+/* A task can be killed while it completes a snapshot, and would take its items with it. */
+static __always_inline bool may_take(struct pq *q)
+{
+	return pq_buffer_sync(q) && !(q->flags & PQ_FOR_DEVICE && fatal_signal_pending(current));
+}
+
 /* Takes what this hold may of the items up to @limit, and returns how many. */
 static size_t take_some(struct pq *q, u64 limit, struct pq_item *items, size_t n)
 {
@@ -124,10 +133,10 @@ size_t pq_pop_batch(struct pq *q, u64 limit, struct pq_item *items, size_t n)
 {
 	size_t done = 0, some;
 
-	pq_queue_lock(q);
+	pq_queue_lock_to_change(q);
 	while (done < n) {
 		pq_queue_cond_relock(q);
-		if (!pq_buffer_sync(q))
+		if (!may_take(q))
 			break;
 		some = take_some(q, min(limit, q->horizon), items + done, n - done);
 		if (!some)
@@ -139,6 +148,44 @@ size_t pq_pop_batch(struct pq *q, u64 limit, struct pq_item *items, size_t n)
 	return done;
 }
 EXPORT_SYMBOL_GPL(pq_pop_batch);
+
+ssize_t pq_lease_counted(struct pq *q, u64 limit, u64 until, struct pq_item *items, u64 *handles,
+			 u32 *attempts, size_t n)
+{
+	struct pq_engine *e = q->engine;
+	size_t done = 0;
+	int err = 0;
+
+	if (!(q->flags & PQ_HANDLES) || until <= limit)
+		return -EINVAL;
+	pq_queue_lock_to_change(q);
+	while (done < n && !err) {
+		struct pq_slot *slot;
+		u64 key;
+
+		pq_queue_cond_relock(q);
+		if (!may_take(q))
+			break;
+		slot = pq_slot_of(pq_call_peek_node(e, &key));
+		if (key > limit)
+			break;
+		slot = pq_table_renew(q, slot);
+		if (unlikely(!slot)) {
+			size_t need = pq_queue_used(q) + 1;
+
+			err = pq_memory_grow_ahead(q, need, need, GFP_NOWAIT);
+			continue;
+		}
+		items[done] = (struct pq_item){ key, slot->value };
+		if (attempts)
+			attempts[done] = *pq_slot_leases(slot);
+		handles[done++] = pq_handle_export(slot->handle, q->salt);
+		pq_call_move(e, &slot->node, until);
+		q->stats.updates++;
+	}
+	pq_queue_unlock(q);
+	return done ? (ssize_t)done : err;
+}
 
 /**
  * pq_lease_batch() - Take the first items for a while, and leave them queued.
@@ -159,36 +206,6 @@ EXPORT_SYMBOL_GPL(pq_pop_batch);
 ssize_t pq_lease_batch(struct pq *q, u64 limit, u64 until, struct pq_item *items, u64 *handles,
 		       size_t n)
 {
-	struct pq_engine *e = q->engine;
-	size_t done = 0;
-	int err = 0;
-
-	if (!(q->flags & PQ_HANDLES) || until <= limit)
-		return -EINVAL;
-	pq_queue_lock(q);
-	while (done < n && !err) {
-		struct pq_slot *slot;
-		u64 key;
-
-		pq_queue_cond_relock(q);
-		if (!pq_buffer_sync(q))
-			break;
-		slot = pq_slot_of(pq_call_peek_node(e, &key));
-		if (key > limit)
-			break;
-		slot = pq_table_renew(q, slot);
-		if (unlikely(!slot)) {
-			size_t need = pq_queue_used(q) + 1;
-
-			err = pq_memory_grow_ahead(q, need, need, GFP_NOWAIT);
-			continue;
-		}
-		items[done] = (struct pq_item){ key, slot->value };
-		handles[done++] = slot->handle;
-		pq_call_move(e, &slot->node, until);
-		q->stats.updates++;
-	}
-	pq_queue_unlock(q);
-	return done ? (ssize_t)done : err;
+	return pq_lease_counted(q, limit, until, items, handles, NULL, n);
 }
 EXPORT_SYMBOL_GPL(pq_lease_batch);

@@ -3,6 +3,7 @@
 #include <linux/cpumask.h>
 #include <linux/err.h>
 #include <linux/export.h>
+#include <linux/random.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
 
@@ -32,7 +33,6 @@ static bool wants_buffers(const struct pq *q)
 	return !(q->flags & (PQ_STABLE | PQ_UNBUFFERED)) && !q->sleeps && num_possible_cpus() > 1;
 }
 
-/* pq_create(), with private @flags in addition to the configured ones. */
 struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 {
 	struct pq_engine *e;
@@ -71,11 +71,17 @@ struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 
 	if (slots) {
 		q->table = (struct pq_table *)(q + 1);
-		pq_table_init(q->table);
+		pq_table_init(q->table, flags & PQ_COUNT_LEASES);
+		q->salt = pq_handle_salt(get_random_u64());
 	}
 	pq_memory_update_room(q);
-	q->cookie = pq_observe(&(struct pq_observed){ &observed_ops, q, q->id, e->id, config->flags,
-						      q->max_items }, config->name, gfp);
+	if (!(flags & PQ_FOR_DEVICE)) {
+		struct pq_observed what = {
+			&observed_ops, q, q->id, e->id, config->flags, q->max_items
+		};
+
+		q->cookie = pq_observe(&what, config->name, gfp);
+	}
 	return q;
 }
 
@@ -127,7 +133,8 @@ void pq_destroy(struct pq *q, pq_item_fn fn, void *data)
 	might_sleep();
 	if (!q)
 		return;
-	pq_unobserve(&observed_ops, q, q->cookie);
+	if (!(q->flags & PQ_FOR_DEVICE))
+		pq_unobserve(&observed_ops, q, q->cookie);
 
 	pq_queue_lock(q);
 	pq_buffer_drain(q);

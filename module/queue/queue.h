@@ -2,12 +2,15 @@
 /*
  * struct pq: an engine behind a lock, with insertion buffers in front of it.
  *
- * Lock order: the mutex, the queue's lock, then one buffer's lock. Nothing is
- * allocated, freed or notified under any.
+ * Lock order: the queue's lock, then one buffer's lock. Nothing is allocated, freed
+ * or notified under either.
  *
  * A hold of the queue's lock starts an engine operation only while it has made
  * fewer than PQ_STEP_MOVES moves. Longer work calls pq_queue_cond_relock(), so
  * whatever is marked "may relock" can drop the lock, and returns with it held.
+ *
+ * The engine must not change while a snapshot copies it. So a hold that may change it
+ * begins with pq_queue_lock_to_change(), which completes that copy; so does a relock.
  */
 #ifndef _PQ_QUEUE_QUEUE_H
 #define _PQ_QUEUE_QUEUE_H
@@ -22,7 +25,7 @@
 
 #include "engine/call.h"
 #include "engine/room.h"
-#include "charge.h"
+#include "device.h"
 #include "handle.h"
 
 /* For pq_queue_create(): the caller brings the nodes, so there is no table. */
@@ -33,7 +36,6 @@
 #define PQ_AFTER_ROOM	BIT(1)
 #define PQ_AFTER_FREE	BIT(2)
 #define PQ_AFTER_TRIM	BIT(3)
-#define PQ_AFTER_MUTEX	BIT(4)
 
 struct pq_buffer;
 
@@ -44,7 +46,7 @@ struct pq {
 	struct pq_table *table;			/* or NULL */
 	void (*notify)(void *data, enum pq_event event, u64 key);
 	void *data;
-	u64 id;
+	u64 salt;				/* see pq_handle_export() */
 	u32 max_items;
 	u32 flags;
 	bool sleeps;				/* the lock is the mutex */
@@ -62,7 +64,7 @@ struct pq {
 	u32 credit;			/* room that buffers were promised, filled or not */
 	int popper;			/* the CPU that has popped since the last insert, or -1 */
 	bool rising;			/* the peak has risen since the last removal */
-	bool frozen;			/* see snapshot.c */
+	bool copying;			/* whether @copy is set */
 	bool lacks_buffers;		/* it may have them, and nobody is making them */
 
 	struct pq_buffer *granted;	/* every buffer that has credit, and maybe others */
@@ -74,9 +76,11 @@ struct pq {
 	/* See buffer.c. */
 	u64 span;
 	u64 pops_at_drain, hits_at_check, inserts_at_window;
-	u32 listed, misses;
+	u32 listed;
 	int inserter;
-	u16 handovers, buffer_delay;
+	u32 settling;			/* snapshots that need the buffers empty */
+	u16 buffer_delay;
+	u8 misses, handovers;
 	bool draining;
 
 	/* See memory.c. */
@@ -89,19 +93,20 @@ struct pq {
 	struct pq_chain spare;		/* for PQ_AFTER_FREE */
 	unsigned long merges_before;
 	u32 shown_size;			/* the size, for those who cannot take the mutex */
-	u32 outside;			/* items that a snapshot or the owner has taken aside */
+	u32 outside;			/* items that the owner has taken aside */
 	struct pq_stats at_reset;
 
-	struct mutex mutex;		/* the lock, if the engine sleeps; held while frozen */
-	struct task_struct *freezer;
+	struct mutex mutex;		/* the lock, if the engine sleeps */
+	struct pq_snapshot *copy;	/* the one in progress, or NULL */
+	u64 id;
 	struct work_struct trim_work;
 	void *cookie;			/* the observer's */
 };
 
-struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp);
+/* snapshot.c */
+void pq_snapshot_complete(struct pq *q);
 
 /* lock.c */
-void pq_queue_lock_frozen(struct pq *q);
 void pq_queue_unlock_slow(struct pq *q);
 void pq_queue_relock(struct pq *q);
 
@@ -116,10 +121,16 @@ static __always_inline void pq_queue_lock(struct pq *q)
 	} else {
 		spin_lock_irqsave(&q->lock, flags);
 		q->irq_flags = flags;
-		if (unlikely(q->frozen))
-			pq_queue_lock_frozen(q);
 	}
 	q->locks++;
+}
+
+static __always_inline void pq_queue_lock_to_change(struct pq *q)
+	__acquires(&q->lock)
+{
+	pq_queue_lock(q);
+	if (unlikely(q->copying))
+		pq_snapshot_complete(q);
 }
 
 /* The moves made in this hold of the lock. */
@@ -191,8 +202,6 @@ static __always_inline u64 pq_queue_first_key(const struct pq *q)
 }
 
 /* stats.c */
-/* Like pq_get_stats(), as if there had been no reset. */
-void pq_stats_get_lifetime(struct pq *q, struct pq_stats *stats);
 void pq_stats_note_peak(struct pq *q, size_t removed);
 
 /* memory.c */
@@ -245,6 +254,8 @@ static __always_inline u64 pq_queue_free_slot(struct pq *q, struct pq_slot *slot
 	u64 value = slot->value;
 
 	if (likely(pq_table_reuses(t, slot) && t->hot_count < PQ_HOT_SLOTS)) {
+		if (t->counts_leases)
+			*pq_slot_leases(slot) = 0;
 		slot->handle++;
 		pq_table_keep_hot(t, slot);
 	} else {

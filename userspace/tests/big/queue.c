@@ -8,10 +8,13 @@
 
 #define MILLION (1 << 20)
 
-QUEUE_TEST(memory_follows_the_items, LOCKSTEP_ALL)
+QUEUE_TEST(memory_follows_the_items, LOCKSTEP_ALL | LOCKSTEP_JOBS)
 {
 	struct keygen keys = { KEYGEN_DEADLINES };
-	u64 limit = (config->flags ? 56ULL : 24ULL) * MILLION;
+	u64 limit = (config->flags & PQ_COUNT_LEASES ? 64ULL :
+		     config->flags		     ? 56ULL :
+						       24ULL) *
+		    MILLION;
 	struct lockstep s;
 
 	lockstep_start(&s, config, MILLION);

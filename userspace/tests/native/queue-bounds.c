@@ -7,7 +7,7 @@
 #include "tests/check.h"
 
 #define CAPACITY 24000
-#define KINDS (LOCKSTEP_ALL | LOCKSTEP_TIES | LOCKSTEP_AUTO)
+#define KINDS (LOCKSTEP_ALL | LOCKSTEP_TIES | LOCKSTEP_JOBS | LOCKSTEP_AUTO)
 
 static size_t live_before;
 static u32 peak;
@@ -19,7 +19,8 @@ static u32 survivors(const struct lockstep *s)
 	u32 n = 0;
 
 	for (u32 i = 0; i < s->size; i++)
-		n += s->handle[s->ref.ids[i]] >= s->q->table->limit_handle;
+		n += pq_handle_import(s->handle[s->ref.ids[i]], s->q->salt) >=
+		     s->q->table->limit_handle;
 	return n;
 }
 

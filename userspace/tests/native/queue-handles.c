@@ -42,7 +42,7 @@ static void issue_handles(struct lockstep *s)
 	lockstep_drain(s);
 }
 
-QUEUE_TEST(no_handle_is_issued_twice, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
+QUEUE_TEST(no_handle_is_issued_twice, LOCKSTEP_HANDLES | LOCKSTEP_JOBS | LOCKSTEP_AUTO)
 {
 	struct lockstep s;
 
@@ -71,7 +71,7 @@ QUEUE_TEST(worn_slots_retire, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 	lockstep_finish(&s);
 }
 
-QUEUE_TEST(leases_outlast_their_slots, LOCKSTEP_NODES)
+QUEUE_TEST(leases_outlast_their_slots, LOCKSTEP_NODES | LOCKSTEP_JOBS)
 {
 	struct lockstep s;
 
@@ -88,7 +88,7 @@ QUEUE_TEST(leases_outlast_their_slots, LOCKSTEP_NODES)
 }
 
 /* One item comes and goes in a large queue. If it kept one slot, that would wear out early. */
-QUEUE_TEST(the_wear_is_spread, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
+QUEUE_TEST(the_wear_is_spread, LOCKSTEP_STABLE | LOCKSTEP_JOBS | LOCKSTEP_AUTO)
 {
 	struct lockstep s;
 
@@ -99,7 +99,7 @@ QUEUE_TEST(the_wear_is_spread, LOCKSTEP_STABLE | LOCKSTEP_AUTO)
 		u64 handle;
 
 		lockstep_lease(&s, 0, 1, 1);
-		handle = s.handle[id];
+		handle = pq_handle_import(s.handle[id], s.q->salt);
 		CHECK_LE(handle % pq_tier_generations(pq_handle_tier(handle)),
 			 2 * 30000 / (20000 / 128) + 2 * PQ_SLOT_TURN);
 		lockstep_cancel(&s, id);
@@ -127,6 +127,42 @@ QUEUE_TEST(a_lease_needs_a_later_key_and_no_memory, LOCKSTEP_NODES)
 	lockstep_finish(&s);
 }
 
+/* Slots are reused, worn and moved meanwhile. A first handle must find its item, or else none. */
+QUEUE_TEST(a_first_handle_withdraws_its_own_item, LOCKSTEP_JOBS)
+{
+	for (int worn = 0; worn < 2; worn++) {
+		struct lockstep s;
+		u32 missed = 0;
+
+		lockstep_start(&s, config, 300);
+		if (worn)
+			wear_out(&s, 5);
+		for (u64 round = 0, n = 0; round < 20; round++) {
+			u64 *first = issued + n;
+
+			while (s.size < 300)
+				lockstep_insert(&s, 0);
+			CHECK_EQ(pq_withdraw_batch(s.q, issued, n, NULL), 0);
+			memcpy(first, s.handle, 300 * sizeof(u64));
+			n += 300;
+			for (u64 key = 0; key < round; key++)
+				lockstep_lease(&s, key, key + 1, 300);
+			for (u32 id = 0; id < 300; id++) {
+				if (pq_withdraw_batch(s.q, first + id, 1, NULL)) {
+					CHECK_EQ(pq_cancel(s.q, s.handle[id], NULL), -ENOENT);
+					reference_remove(&s.ref, id);
+					s.size--;
+				} else {
+					lockstep_cancel(&s, id);
+					missed++;
+				}
+			}
+		}
+		CHECK_EQ(missed > 0, worn);
+		lockstep_finish(&s);
+	}
+}
+
 /* Neighbours of real handles include those of slots that are lent to a buffer, but unused. */
 QUEUE_TEST(made_up_handles_are_refused, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 {
@@ -135,7 +171,9 @@ QUEUE_TEST(made_up_handles_are_refused, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 
 	lockstep_start(&s, config, 500);
 	lockstep_fill(&s, &(struct keygen){ KEYGEN_RISING }, 500);
-	qsort(memcpy(issued, s.handle, 500 * sizeof(u64)), 500, sizeof(u64), compare);
+	for (int i = 0; i < 500; i++)
+		issued[i] = pq_handle_import(s.handle[i], s.q->salt);
+	qsort(issued, 500, sizeof(u64), compare);
 	for (int i = 0; i < 40000; i++) {
 		u64 near = issued[check_below(500)], guess;
 
@@ -145,7 +183,7 @@ QUEUE_TEST(made_up_handles_are_refused, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)
 			guess = i % 3 == 1 ? near ^ BIT_ULL(check_below(64)) : check_rand();
 		if (bsearch(&guess, issued, 500, sizeof(u64), compare))
 			continue;
-		CHECK_EQ(pq_cancel(s.q, guess, NULL), -ENOENT);
+		CHECK_EQ(pq_cancel(s.q, pq_handle_export(guess, s.q->salt), NULL), -ENOENT);
 		refused++;
 	}
 	CHECK_EQ(lockstep_stats(&s).fail_handle, refused);

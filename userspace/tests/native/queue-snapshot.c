@@ -6,7 +6,7 @@
 #include <shim.h>
 
 #include "common/lockstep.h"
-#include "queue/snapshot.h"
+#include "queue/queue.h"
 #include "tests/check.h"
 
 #define EVERY_QUEUE (LOCKSTEP_ALL | LOCKSTEP_TIES | LOCKSTEP_SLEEPING)
@@ -21,7 +21,6 @@ static void expect_the_reference(struct pq_snapshot *snapshot)
 	size_t n;
 
 	CHECK(!IS_ERR(snapshot));
-	CHECK_EQ(pq_snapshot_size(snapshot), s.size);
 	reference_init(&copy, s.ref.capacity);
 	while ((n = pq_snapshot_peek(snapshot, &items))) {
 		n = check_below(n + 1);
@@ -87,6 +86,57 @@ QUEUE_TEST(a_killed_reader_leaves_the_order_alone, EVERY_QUEUE)
 	CHECK_EQ(PTR_ERR(take()), -EINTR);
 	shim_set_fatal_signal(false);
 	lockstep_drain(&s);
+	lockstep_finish(&s);
+}
+
+/* Runs between two steps of a copy, where a reader could lose its CPU for good. */
+static void (*meanwhile)(void);
+
+static void interrupt_the_reader(void *data, enum pq_event event, u64 key)
+{
+	void (*fn)(void) = meanwhile;
+
+	if (!fn || !s.q->copy)
+		return;
+	meanwhile = NULL;
+	fn();
+}
+
+static void ask_for_the_hook(void)
+{
+	s.q->after |= PQ_AFTER_ROOM;
+}
+
+static void look_then_change(void)
+{
+	struct pq_item item;
+	u64 handle;
+
+	CHECK(pq_peek(s.q, &item));
+	CHECK_EQ(lockstep_stats(&s).size, s.size);
+	CHECK(s.q->copy && !pq_full(s.q));
+	CHECK_EQ(pq_insert_batch(s.q, &(struct pq_item){ 0, U32_MAX }, 1,
+				 s.config.flags & PQ_HANDLES ? &handle : NULL, GFP_KERNEL),
+		 1);
+	CHECK(!s.q->copy);
+	CHECK(pq_pop(s.q, &item) && item.value == U32_MAX);
+}
+
+QUEUE_TEST(a_change_completes_the_copy_and_a_look_does_not, EVERY_QUEUE)
+{
+	struct pq_config hooked = *config;
+
+	hooked.notify = interrupt_the_reader;
+	lockstep_start(&s, &hooked, 5000);
+	while (s.size < 5000)
+		lockstep_insert(&s, 1 + check_below(50));
+	/* This empties the buffers, so that the hold which begins the copy is the next to end. */
+	expect_the_reference(take());
+	meanwhile = look_then_change;
+	shim_before_alloc = ask_for_the_hook;
+	expect_the_reference(take());
+	shim_before_alloc = NULL;
+	CHECK(!meanwhile);
 	lockstep_finish(&s);
 }
 

@@ -12,7 +12,7 @@
 #include <sched.h>
 #include <shim.h>
 
-#include "queue/snapshot.h"
+#include "queue/device.h"
 #include "tests/check.h"
 
 #define THREADS 4
@@ -133,7 +133,7 @@ static void *work(void *arg)
 		else if (r % 256 == 14)
 			look_inside();
 		else if (r % 256 == 30)
-			CHECK_EQ(pq_snapshot_wait(q) ?: pq_reserve(q, (r >> 40) % 900, GFP_KERNEL),
+			CHECK_EQ(pq_snapshot_help(q) ?: pq_reserve(q, (r >> 40) % 900, GFP_KERNEL),
 				 0);
 		else if (r % 16 == 14)
 			CHECK_LE(pq_size(q), ITEMS);

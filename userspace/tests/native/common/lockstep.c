@@ -7,6 +7,7 @@
 
 #include "engine/engine.h"
 #include "lockstep.h"
+#include "queue/device.h"
 #include "tests/check.h"
 
 #define MAX_BATCH 300
@@ -15,8 +16,9 @@ void lockstep_add_cases(void (*fn)(const void *config), const char *name, unsign
 {
 	static const u32 engines[] = { PQ_ENGINE_AUTO, PQ_ENGINE_DHEAP4, PQ_ENGINE_SEQHEAP,
 				       PQ_ENGINE_TRIE, PQ_ENGINE_PARHEAP };
-	static const u32 flags[] = { 0, PQ_HANDLES, PQ_HANDLES | PQ_STABLE, PQ_STABLE };
-	static const char *const kinds[] = { "plain", "handles", "stable", "ties" };
+	static const u32 flags[] = { 0, PQ_HANDLES, PQ_HANDLES | PQ_STABLE, PQ_STABLE,
+				     PQ_HANDLES | PQ_COUNT_LEASES };
+	static const char *const kinds[] = { "plain", "handles", "stable", "ties", "jobs" };
 	static struct pq_config configs[ARRAY_SIZE(engines)][ARRAY_SIZE(flags)];
 
 	for (size_t e = 0; e < ARRAY_SIZE(engines); e++) {
@@ -37,9 +39,12 @@ void lockstep_add_cases(void (*fn)(const void *config), const char *name, unsign
 
 void lockstep_start(struct lockstep *s, const struct pq_config *config, u32 capacity)
 {
+	struct pq_config public = *config;
+
 	*s = (struct lockstep){ .config = *config, .gfp = GFP_KERNEL };
 	shim_set_cpu(0);
-	s->q = pq_create(config, GFP_KERNEL);
+	public.flags &= ~PQ_COUNT_LEASES;
+	s->q = pq_queue_create(&public, config->flags & PQ_COUNT_LEASES, GFP_KERNEL);
 	CHECK(!IS_ERR(s->q));
 	reference_init(&s->ref, capacity);
 	s->handle = calloc(capacity, sizeof(*s->handle));

@@ -29,9 +29,10 @@ enum {
 	LOCKSTEP_TIES = 8, /* stable, without handles */
 	LOCKSTEP_BUFFERED = LOCKSTEP_PLAIN | LOCKSTEP_HANDLES,
 	LOCKSTEP_NODES = LOCKSTEP_HANDLES | LOCKSTEP_STABLE,
+	LOCKSTEP_JOBS = 16, /* with handles, and counting leases */
 	LOCKSTEP_ALL = LOCKSTEP_PLAIN | LOCKSTEP_NODES,
-	LOCKSTEP_AUTO = 16, /* only the default engine */
-	LOCKSTEP_SLEEPING = 32, /* the parallel heap too */
+	LOCKSTEP_AUTO = 32, /* only the default engine */
+	LOCKSTEP_SLEEPING = 64, /* the parallel heap too */
 };
 
 /* Adds a case "@name/ENGINE/KIND" for each kind of queue. @fn gets its struct pq_config. */
