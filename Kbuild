@@ -15,7 +15,10 @@ pqmod-y += $(addprefix module/engine/seqheap/,bounds.o groups.o items.o nodes.o 
 	seqheap.o tree.o)
 pqmod-y += $(addprefix module/engine/trie/,batch.o far.o front.o guide.o index.o leaf.o \
 	sort.o trie.o walk.o)
-pqmod-y += $(patsubst $(here)/%.c,%.o,$(wildcard $(here)/module/queue/*.c $(here)/module/dev/*.c))
+pqmod-y += $(addprefix module/queue/,buffer.o change.o handle.o insert.o lock.o memory.o \
+	pop.o queue.o snapshot.o stats.o)
+pqmod-y += $(addprefix module/dev/,clock.o debugfs.o devq.o dump.o file.o io.o ioctl.o \
+	limits.o names.o pin.o restart.o stats.o wait.o)
 pqmod-y += $(addprefix module/timerqueue/,stock.o timerqueue.o)
 pqmod-y += $(addprefix module/timer/,cancel.o expire.o order.o percpu.o queue.o start.o \
 	stats.o)

@@ -12,11 +12,13 @@
  * @read: Gets the counters since the last reset, or with @lifetime since the start.
  * @reset: As pq_reset_stats().
  * @read_lateness: Optional.
+ * @read_backlog: Optional. @backlog starts out zeroed.
  */
 struct pq_observed_ops {
 	void (*read)(void *queue, struct pq_stats *stats, bool lifetime);
 	void (*reset)(void *queue);
 	void (*read_lateness)(void *queue, struct pq_late_histogram *late);
+	void (*read_backlog)(void *queue, struct pq_backlog *backlog);
 };
 
 /* What an observer is told of a queue. @engine, @flags and @max_items are as in pq_config. */

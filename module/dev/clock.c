@@ -7,11 +7,11 @@
  * queue and set it for what they find. So it fires at most once for each time
  * that a task asked, and no choice of keys can keep a CPU in its interrupt.
  */
-#include <linux/pq.h>
+#include <linux/overflow.h>
 #include <linux/time_namespace.h>
 #include <linux/timekeeping.h>
 
-#include "wait.h"
+#include "devq.h"
 
 static clockid_t posix_id(u32 id)
 {
@@ -47,16 +47,15 @@ static enum hrtimer_restart fire_alarm(struct hrtimer *timer)
 	spin_unlock_irqrestore(&clock->lock, flags);
 
 	/* The item may have gone, and nothing here may take the queue's lock to see. */
-	pq_waiters_wake(clock->readers);
+	pq_wait_alarm(container_of(clock, struct pq_devq, clock));
 	return HRTIMER_NORESTART;
 }
 
-void pq_clock_init(struct pq_clock *clock, u32 id, u64 slack, struct pq_waiters *readers)
+void pq_clock_init(struct pq_clock *clock, u32 id, u64 slack)
 {
 	clock->id = id;
 	clock->offset = callers_offset(id);
 	clock->slack = slack;
-	clock->readers = readers;
 	clock->armed = U64_MAX;
 	spin_lock_init(&clock->lock);
 	/* The hrtimer core moves absolute timers when the realtime clock is set. */
@@ -72,6 +71,14 @@ void pq_clock_stop(struct pq_clock *clock)
 bool pq_clock_is_callers(const struct pq_clock *clock)
 {
 	return clock->offset == callers_offset(clock->id);
+}
+
+/* Turns a time on the caller's monotonic clock into one on the host's, which is above zero. */
+ktime_t pq_clock_to_host(ktime_t time)
+{
+	if (check_sub_overflow(time, callers_offset(PQ_CLOCK_MONOTONIC), &time))
+		return KTIME_MAX;
+	return max_t(ktime_t, time, 1);
 }
 
 /* The largest key that is due. Without a clock, all are. */

@@ -5,8 +5,9 @@
  *	pq/stats	totals since the module was loaded
  *	pq/ID/info	what the queue is
  *	pq/ID/stats	its counters
- *	pq/ID/lateness	how late its timers fired, if it has timers
- *	pq/ID/reset	any write resets those two
+ *	pq/ID/lateness	how late its timers fired or its items came out, if it has a clock
+ *	pq/ID/backlog	whether its consumers keep up, if it is a clock queue of the device
+ *	pq/ID/reset	any write resets those three
  *
  * Folders go by number, so that no name can collide with or forge a path.
  */
@@ -171,6 +172,22 @@ static int lateness_show(struct seq_file *seq, void *unused)
 }
 DEFINE_SHOW_ATTRIBUTE(lateness);
 
+static int backlog_show(struct seq_file *seq, void *unused)
+{
+	struct shown_queue *shown = seq->private;
+	struct pq_backlog backlog = {};
+
+	shown->what.ops->read_backlog(shown->what.queue, &backlog);
+	show_number(seq, "overdue_ns", backlog.overdue_ns);
+	show_number(seq, "leases", backlog.leases);
+	show_number(seq, "repeats", backlog.repeats);
+	show_number(seq, "readers", backlog.readers);
+	show_number(seq, "writers", backlog.writers);
+	show_number(seq, "pollers", backlog.pollers);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(backlog);
+
 static ssize_t reset_write(struct file *file, const char __user *text, size_t length, loff_t *pos)
 {
 	struct shown_queue *shown = file->private_data;
@@ -198,6 +215,8 @@ static void add_folder(struct work_struct *work)
 	debugfs_create_file("reset", 0200, shown->folder, shown, &reset_fops);
 	if (shown->what.ops->read_lateness)
 		debugfs_create_file("lateness", 0400, shown->folder, shown, &lateness_fops);
+	if (shown->what.ops->read_backlog)
+		debugfs_create_file("backlog", 0400, shown->folder, shown, &backlog_fops);
 }
 
 /* Without memory the queue goes unseen, until it is destroyed and joins the totals. */

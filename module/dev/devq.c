@@ -40,11 +40,11 @@ static bool charge_bytes(void *data, long bytes)
 struct pq_devq *pq_devq_create(const struct pq_create *arg)
 {
 	struct pq_config config = {
-		.name = arg->name[0] ? arg->name : NULL,
 		.engine = arg->engine,
 		.tuning = arg->tuning,
 		.notify = pq_wait_notify,
 	};
+	bool leases = arg->clock && arg->flags & PQ_HANDLES;
 	struct pq_account *account;
 	struct pq_devq *q;
 	int err;
@@ -55,7 +55,7 @@ struct pq_devq *pq_devq_create(const struct pq_create *arg)
 	account = pq_account_get(true);
 	if (IS_ERR(account))
 		return ERR_CAST(account);
-	q = kzalloc(sizeof(*q), PQ_DEVQ_GFP);
+	q = kzalloc(struct_size(q, deliveries, !!arg->clock), PQ_DEVQ_GFP);
 	if (!q) {
 		err = -ENOMEM;
 		goto put_account;
@@ -73,12 +73,16 @@ struct pq_devq *pq_devq_create(const struct pq_create *arg)
 	mutex_init(&q->reserve_lock);
 	pq_waiters_init(&q->readers);
 	pq_waiters_init(&q->writers);
-	pq_clock_init(&q->clock, arg->clock, arg->slack_ns, &q->readers);
+	init_waitqueue_head(&q->pollers);
+	pq_clock_init(&q->clock, arg->clock, arg->slack_ns);
+	if (arg->clock)
+		spin_lock_init(&q->deliveries->lock);
 	refcount_set(&q->refs, 1);
 
 	config.flags = q->flags & QUEUE_FLAGS;
 	config.data = q;
-	q->pq = pq_create(&config, PQ_DEVQ_GFP);
+	q->pq = pq_queue_create(&config, PQ_FOR_DEVICE | (leases ? PQ_COUNT_LEASES : 0),
+				PQ_DEVQ_GFP);
 	if (IS_ERR(q->pq)) {
 		err = PTR_ERR(q->pq);
 		goto free;
@@ -87,6 +91,7 @@ struct pq_devq *pq_devq_create(const struct pq_create *arg)
 	if (err)
 		goto destroy;
 	q->memcg = get_mem_cgroup_from_mm(current->mm);
+	pq_devq_show(q);
 	return q;
 
 destroy:
@@ -100,8 +105,11 @@ put_account:
 
 void pq_devq_destroy(struct pq_devq *q)
 {
+	pq_devq_hide(q);
 	pq_destroy(q->pq, NULL, NULL);
 	pq_clock_stop(&q->clock);
+	pq_waiters_stop(&q->readers);
+	pq_waiters_stop(&q->writers);
 	mutex_destroy(&q->reserve_lock);
 	mem_cgroup_put(q->memcg);
 	pq_account_put(q->account, true);
@@ -128,7 +136,7 @@ int pq_devq_reserve(struct pq_devq *q, u64 n)
 	if (mutex_lock_killable(&q->reserve_lock))
 		return -EINTR;
 	callers = use_owners_memcg(q);
-	err = pq_reserve(q->pq, n, PQ_DEVQ_GFP);
+	err = pq_snapshot_help(q->pq) ?: pq_reserve(q->pq, n, PQ_DEVQ_GFP);
 	set_active_memcg(callers);
 	if (!err)
 		WRITE_ONCE(q->reserved_items, n);
@@ -139,7 +147,8 @@ int pq_devq_reserve(struct pq_devq *q, u64 n)
 ssize_t pq_devq_insert(struct pq_devq *q, const struct pq_item *items, size_t n, u64 *handles)
 {
 	struct mem_cgroup *callers = use_owners_memcg(q);
-	ssize_t ret = pq_insert_batch(q->pq, items, n, handles, PQ_DEVQ_GFP);
+	ssize_t ret = pq_snapshot_help(q->pq) ?:
+		      pq_insert_batch(q->pq, items, n, handles, PQ_DEVQ_GFP);
 
 	set_active_memcg(callers);
 	return ret;

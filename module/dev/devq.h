@@ -7,11 +7,14 @@
  *	io, pin		batches to and from user memory
  *	dump		a snapshot of the items, as a file
  *	wait, clock	readiness and sleeping
+ *	restart		signals that end a wait
+ *	stats, debugfs	what an operator sees
  *	devq, limits	making and freeing a queue
  *
  * Lock order: a descriptor's bind_lock, then one of names_lock, accounts_lock
  * and debugfs's queues_lock. The locks of struct pq nest inside any of them, and
- * inside reserve_lock. The clock's lock and those of the wait queues are leaves.
+ * inside reserve_lock. The locks of the clock, the deliveries and the wait queues nest
+ * inside all of those.
  * No lock is held across an access to user memory, but for a snapshot's own.
  */
 #ifndef _PQ_DEV_DEVQ_H
@@ -25,11 +28,19 @@
 #include <linux/refcount.h>
 #include <linux/uidgid.h>
 
+#include "lateness.h"
 #include "queue/device.h"
 #include "wait.h"
 
 /* At its cgroup's limit a queue refuses to grow, and does not call the OOM killer. */
 #define PQ_DEVQ_GFP (GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
+
+/* What a clock queue has popped and leased since its counters were reset. */
+struct pq_deliveries {
+	spinlock_t lock;		/* guards the rest; taken by tasks only */
+	u64 leases, repeats;
+	struct pq_late_histogram late;
+};
 
 struct pq_devq {
 	struct pq *pq;
@@ -46,19 +57,25 @@ struct pq_devq {
 	/* One reservation at a time: each would allocate all that the queue lacks. */
 	struct mutex reserve_lock;
 	struct pq_waiters readers, writers;
+	wait_queue_head_t pollers;
 	struct pq_clock clock;
+	void *cookie;			/* the observer's */
 
 	/* These belong to names.c. */
 	refcount_t refs;		/* descriptors, and the name of a persistent queue */
 	struct pq_space *space;		/* NULL unless the name is in use */
 	struct rb_node node;
 	bool may_link;			/* it has yet to take its name */
+	bool unlinked;			/* it has lost its name */
+
+	struct pq_deliveries deliveries[];	/* one with a clock, else none */
 };
 
 /* An open file of the device. */
 struct pq_file {
 	struct mutex bind_lock;		/* guards setting @queue, which happens once */
 	struct pq_devq *queue;
+	u32 watched;			/* PQ_WATCH_* */
 };
 
 /* NULL until the file is bound. */
@@ -70,10 +87,18 @@ static inline struct pq_devq *pq_file_queue(const struct file *file)
 	return smp_load_acquire(&state->queue);
 }
 
+/* Whether the queue of a bound @file has been unlinked, and @file has asked to hear of that. */
+static inline bool pq_file_hung_up(const struct file *file)
+{
+	struct pq_file *state = file->private_data;
+
+	return READ_ONCE(state->watched) & PQ_WATCH_UNLINK && READ_ONCE(state->queue->unlinked);
+}
+
 /* file.c, ioctl.c, dump.c */
 int pq_file_init(void);
 void pq_file_exit(void);
-long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long address);
+long pq_ioctl_run(struct file *file, unsigned int cmd, unsigned long address, u64 deadline_ns);
 int pq_dump_open(struct pq_devq *q);
 
 /* names.c. Each name is a field of PQ_NAME_SIZE bytes, as it came from userspace. */
@@ -92,6 +117,14 @@ void pq_devq_destroy(struct pq_devq *q);
 int pq_devq_reserve(struct pq_devq *q, u64 n);
 ssize_t pq_devq_insert(struct pq_devq *q, const struct pq_item *items, size_t n, u64 *handles);
 void pq_devq_info(struct pq_devq *q, struct pq_info *info);
+
+/* stats.c */
+void pq_devq_delivered(struct pq_devq *q, u64 now, const struct pq_item *items,
+		       const u32 *attempts, size_t n);
+void pq_devq_backlog(struct pq_devq *q, struct pq_backlog *backlog);
+void pq_devq_reset_stats(struct pq_devq *q);
+void pq_devq_show(struct pq_devq *q);
+void pq_devq_hide(struct pq_devq *q);
 
 /* limits.c */
 void pq_limits_init(void);

@@ -25,12 +25,17 @@ static ssize_t copy_items(struct pq_snapshot *snapshot, struct iov_iter *to)
 		size_t bytes = copy_to_iter(items, n * record, to);
 
 		iov_iter_revert(to, bytes % record);
+		/* A copy may stop well before the fault, so only one of a single item tells. */
+		if (bytes < record && n > 1) {
+			bytes = copy_to_iter(items, record, to);
+			iov_iter_revert(to, bytes % record);
+		}
 		pq_snapshot_advance(snapshot, bytes / record);
 		total += bytes - bytes % record;
-		if (bytes < n * record)
-			return total ?: -EFAULT;
 		if (!n)
 			break;
+		if (bytes < record)
+			return total ?: -EFAULT;
 		cond_resched();
 	} while (!fatal_signal_pending(current));
 	return total;

@@ -37,7 +37,7 @@ static int pq_file_release(struct inode *inode, struct file *file)
 static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)
 {
 	bool nowait = (iocb->ki_flags & IOCB_NOWAIT) || (iocb->ki_filp->f_flags & O_NONBLOCK);
-	u64 timeout = nowait ? PQ_NO_WAIT : PQ_FOREVER;
+	struct pq_wait_terms terms = { iocb->ki_filp, nowait ? PQ_NO_WAIT : PQ_FOREVER };
 	struct pq_devq *q = pq_file_queue(iocb->ki_filp);
 	size_t bytes = iov_iter_count(iter);
 	ssize_t n;
@@ -46,16 +46,14 @@ static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)
 		return -ENOTCONN;
 	if (bytes % sizeof(struct pq_item) && (write || bytes < sizeof(struct pq_item)))
 		return -EINVAL;
-	if (pq_snapshot_help(q->pq))
-		return -EINTR;
 
 	if (write) {
-		n = pq_io_insert(q, iter, NULL, timeout);
+		n = pq_io_insert(q, iter, NULL, &terms);
 	} else {
 		struct pq_pop_request request = {
 			.items = iter,
 			.limit = U64_MAX,
-			.timeout_ns = timeout,
+			.terms = terms,
 		};
 
 		n = pq_io_pop(q, &request);
@@ -80,6 +78,11 @@ static __poll_t pq_file_poll(struct file *file, poll_table *table)
 	return q ? pq_wait_poll(q, file, table) : EPOLLERR;
 }
 
+static long pq_file_ioctl(struct file *file, unsigned int cmd, unsigned long address)
+{
+	return pq_ioctl_run(file, cmd, address, 0);
+}
+
 static const struct file_operations pq_file_operations = {
 	.owner = THIS_MODULE,
 	.open = pq_file_open,
@@ -87,7 +90,7 @@ static const struct file_operations pq_file_operations = {
 	.read_iter = pq_file_read,
 	.write_iter = pq_file_write,
 	.poll = pq_file_poll,
-	.unlocked_ioctl = pq_ioctl_dispatch,
+	.unlocked_ioctl = pq_file_ioctl,
 	.compat_ioctl = compat_ptr_ioctl,
 };
 

@@ -20,8 +20,8 @@
 struct chunk {
 	size_t room;
 	void *records;		/* items, handles or changes */
-	void *results;		/* a handle or a byte for each */
-	u64 small[SMALL_CHUNK * 3];
+	void *results;		/* at most 12 bytes for each */
+	u32 small[SMALL_CHUNK * 7] __aligned(8);
 };
 
 /* A chunk lasts through a wait, so the caller's cgroup pays for it. */
@@ -47,7 +47,7 @@ static void chunk_init(struct chunk *chunk, struct pq_devq *q, size_t n, size_t 
 
 static void chunk_free(struct chunk *chunk)
 {
-	if (chunk->records != chunk->small)
+	if (chunk->records != (void *)chunk->small)
 		kfree(chunk->records);
 }
 
@@ -58,6 +58,11 @@ static __always_inline ssize_t chunk_read(struct chunk *chunk, struct iov_iter *
 	size_t bytes = copy_from_iter(chunk->records, min(n, chunk->room) * record, from);
 
 	iov_iter_revert(from, bytes);
+	/* A copy may stop well before the fault, so only one of a single record tells. */
+	if (unlikely(bytes < record && n > 1)) {
+		bytes = copy_from_iter(chunk->records, record, from);
+		iov_iter_revert(from, bytes);
+	}
 	return bytes < record ? -EFAULT : bytes / record;
 }
 
@@ -99,7 +104,9 @@ static ssize_t insert_chunk(struct pq_wait *wait, struct chunk *chunk, size_t n,
 	ret = pin_results(wait, &pin, handles, n, sizeof(u64));
 	if (ret < 0)
 		return ret;
-	if (pq_wait_must_yield(wait))
+	if (pq_file_hung_up(wait->terms.file))
+		ret = -EIDRM;
+	else if (pq_wait_must_yield(wait))
 		ret = -ENOSPC;
 	else
 		ret = pq_devq_insert(wait->q, chunk->records, ret, handles ? chunk->results : NULL);
@@ -110,7 +117,7 @@ static ssize_t insert_chunk(struct pq_wait *wait, struct chunk *chunk, size_t n,
 }
 
 ssize_t pq_io_insert(struct pq_devq *q, struct iov_iter *items, struct iov_iter *handles,
-		     u64 timeout_ns)
+		     const struct pq_wait_terms *terms)
 {
 	const size_t record = sizeof(struct pq_item);
 	size_t n = batch_size(items), done = 0;
@@ -122,7 +129,7 @@ ssize_t pq_io_insert(struct pq_devq *q, struct iov_iter *items, struct iov_iter 
 		return 0;
 
 	chunk_init(&chunk, q, n, record, handles ? sizeof(u64) : 0);
-	pq_wait_begin(&wait, q, &q->writers, U64_MAX, timeout_ns);
+	pq_wait_begin(&wait, q, &q->writers, U64_MAX, terms);
 	do {
 		read = chunk_read(&chunk, items, n - done, record);
 		ret = min_t(ssize_t, read, 0);
@@ -152,50 +159,77 @@ struct pop {
 	bool drained;
 };
 
+/* A lease's results in its chunk are the handles, and then the attempts. */
+#define LEASE_RESULT (sizeof(u64) + sizeof(u32))
+
+static u32 *attempts_of(const struct pop *pop)
+{
+	return pop->request->handles ? pop->chunk.results + pop->chunk.room * sizeof(u64) : NULL;
+}
+
 /* Takes up to @n items into the chunk. */
 static ssize_t take(struct pq_devq *q, struct pop *pop, size_t n)
 {
 	const struct pq_pop_request *request = pop->request;
+	struct pq_item *items = pop->chunk.records;
 	u64 now, until;
+	ssize_t ret;
 
+	if (pq_snapshot_help(q->pq))
+		return -EINTR;
+	if (pq_file_hung_up(request->terms.file))
+		return -EIDRM;
 	if (pq_wait_must_yield(&pop->wait))
 		return 0;
-	/* As late as can be: a killed task would take the items with it. */
-	if (pq_snapshot_help(q->pq) || fatal_signal_pending(current))
-		return -EINTR;
 
 	now = request->early ? U64_MAX : pq_clock_now(&q->clock);
 	if (!pop->done)
 		pop->due = min(request->limit, now);
-	if (!request->handles)
-		return pq_pop_batch(q->pq, pop->due, pop->chunk.records, n);
-
 	/* The realtime clock may have been set back since the first chunk. */
-	if (check_add_overflow(max(now, pop->due), request->lease_ns, &until))
+	now = max(now, pop->due);
+	if (check_add_overflow(now, request->lease_ns, &until))
 		until = U64_MAX;
-	return pq_lease_batch(q->pq, pop->due, until, pop->chunk.records, pop->chunk.results, n);
+
+	if (request->handles)
+		ret = pq_lease_counted(q->pq, pop->due, until, items, pop->chunk.results,
+				       attempts_of(pop), n);
+	else
+		ret = pq_pop_batch(q->pq, pop->due, items, n);
+	if (ret > 0 && q->clock.id && !request->early)
+		pq_devq_delivered(q, now, items, attempts_of(pop), ret);
+	return ret;
 }
 
 /* Delivers up to @n of the items that are there now, which may be none. */
 static ssize_t pop_chunk(struct pq_devq *q, struct pop *pop, size_t n)
 {
+	const struct pq_pop_request *request = pop->request;
 	const size_t record = sizeof(struct pq_item);
-	struct pq_pin items, handles;
+	struct pq_pin items, handles, attempts;
 	ssize_t room, ret;
 	size_t got = 0;
 
-	ret = pin_results(&pop->wait, &items, pop->request->items, min(n, pop->chunk.room), record);
+	ret = pin_results(&pop->wait, &items, request->items, min(n, pop->chunk.room), record);
 	if (ret < 0)
 		return ret;
-	room = pin_results(&pop->wait, &handles, pop->request->handles, ret, sizeof(u64));
-	ret = room < 0 ? room : take(q, pop, room);
+	ret = pin_results(&pop->wait, &handles, request->handles, ret, sizeof(u64));
+	if (ret < 0)
+		goto put_items;
+	ret = pin_results(&pop->wait, &attempts, request->attempts, ret, sizeof(u32));
+	if (ret < 0)
+		goto put_handles;
+
+	room = ret;
+	ret = take(q, pop, room);
 	if (ret > 0) {
 		pq_wait_end(&pop->wait);
 		got = ret;
 		pop->drained = got < room;
 	}
-	if (room > 0)
-		pq_pin_put(&handles, pop->chunk.results, got * sizeof(u64));
+	pq_pin_put(&attempts, attempts_of(pop), got * sizeof(u32));
+put_handles:
+	pq_pin_put(&handles, pop->chunk.results, got * sizeof(u64));
+put_items:
 	pq_pin_put(&items, pop->chunk.records, got * record);
 	return ret;
 }
@@ -211,8 +245,8 @@ ssize_t pq_io_pop(struct pq_devq *q, const struct pq_pop_request *request)
 
 	pop.request = request;
 	pop.done = 0;
-	chunk_init(&pop.chunk, q, n, sizeof(struct pq_item), request->handles ? sizeof(u64) : 0);
-	pq_wait_begin(&pop.wait, q, &q->readers, request->limit, request->timeout_ns);
+	chunk_init(&pop.chunk, q, n, sizeof(struct pq_item), request->handles ? LEASE_RESULT : 0);
+	pq_wait_begin(&pop.wait, q, &q->readers, request->limit, &request->terms);
 	do {
 		do
 			ret = pop_chunk(q, &pop, n - pop.done) ?: pq_wait_turn(&pop.wait);
@@ -232,10 +266,10 @@ ssize_t pq_io_pop(struct pq_devq *q, const struct pq_pop_request *request)
 }
 
 /* The queue has handles, so its batches cannot fail. */
-static __always_inline ssize_t edit(struct pq_devq *q, struct iov_iter *entries,
-				    struct iov_iter *flags, bool cancel)
+ssize_t pq_io_edit(struct pq_devq *q, enum pq_edit_kind kind, struct iov_iter *entries,
+		   struct iov_iter *flags)
 {
-	const size_t record = cancel ? sizeof(u64) : sizeof(struct pq_change);
+	const size_t record = kind == PQ_EDIT_UPDATE ? sizeof(struct pq_change) : sizeof(u64);
 	size_t n = iov_iter_count(entries) / record, done = 0;
 	ssize_t some, found = 0;
 	struct chunk chunk;
@@ -246,13 +280,15 @@ static __always_inline ssize_t edit(struct pq_devq *q, struct iov_iter *entries,
 
 	chunk_init(&chunk, q, n, record, 1);
 	do {
-		some = chunk_read(&chunk, entries, n - done, record);
+		some = pq_snapshot_help(q->pq) ?: chunk_read(&chunk, entries, n - done, record);
 		if (some > 0)
 			some = pq_pin_get(&pin, flags, some, 1, 0);
 		if (some < 0)
 			break;
-		if (cancel)
+		if (kind == PQ_EDIT_CANCEL)
 			found += pq_cancel_batch(q->pq, chunk.records, some, chunk.results);
+		else if (kind == PQ_EDIT_WITHDRAW)
+			found += pq_withdraw_batch(q->pq, chunk.records, some, chunk.results);
 		else
 			found += pq_update_batch(q->pq, chunk.records, some, chunk.results);
 		pq_pin_put(&pin, chunk.results, some);
@@ -262,14 +298,4 @@ static __always_inline ssize_t edit(struct pq_devq *q, struct iov_iter *entries,
 	chunk_free(&chunk);
 
 	return found ?: some < 0 ? some : -ENOENT;
-}
-
-ssize_t pq_io_cancel(struct pq_devq *q, struct iov_iter *handles, struct iov_iter *done)
-{
-	return edit(q, handles, done, true);
-}
-
-ssize_t pq_io_update(struct pq_devq *q, struct iov_iter *changes, struct iov_iter *done)
-{
-	return edit(q, changes, done, false);
 }

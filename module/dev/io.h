@@ -22,11 +22,14 @@ struct pq_pin {
 struct pq_pop_request {
 	struct iov_iter *items;
 	struct iov_iter *handles;	/* set for a lease, with room for as many as @items */
+	struct iov_iter *attempts;	/* likewise, if the lease asks for them */
 	u64 lease_ns;
 	u64 limit;
-	u64 timeout_ns;
+	struct pq_wait_terms terms;
 	bool early;
 };
+
+enum pq_edit_kind { PQ_EDIT_CANCEL, PQ_EDIT_WITHDRAW, PQ_EDIT_UPDATE };
 
 /* pin.c */
 ssize_t pq_pin_get(struct pq_pin *pin, struct iov_iter *to, size_t n, size_t size,
@@ -38,9 +41,9 @@ void pq_pin_put(struct pq_pin *pin, const void *data, size_t bytes);
  * an error for none. Inserts, pops and leases stop at max_batch.
  */
 ssize_t pq_io_insert(struct pq_devq *q, struct iov_iter *items, struct iov_iter *handles,
-		     u64 timeout_ns);
+		     const struct pq_wait_terms *terms);
 ssize_t pq_io_pop(struct pq_devq *q, const struct pq_pop_request *request);
-ssize_t pq_io_cancel(struct pq_devq *q, struct iov_iter *handles, struct iov_iter *done);
-ssize_t pq_io_update(struct pq_devq *q, struct iov_iter *changes, struct iov_iter *done);
+ssize_t pq_io_edit(struct pq_devq *q, enum pq_edit_kind kind, struct iov_iter *entries,
+		   struct iov_iter *flags);
 
 #endif /* _PQ_DEV_IO_H */

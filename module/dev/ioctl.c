@@ -1,34 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Copies and checks the arguments of the ioctls. */
 #include <linux/nospec.h>
-#include <linux/sched/signal.h>
 #include <linux/uaccess.h>
 
 #include "io.h"
 
-union argument {
-	struct pq_create create;
-	struct pq_name name;
-	struct pq_list list;
-	struct pq_limits limits;
-	struct pq_insert insert;
-	struct pq_pop pop;
-	struct pq_exchange exchange;
-	struct pq_edit edit;
-	struct pq_item item;
-	struct pq_reserve reserve;
-	struct pq_info info;
-	struct pq_stats stats;
-	struct pq_lease lease;
-	struct pq_snapshot_open snapshot;
-	struct pq_settings settings;
-	struct pq_quota quota;
-	struct pq_interruptible interruptible;
+struct argument {
+	union {
+		struct pq_create create;
+		struct pq_name name;
+		struct pq_list list;
+		struct pq_limits limits;
+		struct pq_insert insert;
+		struct pq_pop pop;
+		struct pq_exchange exchange;
+		struct pq_edit edit;
+		struct pq_item item;
+		struct pq_reserve reserve;
+		struct pq_info info;
+		struct pq_stats stats;
+		struct pq_lease_attempts lease;
+		struct pq_snapshot_open snapshot;
+		struct pq_settings settings;
+		struct pq_quota quota;
+		struct pq_interruptible interruptible;
+		struct pq_deadline deadline;
+		struct pq_watch watch;
+		struct pq_backlog backlog;
+	};
+	u64 deadline_ns;	/* zero, unless the call came through PQ_IOC_DEADLINE */
 };
 
 enum binding { CREATE, CREATE_UNLINKED, ATTACH };
 
-static long bind_file(struct file *file, enum binding how, const union argument *arg)
+static long bind_file(struct file *file, enum binding how, const struct argument *arg)
 {
 	struct pq_file *state = file->private_data;
 	struct pq_devq *q;
@@ -47,48 +52,48 @@ static long bind_file(struct file *file, enum binding how, const union argument 
 	return PTR_ERR_OR_ZERO(q);
 }
 
-static long do_create(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_create(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	return bind_file(file, CREATE, arg);
 }
 
-static long do_create_unlinked(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_create_unlinked(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	return bind_file(file, CREATE_UNLINKED, arg);
 }
 
-static long do_link(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_link(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	return pq_names_link(q);
 }
 
-static long do_attach(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_attach(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	if (arg->name.flags || arg->name.reserved)
 		return -EINVAL;
 	return bind_file(file, ATTACH, arg);
 }
 
-static long do_unlink(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_unlink(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	if (arg->name.flags || arg->name.reserved)
 		return -EINVAL;
 	return pq_names_unlink(arg->name.name);
 }
 
-static long do_list(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_list(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	memset(&arg->list.info, 0, sizeof(arg->list.info));
 	return pq_names_next(arg->list.after, &arg->list.info);
 }
 
-static long do_limits(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_limits(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	pq_limits_get(&arg->limits);
 	return 0;
 }
 
-static long do_quota(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_quota(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	pq_limits_get_quota(&arg->quota);
 	return 0;
@@ -112,30 +117,34 @@ static u32 room_of(u32 count)
 	return min(count, pq_limits_max_batch() + 1);
 }
 
-static u64 timeout_of(const struct file *file, u64 timeout_ns)
+static struct pq_wait_terms terms_of(const struct file *file, u64 timeout_ns, u64 deadline_ns)
 {
-	return file->f_flags & O_NONBLOCK ? PQ_NO_WAIT : timeout_ns;
+	if (file->f_flags & O_NONBLOCK || timeout_ns == PQ_NO_WAIT)
+		return (struct pq_wait_terms){ file, PQ_NO_WAIT };
+	return (struct pq_wait_terms){ file, deadline_ns ?: timeout_ns, deadline_ns };
 }
 
-static long insert(struct file *file, struct pq_devq *q, const struct pq_insert *arg)
+static long insert(struct file *file, struct pq_devq *q, const struct pq_insert *arg,
+		   u64 deadline_ns)
 {
+	struct pq_wait_terms terms = terms_of(file, arg->timeout_ns, deadline_ns);
 	struct iov_iter items, handles;
 
 	if (arg->flags || (arg->handles && !(q->flags & PQ_HANDLES)))
 		return -EINVAL;
 	return import_array(&items, ITER_SOURCE, arg->items, arg->count, sizeof(struct pq_item)) ?:
 	       import_array(&handles, ITER_DEST, arg->handles, arg->count, sizeof(u64)) ?:
-	       pq_io_insert(q, &items, arg->handles ? &handles : NULL,
-			    timeout_of(file, arg->timeout_ns));
+	       pq_io_insert(q, &items, arg->handles ? &handles : NULL, &terms);
 }
 
-static long do_insert(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_insert(struct file *file, struct pq_devq *q, struct argument *arg)
 {
-	return insert(file, q, &arg->insert);
+	return insert(file, q, &arg->insert, arg->deadline_ns);
 }
 
 /* Fills in @request, whose @items is set. */
-static int import_pop(struct file *file, const struct pq_pop *arg, struct pq_pop_request *request)
+static int import_pop(struct file *file, const struct pq_pop *arg, u64 deadline_ns,
+		      struct pq_pop_request *request)
 {
 	if (arg->flags & ~(PQ_POP_LIMIT | PQ_POP_EARLY))
 		return -EINVAL;
@@ -145,30 +154,32 @@ static int import_pop(struct file *file, const struct pq_pop *arg, struct pq_pop
 		return -EINVAL;
 	request->limit = arg->flags & PQ_POP_LIMIT ? arg->limit : U64_MAX;
 	request->early = arg->flags & PQ_POP_EARLY;
-	request->timeout_ns = timeout_of(file, arg->timeout_ns);
+	request->terms = terms_of(file, arg->timeout_ns, deadline_ns);
 	return import_array(request->items, ITER_DEST, arg->items, room_of(arg->count),
 			    sizeof(struct pq_item));
 }
 
-static long do_pop(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_pop(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	struct iov_iter items;
 	struct pq_pop_request request = { .items = &items };
 
-	return import_pop(file, &arg->pop, &request) ?: pq_io_pop(q, &request);
+	return import_pop(file, &arg->pop, arg->deadline_ns, &request) ?: pq_io_pop(q, &request);
 }
 
-static long do_lease(struct file *file, struct pq_devq *q, union argument *any)
+static long lease(struct file *file, struct pq_devq *q, const struct argument *any,
+		  struct iov_iter *attempts)
 {
-	const struct pq_lease *arg = &any->lease;
+	const struct pq_lease *arg = &any->lease.lease;
 	u32 count = room_of(arg->count);
 	struct iov_iter items, handles;
 	struct pq_pop_request request = {
 		.items = &items,
 		.handles = &handles,
+		.attempts = attempts,
 		.lease_ns = arg->duration_ns,
 		.limit = U64_MAX,
-		.timeout_ns = timeout_of(file, arg->timeout_ns),
+		.terms = terms_of(file, arg->timeout_ns, any->deadline_ns),
 	};
 
 	if (arg->flags || !arg->duration_ns || !q->clock.id || !(q->flags & PQ_HANDLES))
@@ -176,6 +187,20 @@ static long do_lease(struct file *file, struct pq_devq *q, union argument *any)
 	return import_array(&items, ITER_DEST, arg->items, count, sizeof(struct pq_item)) ?:
 	       import_array(&handles, ITER_DEST, arg->handles, count, sizeof(u64)) ?:
 	       pq_io_pop(q, &request);
+}
+
+static long do_lease(struct file *file, struct pq_devq *q, struct argument *arg)
+{
+	return lease(file, q, arg, NULL);
+}
+
+static long do_lease_attempts(struct file *file, struct pq_devq *q, struct argument *arg)
+{
+	u32 count = room_of(arg->lease.lease.count);
+	struct iov_iter attempts;
+
+	return import_array(&attempts, ITER_DEST, arg->lease.attempts, count, sizeof(u32)) ?:
+	       lease(file, q, arg, &attempts);
 }
 
 static noinline int check_room(struct iov_iter *items)
@@ -189,7 +214,7 @@ static noinline int check_room(struct iov_iter *items)
 	return 0;
 }
 
-static long do_exchange(struct file *file, struct pq_devq *q, union argument *any)
+static long do_exchange(struct file *file, struct pq_devq *q, struct argument *any)
 {
 	const struct pq_exchange *arg = &any->exchange;
 	struct iov_iter items;
@@ -197,13 +222,13 @@ static long do_exchange(struct file *file, struct pq_devq *q, union argument *an
 	long inserted, ret;
 
 	/* Once an item is in, an error of the pop can no longer be reported. */
-	ret = import_pop(file, &arg->pop, &request);
+	ret = import_pop(file, &arg->pop, any->deadline_ns, &request);
 	if (!ret && arg->insert.count && arg->pop.count)
 		ret = check_room(&items);
 	if (ret)
 		return ret;
 
-	inserted = insert(file, q, &arg->insert);
+	inserted = insert(file, q, &arg->insert, any->deadline_ns);
 	if (inserted >= 0 && inserted == arg->insert.count) {
 		ret = pq_io_pop(q, &request);
 		if (ret >= 0 || !inserted)
@@ -215,70 +240,90 @@ static long do_exchange(struct file *file, struct pq_devq *q, union argument *an
 	return inserted;
 }
 
-static int import_edit(struct pq_devq *q, const struct pq_edit *arg, size_t size,
-		       struct iov_iter *entries, struct iov_iter *done)
+static long edit(struct pq_devq *q, enum pq_edit_kind kind, const struct pq_edit *arg, size_t size)
 {
+	struct iov_iter entries, done;
+
 	if (arg->flags || !(q->flags & PQ_HANDLES))
 		return -EINVAL;
-	return import_array(entries, ITER_SOURCE, arg->entries, arg->count, size) ?:
-	       import_array(done, ITER_DEST, arg->done, arg->count, 1);
+	return import_array(&entries, ITER_SOURCE, arg->entries, arg->count, size) ?:
+	       import_array(&done, ITER_DEST, arg->done, arg->count, 1) ?:
+	       pq_io_edit(q, kind, &entries, arg->done ? &done : NULL);
 }
 
-static long do_cancel(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_cancel(struct file *file, struct pq_devq *q, struct argument *arg)
 {
-	struct iov_iter handles, done;
-
-	return import_edit(q, &arg->edit, sizeof(u64), &handles, &done) ?:
-	       pq_io_cancel(q, &handles, arg->edit.done ? &done : NULL);
+	return edit(q, PQ_EDIT_CANCEL, &arg->edit, sizeof(u64));
 }
 
-static long do_update(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_withdraw(struct file *file, struct pq_devq *q, struct argument *arg)
 {
-	struct iov_iter changes, done;
-
-	return import_edit(q, &arg->edit, sizeof(struct pq_change), &changes, &done) ?:
-	       pq_io_update(q, &changes, arg->edit.done ? &done : NULL);
+	return edit(q, PQ_EDIT_WITHDRAW, &arg->edit, sizeof(u64));
 }
 
-static long do_peek(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_update(struct file *file, struct pq_devq *q, struct argument *arg)
+{
+	return edit(q, PQ_EDIT_UPDATE, &arg->edit, sizeof(struct pq_change));
+}
+
+static long do_peek(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	return pq_peek(q->pq, &arg->item) ? 0 : -EAGAIN;
 }
 
-static long do_snapshot(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_snapshot(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	if (arg->snapshot.flags || arg->snapshot.reserved)
 		return -EINVAL;
 	return pq_dump_open(q);
 }
 
-static long do_reserve(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_reserve(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	return pq_devq_reserve(q, arg->reserve.items);
 }
 
-static long do_info(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_info(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	pq_devq_info(q, &arg->info);
 	return 0;
 }
 
-static long do_settings(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_settings(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	arg->settings.create = q->created;
 	arg->settings.reserved_items = READ_ONCE(q->reserved_items);
 	return 0;
 }
 
-static long do_stats(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_stats(struct file *file, struct pq_devq *q, struct argument *arg)
 {
 	pq_get_stats(q->pq, &arg->stats);
 	return 0;
 }
 
-static long do_reset_stats(struct file *file, struct pq_devq *q, union argument *arg)
+static long do_reset_stats(struct file *file, struct pq_devq *q, struct argument *arg)
 {
-	pq_reset_stats(q->pq);
+	pq_devq_reset_stats(q);
+	return 0;
+}
+
+static long do_backlog(struct file *file, struct pq_devq *q, struct argument *arg)
+{
+	pq_devq_backlog(q, &arg->backlog);
+	return 0;
+}
+
+static long do_watch(struct file *file, struct pq_devq *q, struct argument *arg)
+{
+	struct pq_file *state = file->private_data;
+
+	if (arg->watch.events & ~PQ_WATCH_UNLINK || arg->watch.reserved)
+		return -EINVAL;
+	/* Pairs with the wait queues' locks, which unlinking takes after it has set its flag. */
+	smp_store_mb(state->watched, arg->watch.events);
+	if (pq_file_hung_up(file))
+		pq_wait_wake_all(q);
 	return 0;
 }
 
@@ -289,43 +334,39 @@ static bool may_wait(unsigned int cmd)
 	case _IOC_NR(PQ_IOC_POP):
 	case _IOC_NR(PQ_IOC_EXCHANGE):
 	case _IOC_NR(PQ_IOC_LEASE):
+	case _IOC_NR(PQ_IOC_LEASE_ATTEMPTS):
 		return true;
 	default:
 		return false;
 	}
 }
 
-static bool is_pending(int sig)
+static int check_inner(u32 command, u64 argument)
 {
-	return sigismember(&current->pending.signal, sig) ||
-	       sigismember(&current->signal->shared_pending.signal, sig);
+	if (!may_wait(command))
+		return -EINVAL;
+	return argument == (unsigned long)argument ? 0 : -EFAULT;
 }
 
-static long do_interruptible(struct file *file, struct pq_devq *q, union argument *any)
+static long do_interruptible(struct file *file, struct pq_devq *q, struct argument *any)
 {
 	const struct pq_interruptible *arg = &any->interruptible;
-	sigset_t set;
-	long ret;
 
-	if (!may_wait(arg->command) || !arg->signal || arg->signal > _NSIG ||
-	    !sigismember(&current->blocked, array_index_nospec(arg->signal - 1, _NSIG) + 1))
-		return -EINVAL;
-	if (arg->argument != (unsigned long)arg->argument)
-		return -EFAULT;
+	return check_inner(arg->command, arg->argument) ?:
+	       pq_restart_interruptible(file, arg->command, arg->argument, 0, arg->signal);
+}
 
-	sigemptyset(&set);
-	sigaddset(&set, arg->signal);
-	sigprocmask(SIG_UNBLOCK, &set, NULL);
-	ret = pq_ioctl_dispatch(file, arg->command, arg->argument);
-	sigprocmask(SIG_BLOCK, &set, NULL);
+static long do_deadline(struct file *file, struct pq_devq *q, struct argument *any)
+{
+	const struct pq_deadline *arg = &any->deadline;
+	u64 ns = arg->deadline_ns ?: 1;
+	int err = check_inner(arg->command, arg->argument);
 
-	if (ret != -ERESTARTSYS && ret != -ERESTARTNOHAND)
-		return ret;
-	if (is_pending(arg->signal))
-		return -EINTR;
-	/* Changing the mask may have cleared the flag, without which nothing restarts the call. */
-	set_thread_flag(TIF_SIGPENDING);
-	return ret;
+	if (err)
+		return err;
+	if (!arg->signal)
+		return pq_ioctl_run(file, arg->command, arg->argument, ns);
+	return pq_restart_interruptible(file, arg->command, arg->argument, ns, arg->signal);
 }
 
 #define COMMAND(name, ...) \
@@ -339,7 +380,7 @@ static const struct command {
 	unsigned int cmd;
 	bool needs_queue;
 	fmode_t access;
-	long (*run)(struct file *file, struct pq_devq *q, union argument *arg);
+	long (*run)(struct file *file, struct pq_devq *q, struct argument *arg);
 } commands[] = {
 	COMMAND(CREATE, false, 0, do_create),
 	COMMAND(ATTACH, false, 0, do_attach),
@@ -363,16 +404,22 @@ static const struct command {
 	COMMAND(LINK, true, 0, do_link),
 	COMMAND(QUOTA, false, 0, do_quota),
 	COMMAND(INTERRUPTIBLE, true, 0, do_interruptible),
+	COMMAND(DEADLINE, true, 0, do_deadline),
+	COMMAND(LEASE_ATTEMPTS, true, FMODE_READ, do_lease_attempts),
+	COMMAND(WITHDRAW, true, FMODE_WRITE, do_withdraw),
+	COMMAND(WATCH, true, 0, do_watch),
+	COMMAND(BACKLOG, true, 0, do_backlog),
 };
 
-long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long address)
+/* Unless it is zero, @deadline_ns replaces the command's timeouts. */
+long pq_ioctl_run(struct file *file, unsigned int cmd, unsigned long address, u64 deadline_ns)
 {
 	void __user *user = (void __user *)address;
 	struct pq_devq *q = pq_file_queue(file);
 	size_t size, user_size = _IOC_SIZE(cmd);
 	unsigned int nr = _IOC_NR(cmd);
 	const struct command *command;
-	union argument arg;
+	struct argument arg;
 	long ret;
 
 	if (nr >= ARRAY_SIZE(commands))
@@ -387,8 +434,6 @@ long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long addres
 		return -ENOTCONN;
 	if (command->access & ~file->f_mode)
 		return -EBADF;
-	if (command->needs_queue && pq_snapshot_help(q->pq))
-		return -EINTR;
 
 	if (_IOC_DIR(cmd) & _IOC_WRITE) {
 		ret = copy_struct_from_user(&arg, size, user, user_size);
@@ -398,9 +443,10 @@ long pq_ioctl_dispatch(struct file *file, unsigned int cmd, unsigned long addres
 		memset(&arg, 0, sizeof(arg));
 	}
 
+	arg.deadline_ns = deadline_ns;
 	ret = command->run(file, q, &arg);
 	if (ret != -ERESTARTNOHAND)
-		pq_wait_forget_deadline();
+		pq_restart_forget();
 	if (ret < 0 || !(_IOC_DIR(cmd) & _IOC_READ))
 		return ret;
 	if (copy_to_user(user, &arg, size) || clear_user(user + size, user_size - size))

@@ -6,6 +6,8 @@
  * queue leaves its space when it is unlinked or loses its last reference; the
  * name of a persistent queue is itself a reference.
  */
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
 #include <linux/capability.h>
 #include <linux/cred.h>
 #include <linux/fs.h>
@@ -145,6 +147,8 @@ static void unlink_name(struct pq_devq *q)
 	lockdep_assert_held(&names_lock);
 	rb_erase(&q->node, &space->queues);
 	WRITE_ONCE(q->space, NULL);
+	WRITE_ONCE(q->unlinked, true);
+	pq_wait_wake_all(q);
 	if (!RB_EMPTY_ROOT(&space->queues))
 		return;
 
@@ -299,15 +303,26 @@ int pq_names_next(const char *after, struct pq_info *info)
 	return q ? 0 : -ENOENT;
 }
 
-/* Unlinks one queue, of any space or of one whose namespace only we still hold. */
-static bool unlink_one(bool any)
+static void log_discarded(struct pq_devq *q)
+{
+	size_t size = pq_size(q->pq);
+
+	if (size)
+		pr_warn("unloading discards the persistent queue \"%*pE\" with %zu item%s\n",
+			(int)strlen(q->created.name), q->created.name, size, size > 1 ? "s" : "");
+}
+
+/* Unlinks one queue: any when @unloading, else one whose namespace only we still hold. */
+static bool unlink_one(bool unloading)
 {
 	struct pq_space *space;
 	bool watch = false;
 
 	mutex_lock(&names_lock);
 	list_for_each_entry(space, &spaces, list) {
-		if (any || (space->ns && ns_ref_read(space->ns) == 1)) {
+		if (unloading)
+			log_discarded(queue_of(space->queues.rb_node));
+		if (unloading || (space->ns && ns_ref_read(space->ns) == 1)) {
 			unlink_and_unlock(queue_of(space->queues.rb_node));
 			return true;
 		}

@@ -3,24 +3,36 @@
  * Blocked calls, which module/dev/wait.c wakes one at a time.
  *
  * Two readers want an item each, one of them perhaps only a small key. Either may
- * give up, for a signal or a timeout, or stall for good on a page fault. Once
- * nothing can move, no reader may be asleep beside an item that it wants.
+ * give up, for a signal or a timeout, or stall for good on a page fault. The first
+ * may also never get a CPU again once it has been woken. Once nothing can move, no
+ * reader may be asleep beside an item that it wants.
+ * Leaving is one step here: the code stops taking wake-ups, and unlists later.
  * Each NO_* macro takes one step out of the protocol.
  */
 byte limit[2];
 bit listed[2], woken[2], asleep[2];
 bit oldest;
+bit starved, stalled;	/* the first reader has lost its CPU; the watchdog has noticed */
+bit watching;		/* the watchdog's timer is pending */
 
 /* Key 1 is due from the start, which saves millions of states. edges.pml has two alarms. */
 #define START 1
-#define wants(i, key) (listed[i] && key <= limit[i])
+#ifdef NO_PASSING_OVER
+#define passed_over 0
+#else
+#define passed_over stalled
+#endif
+#define wants(i, key) (listed[i] && key <= limit[i] && !(i == 0 && passed_over))
 #define has_waiters (listed[0] || listed[1])
 #define is_stuck (asleep[0] && first <= limit[0] || asleep[1] && first <= limit[1])
 
 inline wake_one(i)
 {
 	woken[i] = 1;
-	asleep[i] = 0
+	asleep[i] = 0;
+#ifndef NO_WATCHDOG
+	watching = watching | (listed[0] && listed[1])
+#endif
 }
 
 /* Under the wait queue's lock, as are the next two. */
@@ -59,6 +71,13 @@ inline wake_next()
 {
 	key = first;
 	wake_or_arm(key)
+}
+
+/* A tick that finds a reader which does run only wakes one more, and is left out. */
+active proctype watchdog()
+{
+end:	atomic { watching && starved -> stalled = 1 }
+	wake(0)
 }
 
 proctype reader(bit me)
@@ -104,9 +123,7 @@ wait:
 end:	!asleep[me];
 	if
 	:: goto pop
-#ifdef NO_LEAVE_BEFORE_FAULT
-	:: goto done
-#endif
+	:: atomic { me == 0 && woken[0] -> starved = 1; goto done }
 	fi;
 
 	/* A reader that is about to fault comes here too, and may never go on. */

@@ -34,6 +34,11 @@ test_dependencies_point_one_way() {
 	same "$(includes timer | grep -E ' (engine|queue|dev|net|bench)/')" ''
 }
 
+test_the_device_uses_one_header_of_the_queue() {
+	cd "$top/module"
+	same "$(includes dev | awk '$2 ~ "^(queue|engine)/" { print $2 }' | sort -u)" queue/device.h
+}
+
 test_folders_stay_small() {
 	same "$(find "$top/module" -name '*.[ch]' -printf '%h\n' | sort | uniq -c | awk '$1 > 15')" ''
 }

@@ -276,7 +276,7 @@ struct pq_exchange {
 };
 
 /**
- * struct pq_edit - argument of PQ_IOC_CANCEL and PQ_IOC_UPDATE
+ * struct pq_edit - argument of PQ_IOC_CANCEL, PQ_IOC_WITHDRAW and PQ_IOC_UPDATE
  * @entries: Address of @count handles (``__u64``) to cancel, or of @count
  *	&struct pq_change.
  * @done: Zero, or the address of @count bytes, each set to 1 if its entry took
@@ -350,7 +350,7 @@ struct pq_quota {
 /**
  * struct pq_interruptible - argument of PQ_IOC_INTERRUPTIBLE
  * @argument: Address of the argument of @command.
- * @command: %PQ_IOC_INSERT, %PQ_IOC_POP, %PQ_IOC_EXCHANGE or %PQ_IOC_LEASE.
+ * @command: An ioctl that can wait: one that inserts, pops or leases.
  * @signal: A signal that the caller blocks. It ends the wait all the same, and
  *	stays blocked and pending.
  *
@@ -361,6 +361,73 @@ struct pq_interruptible {
 	__aligned_u64 argument;
 	__u32 command;
 	__u32 signal;
+};
+
+/**
+ * struct pq_deadline - argument of PQ_IOC_DEADLINE
+ * @argument: Address of the argument of @command.
+ * @deadline_ns: When to stop waiting, on the caller's ``CLOCK_MONOTONIC``, or
+ *	%PQ_FOREVER. It replaces each timeout in @argument that is not %PQ_NO_WAIT.
+ * @command: An ioctl that can wait.
+ * @signal: Zero, or as in &struct pq_interruptible.
+ */
+struct pq_deadline {
+	__aligned_u64 argument;
+	__aligned_u64 deadline_ns;
+	__u32 command;
+	__u32 signal;
+};
+
+/**
+ * struct pq_lease_attempts - argument of PQ_IOC_LEASE_ATTEMPTS
+ * @lease: As for %PQ_IOC_LEASE.
+ * @attempts: Address of room for ``lease.count`` ``__u32``. Each gets how often its
+ *	item has been leased, this time included.
+ */
+struct pq_lease_attempts {
+	struct pq_lease lease;
+	__aligned_u64 attempts;
+};
+
+#define PQ_WATCH_UNLINK	0x1	/* once the queue is unlinked, give EIDRM and POLLHUP */
+
+/**
+ * struct pq_watch - argument of PQ_IOC_WATCH
+ * @events: Any of ``PQ_WATCH_*``. They replace those that the descriptor had.
+ * @reserved: Must be zero.
+ */
+struct pq_watch {
+	__u32 events;
+	__u32 reserved;
+};
+
+#define PQ_BACKLOG_BUCKETS	24
+
+/**
+ * struct pq_backlog - result of PQ_IOC_BACKLOG
+ * @readers: Pops and leases that wait for an item now.
+ * @writers: Inserts that wait for room now.
+ * @pollers: Calls of poll() or select() that wait now, and entries in epoll sets.
+ * @reserved: Zero.
+ * @overdue_ns: How long the first item has been due. Zero if none is due.
+ * @leases: Items leased.
+ * @repeats: Those of @leases whose item had been leased before.
+ * @worst_ns: The longest that an item had been due when it was popped or leased.
+ * @late: How many had been due for how long. Entry 0 counts times below 1,024 ns,
+ *	and entry i those from ``512 << i`` ns up to where the next entry begins.
+ *
+ * The last four count from the last reset, and the last five are zero without a clock.
+ */
+struct pq_backlog {
+	__u32 readers;
+	__u32 writers;
+	__u32 pollers;
+	__u32 reserved;
+	__aligned_u64 overdue_ns;
+	__aligned_u64 leases;
+	__aligned_u64 repeats;
+	__aligned_u64 worst_ns;
+	__aligned_u64 late[PQ_BACKLOG_BUCKETS];
 };
 
 #define PQ_IOC_MAGIC		0xBF
@@ -398,5 +465,12 @@ struct pq_interruptible {
 /* Works on any descriptor. */
 #define PQ_IOC_QUOTA		_IOR(PQ_IOC_MAGIC, 0x14, struct pq_quota)
 #define PQ_IOC_INTERRUPTIBLE	_IOW(PQ_IOC_MAGIC, 0x15, struct pq_interruptible)
+
+#define PQ_IOC_DEADLINE		_IOW(PQ_IOC_MAGIC, 0x16, struct pq_deadline)
+#define PQ_IOC_LEASE_ATTEMPTS	_IOW(PQ_IOC_MAGIC, 0x17, struct pq_lease_attempts)
+/* Like PQ_IOC_CANCEL, but it also takes the handles that an item had before its leases. */
+#define PQ_IOC_WITHDRAW		_IOW(PQ_IOC_MAGIC, 0x18, struct pq_edit)
+#define PQ_IOC_WATCH		_IOW(PQ_IOC_MAGIC, 0x19, struct pq_watch)
+#define PQ_IOC_BACKLOG		_IOR(PQ_IOC_MAGIC, 0x1a, struct pq_backlog)
 
 #endif /* _UAPI_LINUX_PQ_H */
