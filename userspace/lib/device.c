@@ -51,43 +51,81 @@ static void mask_cancel_signal(int how)
 	syscall(SYS_rt_sigprocmask, how, set, NULL, sizeof(set));
 }
 
+/* A call that may wait. */
+struct waiting {
+	int fd;
+	unsigned long request;
+	void *arg;
+	uint64_t deadline_ns;
+};
+
+/* Only a deadline ends at the same time however often the kernel restarts the call. */
+static uint64_t deadline_of(uint64_t timeout_ns)
+{
+	uint64_t now;
+
+	if (timeout_ns == PQ_FOREVER || pqmod_now(PQ_CLOCK_MONOTONIC, &now))
+		return PQ_FOREVER;
+	return timeout_ns < PQ_FOREVER - now ? now + timeout_ns : PQ_FOREVER - 1;
+}
+
+/* Unless it is zero, the blocked @signal ends the wait. */
+static int call_until(const struct waiting *w, uint32_t signal)
+{
+	struct pq_deadline outer = { (uintptr_t)w->arg, w->deadline_ns, w->request, signal };
+	struct pq_interruptible older = { outer.argument, outer.command, signal };
+	struct pq_info unused;
+	int ret = call(w->fd, PQ_IOC_DEADLINE, &outer);
+
+	if (ret != -ENOTTY)
+		return ret;
+	/* The module is older than the library, and goes by the timeouts in the argument. */
+	if (signal)
+		ret = call(w->fd, PQ_IOC_INTERRUPTIBLE, &older);
+	if (!signal || ret == -ENOTTY)
+		ret = call(w->fd, w->request, w->arg);
+	/* The next call is a new one, and must not inherit this one's time; see pq(4). */
+	if (ret == -EINTR)
+		call(w->fd, PQ_IOC_INFO, &unused);
+	return ret;
+}
+
 /*
- * pthread_cancel() signals a thread only if that has asked for asynchronous
+ * glibc's pthread_cancel() signals a thread only if that has asked for asynchronous
  * cancellation, and the handler would then end it even if the call had just taken
  * items. So the signal is blocked for as long as that holds, and only ends the wait.
+ * musl's also signals a thread that has disabled cancellation, whose wait must go on.
  */
-static int call_cancellable(int fd, unsigned long request, void *arg)
+static int call_cancellable(const struct waiting *w)
 {
-	struct pq_interruptible outer = { (uintptr_t)arg, request, CANCEL_SIGNAL };
-	int type, ret;
+	int state, type, ret;
 
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+	pthread_setcancelstate(state, NULL);
 	/* NOLINTNEXTLINE(cert-pos47-c,concurrency-thread-canceltype-asynchronous) */
 	pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
 	mask_cancel_signal(SIG_BLOCK);
-	ret = call(fd, PQ_IOC_INTERRUPTIBLE, &outer);
+	ret = call_until(w, state == PTHREAD_CANCEL_DISABLE ? 0 : CANCEL_SIGNAL);
 	pthread_setcanceltype(type, NULL);
 	mask_cancel_signal(SIG_UNBLOCK);
 
 	if (ret == -EINTR)
 		pthread_testcancel();
-	/* The module may be older than the library. */
-	return ret == -ENOTTY ? call(fd, request, arg) : ret;
+	return ret;
 }
 
 /* Makes a call that may wait, as a cancellation point. */
 static int call_waiting(int fd, unsigned long request, void *arg, uint64_t timeout_ns)
 {
-	struct pq_info unused;
-	int ret;
+	struct waiting w = { fd, request, arg };
 
 	if (timeout_ns == PQ_NO_WAIT)
 		return call(fd, request, arg);
 	pthread_testcancel();
-	ret = SINGLE_THREADED ? call(fd, request, arg) : call_cancellable(fd, request, arg);
-	/* The next call is a new one, and must not inherit this one's deadline; see pq(4). */
-	if (ret == -EINTR && timeout_ns != PQ_FOREVER)
-		call(fd, PQ_IOC_INFO, &unused);
-	return ret;
+	if (SINGLE_THREADED && timeout_ns == PQ_FOREVER)
+		return call(fd, request, arg);
+	w.deadline_ns = deadline_of(timeout_ns);
+	return SINGLE_THREADED ? call_until(&w, 0) : call_cancellable(&w);
 }
 
 /*
@@ -200,6 +238,13 @@ int pqmod_unlink(const char *name)
 	return set_name(arg.name, name) ?: call_once(PQ_IOC_UNLINK, &arg);
 }
 
+int pqmod_watch(int fd, uint32_t events)
+{
+	struct pq_watch arg = { .events = events };
+
+	return call(fd, PQ_IOC_WATCH, &arg);
+}
+
 int pqmod_list(const char *after, struct pq_info *info)
 {
 	struct pq_list arg = { 0 };
@@ -281,18 +326,26 @@ int pqmod_exchange(int fd, const struct pq_item *in, size_t n_in, uint64_t *hand
 	return call_waiting(fd, PQ_IOC_EXCHANGE, &arg, timeout_ns);
 }
 
+int pqmod_lease_attempts(int fd, struct pq_item *items, size_t n, uint64_t *handles,
+			 uint32_t *attempts, uint64_t duration_ns, uint64_t timeout_ns)
+{
+	struct pq_lease_attempts arg = {
+		.lease.items = (uintptr_t)items,
+		.lease.handles = (uintptr_t)handles,
+		.lease.duration_ns = duration_ns,
+		.lease.timeout_ns = timeout_ns,
+		.lease.count = count(n),
+		.attempts = (uintptr_t)attempts,
+	};
+
+	return try_then_wait(fd, attempts ? PQ_IOC_LEASE_ATTEMPTS : PQ_IOC_LEASE, &arg,
+			     &arg.lease.timeout_ns);
+}
+
 int pqmod_lease(int fd, struct pq_item *items, size_t n, uint64_t *handles, uint64_t duration_ns,
 		uint64_t timeout_ns)
 {
-	struct pq_lease arg = {
-		.items = (uintptr_t)items,
-		.handles = (uintptr_t)handles,
-		.duration_ns = duration_ns,
-		.timeout_ns = timeout_ns,
-		.count = count(n),
-	};
-
-	return try_then_wait(fd, PQ_IOC_LEASE, &arg, &arg.timeout_ns);
+	return pqmod_lease_attempts(fd, items, n, handles, NULL, duration_ns, timeout_ns);
 }
 
 int pqmod_snapshot(int fd)
@@ -323,6 +376,11 @@ int pqmod_cancel(int fd, const uint64_t *handles, size_t n, uint8_t *done)
 	return edit(fd, PQ_IOC_CANCEL, handles, n, done);
 }
 
+int pqmod_withdraw(int fd, const uint64_t *handles, size_t n, uint8_t *done)
+{
+	return edit(fd, PQ_IOC_WITHDRAW, handles, n, done);
+}
+
 int pqmod_update(int fd, const struct pq_change *changes, size_t n, uint8_t *done)
 {
 	return edit(fd, PQ_IOC_UPDATE, changes, n, done);
@@ -348,6 +406,11 @@ int pqmod_settings(int fd, struct pq_settings *settings)
 int pqmod_stats(int fd, struct pq_stats *stats)
 {
 	return call(fd, PQ_IOC_STATS, stats);
+}
+
+int pqmod_backlog(int fd, struct pq_backlog *backlog)
+{
+	return call(fd, PQ_IOC_BACKLOG, backlog);
 }
 
 int pqmod_reset_stats(int fd)

@@ -37,6 +37,8 @@ int pqmod_create_unlinked(const char *name, const struct pq_create *config, int 
 
 int pqmod_link(int fd);
 int pqmod_unlink(const char *name);
+/* With PQ_WATCH_UNLINK, inserts, pops and leases on @fd give -EIDRM once the name has gone. */
+int pqmod_watch(int fd, uint32_t events);
 /* Finds the named queue that follows @after, or the first for NULL. -ENOENT at the end. */
 int pqmod_list(const char *after, struct pq_info *info);
 int pqmod_limits(struct pq_limits *limits);
@@ -52,7 +54,7 @@ int pqmod_pop_until(int fd, uint64_t limit, struct pq_item *items, size_t n, uin
 int pqmod_pop_early(int fd, uint64_t limit, struct pq_item *items, size_t n);
 /*
  * Inserts @in and, if all of it went in, pops to @out, which may be the same
- * array. Returns the sum of both counts. Each half may wait for @timeout_ns, so
+ * array. Returns the sum of both counts. Either half may wait, so
  * where nobody else pops, pass PQ_NO_WAIT: a wait for room would never end.
  */
 int pqmod_exchange(int fd, const struct pq_item *in, size_t n_in, uint64_t *handles,
@@ -63,6 +65,9 @@ int pqmod_exchange(int fd, const struct pq_item *in, size_t n_in, uint64_t *hand
  */
 int pqmod_lease(int fd, struct pq_item *items, size_t n, uint64_t *handles, uint64_t duration_ns,
 		uint64_t timeout_ns);
+/* The same. @attempts, unless NULL, gets how often each item has been leased, from 1. */
+int pqmod_lease_attempts(int fd, struct pq_item *items, size_t n, uint64_t *handles,
+			 uint32_t *attempts, uint64_t duration_ns, uint64_t timeout_ns);
 /* Returns a descriptor from which to read() the items of this moment, in order. Close it. */
 int pqmod_snapshot(int fd);
 /* Returns 0, or -EAGAIN if the queue is empty. The item need not be due. */
@@ -71,11 +76,14 @@ int pqmod_peek(int fd, struct pq_item *item);
 /* These go past items that have gone; -ENOENT if all had. @done may be NULL. */
 int pqmod_cancel(int fd, const uint64_t *handles, size_t n, uint8_t *done);
 int pqmod_update(int fd, const struct pq_change *changes, size_t n, uint8_t *done);
+/* Cancels by any handle that an item has had, such as the one from its insert. */
+int pqmod_withdraw(int fd, const uint64_t *handles, size_t n, uint8_t *done);
 
 int pqmod_reserve(int fd, uint64_t items);
 int pqmod_info(int fd, struct pq_info *info);
 int pqmod_settings(int fd, struct pq_settings *settings);
 int pqmod_stats(int fd, struct pq_stats *stats);
+int pqmod_backlog(int fd, struct pq_backlog *backlog);
 int pqmod_reset_stats(int fd);
 
 /*

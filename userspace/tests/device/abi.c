@@ -244,6 +244,51 @@ TEST(pq_interruptible)
 	END(16);
 }
 
+TEST(pq_deadline)
+{
+	STRUCT(pq_deadline);
+
+	FIELD(argument, 0, 8);
+	FIELD(deadline_ns, 8, 8);
+	FIELD(command, 16, 4);
+	FIELD(signal, 20, 4);
+	END(24);
+}
+
+TEST(pq_lease_attempts)
+{
+	STRUCT(pq_lease_attempts);
+
+	FIELD(lease, 0, 40);
+	FIELD(attempts, 40, 8);
+	END(48);
+}
+
+TEST(pq_watch)
+{
+	STRUCT(pq_watch);
+
+	FIELD(events, 0, 4);
+	FIELD(reserved, 4, 4);
+	END(8);
+}
+
+TEST(pq_backlog)
+{
+	STRUCT(pq_backlog);
+
+	FIELD(readers, 0, 4);
+	FIELD(writers, 4, 4);
+	FIELD(pollers, 8, 4);
+	FIELD(reserved, 12, 4);
+	FIELD(overdue_ns, 16, 8);
+	FIELD(leases, 24, 8);
+	FIELD(repeats, 32, 8);
+	FIELD(worst_ns, 40, 8);
+	FIELD(late, 48, 192);
+	END(240);
+}
+
 TEST(ioctl_numbers)
 {
 	if (_IOC_SIZEBITS != 14)
@@ -270,6 +315,11 @@ TEST(ioctl_numbers)
 	CHECK_EQ(PQ_IOC_LINK, 0x0000bf13);
 	CHECK_EQ(PQ_IOC_QUOTA, 0x8010bf14);
 	CHECK_EQ(PQ_IOC_INTERRUPTIBLE, 0x4010bf15);
+	CHECK_EQ(PQ_IOC_DEADLINE, 0x4018bf16);
+	CHECK_EQ(PQ_IOC_LEASE_ATTEMPTS, 0x4030bf17);
+	CHECK_EQ(PQ_IOC_WITHDRAW, 0x4018bf18);
+	CHECK_EQ(PQ_IOC_WATCH, 0x4008bf19);
+	CHECK_EQ(PQ_IOC_BACKLOG, 0x80f0bf1a);
 }
 
 TEST(constants)
@@ -298,6 +348,7 @@ TEST(constants)
 	CHECK_EQ(PQ_FOREVER, UINT64_MAX);
 	CHECK_EQ(PQ_POP_LIMIT, 0x1);
 	CHECK_EQ(PQ_POP_EARLY, 0x2);
+	CHECK_EQ(PQ_WATCH_UNLINK, 0x1);
 }
 
 CHECK_MAIN()

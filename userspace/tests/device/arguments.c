@@ -17,7 +17,9 @@ static const struct {
 	{ PQ_IOC_STATS, false, false },		{ PQ_IOC_RESET_STATS, false, true },
 	{ PQ_IOC_LEASE, true, false },		{ PQ_IOC_SNAPSHOT, true, false },
 	{ PQ_IOC_SETTINGS, false, false },	{ PQ_IOC_LINK, false, false },
-	{ PQ_IOC_INTERRUPTIBLE, false, false },
+	{ PQ_IOC_INTERRUPTIBLE, false, false }, { PQ_IOC_DEADLINE, false, false },
+	{ PQ_IOC_LEASE_ATTEMPTS, true, false }, { PQ_IOC_WITHDRAW, false, true },
+	{ PQ_IOC_WATCH, false, false },		{ PQ_IOC_BACKLOG, false, false },
 };
 
 static struct pq_item item;
@@ -100,6 +102,9 @@ TEST(unknown_flags_are_refused)
 		CHECK_EQ(CALL(fd, PQ_IOC_LEASE, pq_lease, at, at, HOUR, .count = 1, flag), -EINVAL);
 		CHECK_EQ(CALL(fd, PQ_IOC_SNAPSHOT, pq_snapshot_open, .flags = flag), -EINVAL);
 		CHECK_EQ(CALL(fd, PQ_IOC_SNAPSHOT, pq_snapshot_open, .reserved = flag), -EINVAL);
+		CHECK_EQ(CALL(fd, PQ_IOC_WITHDRAW, pq_edit, at, .count = 1, flag), -EINVAL);
+		CHECK_EQ(CALL(fd, PQ_IOC_WATCH, pq_watch, .reserved = flag), -EINVAL);
+		CHECK_EQ(pqmod_watch(fd, flag), flag == PQ_WATCH_UNLINK ? 0 : -EINVAL);
 		if (flag <= PQ_POP_EARLY)
 			continue;
 		CHECK_EQ(CALL(fd, PQ_IOC_POP, pq_pop, at, .count = 1, flag), -EINVAL);
@@ -157,7 +162,7 @@ TEST(unknown_commands_are_refused)
 {
 	int fd = QUEUE();
 
-	CHECK_EQ(with_zeroes(fd, _IO(PQ_IOC_MAGIC, _IOC_NR(PQ_IOC_INTERRUPTIBLE) + 1)), -ENOTTY);
+	CHECK_EQ(with_zeroes(fd, _IO(PQ_IOC_MAGIC, _IOC_NR(PQ_IOC_BACKLOG) + 1)), -ENOTTY);
 	CHECK_EQ(with_zeroes(fd, _IO(PQ_IOC_MAGIC + 1, _IOC_NR(PQ_IOC_RESET_STATS))), -ENOTTY);
 	CHECK_EQ(with_zeroes(fd, _IOWR(PQ_IOC_MAGIC, _IOC_NR(PQ_IOC_POP), struct pq_pop)), -ENOTTY);
 	CHECK_EQ(with_zeroes(fd, RESIZED(PQ_IOC_RESET_STATS, 8)), -ENOTTY);

@@ -114,6 +114,30 @@ TEST(timeouts_are_never_short)
 	close(fd);
 }
 
+static long pop_by(int fd, uint64_t timeout_ns, uint64_t deadline_ns)
+{
+	struct pq_pop pop = { (uintptr_t)&item, .timeout_ns = timeout_ns, .count = 1 };
+	struct pq_deadline outer = { (uintptr_t)&pop, deadline_ns, PQ_IOC_POP };
+
+	return SYS(ioctl(fd, PQ_IOC_DEADLINE, &outer));
+}
+
+TEST(a_deadline_replaces_the_timeout)
+{
+	uint64_t deadline = now(PQ_CLOCK_MONOTONIC) + 20 * MS;
+	int fd = QUEUE();
+
+	CHECK_EQ(pop_by(fd, 1, deadline), -ETIMEDOUT);
+	CHECK_GE(now(PQ_CLOCK_MONOTONIC), deadline);
+	CHECK_EQ(pop_by(fd, PQ_FOREVER, 0), -ETIMEDOUT);
+	CHECK_EQ(pop_by(fd, PQ_NO_WAIT, PQ_FOREVER), -EAGAIN);
+	put(fd, 1, 1);
+	CHECK_EQ(pop_by(fd, PQ_FOREVER, deadline), 1);
+	CHECK_EQ(SYS(ioctl(fd, PQ_IOC_DEADLINE, &(struct pq_deadline){ 0, 1, PQ_IOC_DEADLINE })),
+		 -EINVAL);
+	close(fd);
+}
+
 static long call_pop_zero(struct call *call)
 {
 	long ret = pqmod_pop_until(call->fd, 0, &call->item, 1, 50 * MS);

@@ -6,8 +6,8 @@
 
 #include "common/faults.h"
 
-#define PAGE 4096
-#define GOOD_BYTES (3 * PAGE - 8) /* more than a chunk, and an item lies across the end */
+#define PAGE ((size_t)sysconf(_SC_PAGESIZE))
+#define GOOD_BYTES (3 * 4096UL - 8) /* more than a chunk, and an item lies across the end */
 #define GOOD (GOOD_BYTES / sizeof(struct pq_item))
 #define ITEMS 2000
 
@@ -64,7 +64,7 @@ TEST(a_pop_stops_at_the_end_of_a_mapped_file)
 	char *map = mmap(NULL, 16 * PAGE, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
 
 	CHECK(map != MAP_FAILED && !ftruncate(file, 3 * PAGE));
-	pop_into(map + 8, CONFIG(.flags = PQ_STABLE | PQ_HANDLES));
+	pop_into(map + 3 * PAGE - GOOD_BYTES, CONFIG(.flags = PQ_STABLE | PQ_HANDLES));
 	close(file);
 }
 
@@ -78,6 +78,26 @@ TEST(an_insert_stops_at_an_unmapped_item)
 	expect_left(fd, 0, GOOD);
 	CHECK_EQ(write(fd, items, ITEMS * sizeof(*items)), GOOD * sizeof(*items));
 	expect_left(fd, 0, GOOD);
+	close(fd);
+}
+
+/* A CPU that copies many bytes at once may stop well before the fault. */
+TEST(every_item_before_a_fault_is_copied)
+{
+	int fd = QUEUE();
+
+	for (size_t n = 1; n < 20; n++) {
+		struct pq_item *items = before_guard(n * sizeof(*items));
+		int snapshot;
+
+		number_items(items, 0, n);
+		CHECK_EQ(write(fd, items, 40 * sizeof(*items)), n * sizeof(*items));
+		put_numbered(fd, n, 40, NULL);
+		snapshot = pqmod_snapshot(fd);
+		CHECK_EQ(read(snapshot, items, 40 * sizeof(*items)), n * sizeof(*items));
+		close(snapshot);
+		expect_left(fd, 0, n + 40);
+	}
 	close(fd);
 }
 
@@ -111,13 +131,14 @@ static void *flicker(void *page)
 
 TEST(a_page_turns_read_only_during_pops)
 {
-	struct pq_item *items = (void *)map_pages(8);
+	char *page = map_pages(12) + 3 * PAGE;
+	struct pq_item *items = (struct pq_item *)page - (GOOD + 1);
 	uint64_t deadline = now(PQ_CLOCK_MONOTONIC) + 5 * PATIENCE;
 	int fd = QUEUE(), cut = 0;
 	pthread_t thread;
 
 	flickering = true;
-	CHECK(!pthread_create(&thread, NULL, flicker, (char *)items + 3 * PAGE));
+	CHECK(!pthread_create(&thread, NULL, flicker, page));
 	while (cut < 3 && now(PQ_CLOCK_MONOTONIC) < deadline) {
 		int got;
 
@@ -134,7 +155,7 @@ TEST(a_page_turns_read_only_during_pops)
 	close(fd);
 }
 
-/* A batch's buffer, whose third page does not arrive until it is let through. */
+/* A batch's buffer, whose last page does not arrive until it is let through. */
 struct slow {
 	struct pq_item *items;
 	int faults;
@@ -142,8 +163,8 @@ struct slow {
 	pthread_t thread;
 };
 
-#define BEFORE_SLOW (2 * PAGE / sizeof(struct pq_item))
-#define SLOW_ITEMS (3 * PAGE / sizeof(struct pq_item))
+#define BEFORE_SLOW 512
+#define SLOW_ITEMS 768
 
 static void need_userfaultfd(void)
 {
@@ -153,7 +174,8 @@ static void need_userfaultfd(void)
 
 static struct slow make_slow(void)
 {
-	struct slow slow = { (void *)map_pages(3), syscall(SYS_userfaultfd, 0) };
+	struct slow slow = { (struct pq_item *)(map_pages(3) + 2 * PAGE) - BEFORE_SLOW,
+			     syscall(SYS_userfaultfd, 0) };
 	struct uffdio_register range = { { (uintptr_t)(slow.items + BEFORE_SLOW), PAGE },
 					 UFFDIO_REGISTER_MODE_MISSING };
 

@@ -125,13 +125,27 @@ static void leave_a_queue(int kind)
 	close(fd);
 }
 
+static bool logged(int log, const char *text)
+{
+	char line[2048];
+	long length;
+
+	while ((length = read(log, line, sizeof(line))) > 0)
+		if (memmem(line, length, text, strlen(text)))
+			return true;
+	return false;
+}
+
 static void cycle(void)
 {
 	const char *wanted = getenv("PQ_LOAD_CYCLES");
+	int log = open("/dev/kmsg", O_RDONLY | O_NONBLOCK);
 
+	CHECK_EQ(lseek(log, 0, SEEK_END), 0);
 	for (long i = wanted ? strtol(wanted, NULL, 10) : 4; i > 0; i--) {
 		leave_a_queue(i % 4);
 		CHECK_EQ(unload("pqmod"), 0);
+		CHECK(logged(log, "persistent queue \"left\" with 300 items"));
 		CHECK_EQ(pqmod_attach("left", O_RDWR), -ENODEV);
 		CHECK(access("/sys/kernel/debug/pq", F_OK));
 		load("pqmod");

@@ -261,6 +261,13 @@ static long control(int fd, unsigned int cmd, const void *arg, uint64_t most)
 		dir = below(4);
 	cmd = _IOC(dir, PQ_IOC_MAGIC, _IOC_NR(cmd), size);
 	if (one_in(12)) {
+		struct pq_deadline outer = { (uintptr_t)copy, any_number(), cmd,
+					     one_in(2) ? BLOCKED_SIGNAL : 0 };
+
+		spoil(&outer.signal, sizeof(outer.signal));
+		return CALL(ioctl(fd, PQ_IOC_DEADLINE, &outer), most);
+	}
+	if (one_in(12)) {
 		struct pq_interruptible outer = { (uintptr_t)copy, cmd, BLOCKED_SIGNAL };
 
 		spoil(&outer.signal, sizeof(outer.signal));
@@ -332,7 +339,14 @@ static void do_lease(struct target *t)
 	arg.handles = address_of(any_output(self->results, arg.count, 8));
 	arg.duration_ns = one_in(4) ? any_number() : below(MS);
 	spoil(&arg.duration_ns, 24);
-	n = control(t->fd, PQ_IOC_LEASE, &arg, arg.count);
+	if (one_in(2)) {
+		n = control(t->fd, PQ_IOC_LEASE, &arg, arg.count);
+	} else {
+		struct pq_lease_attempts outer = { arg };
+
+		outer.attempts = address_of(any_output(self->in, arg.count, 4));
+		n = control(t->fd, PQ_IOC_LEASE_ATTEMPTS, &outer, arg.count);
+	}
 	for (long i = 0; i < n; i++)
 		item_at((char *)(uintptr_t)arg.items, i);
 	keep_handles(t, arg.handles, n);
@@ -380,7 +394,11 @@ static void do_edit(struct target *t)
 	arg.done = one_in(2) ? address_of(any_output(self->results, arg.count, 1)) : 0;
 	arg.count ^= one_in(30) ? 1U << below(32) : 0;
 	arg.flags = one_in(30) ? 1U << below(32) : 0;
-	done = control(t->fd, cancel ? PQ_IOC_CANCEL : PQ_IOC_UPDATE, &arg, arg.count);
+	done = control(t->fd,
+		       !cancel	 ? PQ_IOC_UPDATE :
+		       one_in(2) ? PQ_IOC_CANCEL :
+				   PQ_IOC_WITHDRAW,
+		       &arg, arg.count);
 	account(t, cancel ? -done : 0);
 }
 
@@ -423,7 +441,7 @@ static void do_look(struct target *t)
 {
 	static const unsigned int commands[] = { PQ_IOC_PEEK,	PQ_IOC_INFO,	    PQ_IOC_STATS,
 						 PQ_IOC_LIMITS, PQ_IOC_RESET_STATS, PQ_IOC_SETTINGS,
-						 PQ_IOC_QUOTA };
+						 PQ_IOC_QUOTA,	PQ_IOC_BACKLOG };
 	struct pq_reserve reserve = { one_in(2) ? below(3000) : any_number() };
 	int fd = one_in(5) ? self->scratch : t->fd;
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A blocked call is stopped, frozen, killed or cancelled. */
+#include <sys/ptrace.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 
@@ -52,6 +53,14 @@ static long call_lease(struct call *call)
 static long call_timed_insert(struct call *call)
 {
 	return pqmod_insert(call->fd, &call->item, 1, NULL, call->arg);
+}
+
+/* The library would make a deadline of it. */
+static long call_relative_pop(struct call *call)
+{
+	struct pq_pop pop = { (uintptr_t)&call->item, .timeout_ns = call->arg, .count = 1 };
+
+	return SYS(ioctl(call->fd, PQ_IOC_POP, &pop));
 }
 
 /* Returns a child that sleeps in the call, and passes if that gives @result. */
@@ -108,15 +117,17 @@ static volatile struct {
 /* Stays afterwards, so that a parent that is late still has a child to signal. */
 static long time_out_twice(struct call *call)
 {
+	long (*pop)(struct call * call) = call->arg ? call_relative_pop : call_pop;
+	struct call timed = { .fd = call->fd, .arg = TIMEOUT };
 	uint64_t start;
 	sigset_t all;
 	long ret;
 
-	waits->first = pqmod_pop(call->fd, &item, 1, TIMEOUT);
+	waits->first = pop(&timed);
 	sigfillset(&all);
 	sigprocmask(SIG_BLOCK, &all, NULL);
 	start = now(PQ_CLOCK_MONOTONIC);
-	ret = pqmod_pop(call->fd, &item, 1, TIMEOUT);
+	ret = pop(&timed);
 	waits->second_ns = now(PQ_CLOCK_MONOTONIC) - start;
 	__atomic_store_n(&waits->second, ret, __ATOMIC_RELEASE);
 	return pause();
@@ -131,17 +142,23 @@ static void expect_a_whole_second_wait(pid_t pid)
 }
 
 /* If each stop began the timeout anew, the call would never end. */
-TEST(stops_do_not_extend_a_timeout_or_shorten_the_next)
+static void stop_often(bool relative)
 {
 	int fd = QUEUE();
 	pid_t pid;
 
 	waits = shared_memory(sizeof(*waits));
-	pid = block_in_child(time_out_twice, fd, 0);
+	pid = block_in_child(time_out_twice, fd, relative);
 	WAIT_UNTIL(waits->first || (stop_and_continue(pid), sleep_ns(TIMEOUT / 20), false));
 	expect_a_whole_second_wait(pid);
 	CHECK_EQ(waits->first, -ETIMEDOUT);
 	close(fd);
+}
+
+TEST(stops_do_not_extend_a_timeout_or_shorten_the_next)
+{
+	stop_often(false);
+	stop_often(true);
 }
 
 TEST(a_handler_that_runs_after_a_stop_ends_the_wait)
@@ -160,6 +177,37 @@ TEST(a_handler_that_runs_after_a_stop_ends_the_wait)
 	CHECK(!kill(pid, SIGUSR1) && !kill(pid, SIGCONT));
 	expect_a_whole_second_wait(pid);
 	CHECK(waits->first == -EINTR || !in_time);
+	close(fd);
+}
+
+/* Sends a signal that has a handler and suppresses it. Returns false once the child has passed. */
+static bool suppress_a_signal(pid_t pid)
+{
+	int status;
+
+	sleep_ns(TIMEOUT / 20);
+	CHECK(!kill(pid, SIGUSR1) && waitpid(pid, &status, 0) == pid);
+	CHECK(WIFSTOPPED(status) ? !ptrace(PTRACE_CONT, pid, 0, 0) : !status);
+	return WIFSTOPPED(status);
+}
+
+/* If each signal began the timeout anew, the call would never end. */
+TEST(signals_that_a_debugger_suppresses_do_not_extend_a_timeout)
+{
+	static long (*const calls[])(struct call *) = { call_pop, call_relative_pop };
+	int fd = QUEUE();
+
+	catch_signal(SIGUSR1);
+	for (size_t i = 0; i < ARRAY_SIZE(calls); i++) {
+		pid_t pid = fork_child();
+
+		if (!pid) {
+			CHECK(!ptrace(PTRACE_TRACEME, 0, 0, 0) && !raise(SIGUSR1));
+			_exit(calls[i](&(struct call){ .fd = fd, .arg = TIMEOUT }) != -ETIMEDOUT);
+		}
+		CHECK(waitpid(pid, NULL, 0) == pid && !ptrace(PTRACE_CONT, pid, 0, 0));
+		WAIT_UNTIL(!suppress_a_signal(pid));
+	}
 	close(fd);
 }
 
@@ -229,6 +277,29 @@ TEST(every_call_that_waits_can_be_cancelled)
 		CHECK(was_cancelled(call));
 		close(fd);
 	}
+}
+
+static long call_pop_uncancellable(struct call *call)
+{
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+	return call_pop(call);
+}
+
+/* musl signals such a thread all the same. */
+TEST(a_thread_that_has_disabled_cancellation_waits_on)
+{
+	int fd = QUEUE();
+
+	for (int i = 0; i < 2; i++) {
+		struct call *call =
+			start_blocked(call_pop_uncancellable, fd, i ? HOUR : PQ_FOREVER);
+
+		CHECK(!pthread_cancel(call->thread));
+		sleep_ns(10 * MS);
+		put(fd, 0, 0);
+		CHECK_EQ(finish(call, NULL), 1);
+	}
+	close(fd);
 }
 
 TEST(a_cancelled_thread_has_taken_nothing)

@@ -140,7 +140,7 @@ TEST(a_cancelled_deadline_completes_nothing)
 	if (now(PQ_CLOCK_MONOTONIC) >= due)
 		SKIP("the machine stalled until the deadline had passed");
 	put(fd, due + 50 * MS, 0);
-	CHECK(result(&ring, PATIENCE) & POLLIN);
+	CHECK_EQ(result(&ring, PATIENCE) & ~POLLRDNORM, POLLIN);
 	CHECK_GE(now(PQ_CLOCK_MONOTONIC), due + 50 * MS);
 	close(fd);
 	close_ring(&ring);

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Many blocked calls on one queue: who is woken, in which order, and how often. */
+#include <sched.h>
+
 #include "common/faults.h"
 
 #define WORKERS 64
@@ -101,6 +103,50 @@ static void try_to_overtake(void)
 TEST(a_call_that_can_wait_does_not_overtake)
 {
 	IN_CHILD(try_to_overtake());
+}
+
+static bool *served;
+
+static long call_pop_first(struct call *call)
+{
+	CHECK(!pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){ 2 }));
+	return __atomic_exchange_n(&call->arg, call_pop(call), __ATOMIC_RELEASE);
+}
+
+/* This thread spins on their only CPU, and so keeps it from all but the last reader. */
+static void starve_the_oldest(uint32_t clock)
+{
+	int fd = QUEUE(.clock = clock);
+	struct call *slow[5], *fast;
+	uint64_t give_up;
+
+	run_on_cpu(0);
+	for (size_t i = 0; i < ARRAY_SIZE(slow); i++)
+		slow[i] = start_blocked(call_pop, fd, PQ_FOREVER);
+	fast = start_blocked(call_pop_first, fd, PQ_FOREVER);
+	CHECK(!pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){ 1 }));
+	give_up = now(PQ_CLOCK_MONOTONIC) + PATIENCE;
+	put(fd, clock ? now(clock) + MS : 0, 0);
+	/* It yields only to its equals, such as the thread that runs timers on PREEMPT_RT. */
+	while (info_of(fd).size && !sched_yield())
+		CHECK_LT(now(PQ_CLOCK_MONOTONIC), give_up);
+	*served = __atomic_load_n(&fast->arg, __ATOMIC_ACQUIRE) == 1;
+	put_numbered(fd, 0, ARRAY_SIZE(slow), NULL);
+	for (size_t i = 0; i < ARRAY_SIZE(slow); i++)
+		finish(slow[i], NULL);
+	finish(fast, NULL);
+}
+
+/* The scheduler may let a starved reader run after all, so one round in three will do. */
+TEST(readers_that_get_no_cpu_hold_up_nobody)
+{
+	served = shared_memory(sizeof(*served));
+	for (uint32_t clock = PQ_CLOCK_NONE; clock <= PQ_CLOCK_MONOTONIC; clock++) {
+		*served = false;
+		for (int round = 0; round < 3 && !*served; round++)
+			IN_CHILD(starve_the_oldest(clock));
+		CHECK(*served);
+	}
 }
 
 static long jobs_done;
