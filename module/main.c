@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/module.h>
 
-#include "dev/debugfs.h"
 #include "dev/devq.h"
 #include "timerqueue/stock.h"
 

@@ -20,7 +20,7 @@
 #include <linux/string_helpers.h>
 #include <linux/workqueue.h>
 
-#include "debugfs.h"
+#include "devq.h"
 #include "observer.h"
 #include "timerqueue/stock.h"
 
