@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "pqbench/trace/idmap.h"
 #include "tape.h"
 #include "text/ops.h"
 
@@ -54,8 +55,7 @@ static struct timer *pull(struct timer **list)
 /* The link to the queued timer @id, or the NULL at the end of its bucket. */
 static struct timer **find(struct loader *l, uint64_t id)
 {
-	struct timer **link =
-		&l->buckets[(id ^ id >> 32) * 0x9e3779b97f4a7c15ULL >> (64 - l->bits)];
+	struct timer **link = &l->buckets[idmap_hash(id) >> (64 - l->bits)];
 
 	while (*link && (*link)->id != id)
 		link = &(*link)->next;

@@ -4,6 +4,8 @@
  */
 #include <stdbool.h>
 #include <stdlib.h>
+#include <sys/random.h>
+#include <time.h>
 
 #include "idmap.h"
 
@@ -13,13 +15,22 @@ struct idmap_slot {
 	bool used;
 };
 
+uint64_t idmap_hash(uint64_t id)
+{
+	static uint64_t seed;
+
+	if (!seed && getrandom(&seed, sizeof(seed), GRND_NONBLOCK) != sizeof(seed))
+		seed = (uintptr_t)&seed ^ (uint64_t)time(NULL);
+	/* Addresses and counters differ in few bits, so mix all of them. */
+	id ^= seed;
+	id = (id ^ id >> 32) * 0x9e3779b97f4a7c15;
+	id = (id ^ id >> 29) * 0xbf58476d1ce4e5b9;
+	return id ^ id >> 32;
+}
+
 static struct idmap_slot *find(const struct idmap *map, uint64_t id)
 {
-	/* Addresses and counters differ in few bits, so mix all of them. */
-	uint64_t hash = (id ^ id >> 32) * 0x9e3779b97f4a7c15;
-	size_t at = (size_t)(hash ^ hash >> 32);
-
-	for (;; at++) {
+	for (size_t at = idmap_hash(id);; at++) {
 		struct idmap_slot *slot = &map->slots[at & (map->capacity - 1)];
 
 		if (!slot->used || slot->id == id)

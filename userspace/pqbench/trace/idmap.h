@@ -20,4 +20,7 @@ int idmap_index(struct idmap *map, uint64_t id, uint32_t *index);
 
 void idmap_free(struct idmap *map);
 
+/* It differs from run to run, so that no file's IDs can all collide. */
+uint64_t idmap_hash(uint64_t id);
+
 #endif

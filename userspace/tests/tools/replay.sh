@@ -72,6 +72,21 @@ test_recommends_the_fastest() {
 	grep -q 'at most 7 timers queued. Choose ' shown
 }
 
+# These IDs all met in one place of a hash without a seed, so that the work grew with their square.
+test_colliding_ids() {
+	need python3
+	python3 - >ids <<-EOF
+		for i in range(1, 200001): x = i * 0xf1de83e19937733d % 2**64; print(x ^ x >> 32)
+	EOF
+	python3 - >recording <<-EOF
+		for i in range(1, 200001): x = (i << 32 | i) * 0xf1de83e19937733d % 2**64; \
+		print(f"t-7 [000] d.h1. 5.000001: hrtimer_start: hrtimer={x ^ x >> 32:016x} function=f expires={i} softexpires={i} mode=ABS")
+	EOF
+	ulimit -t 10
+	same "$({ sed 's/.*/arm & 1/' ids && echo expire 1; } | pqbench replay - --print | wc -l)" 200000
+	same "$(pqbench import recording | grep -c ^arm)" 200000
+}
+
 test_mistakes() {
 	printf 'arm 1 2\npop\narm 1\n' >bad.ops
 	: >empty.ops
