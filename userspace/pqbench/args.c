@@ -130,9 +130,11 @@ void arg_nanoseconds(const struct arg *arg, char *text, void *field)
 
 void arg_numbers(const struct arg *arg, char *text, void *field)
 {
+	const char *doubt = text_check_list(text, arg->max);
 	struct numbers *list = field;
 
-	args_check(arg->name, text, text_check_list(text, arg->max));
+	if (doubt)
+		warnx("warning: --%s '%s' is taken as a list, but %s", arg->name, text, doubt);
 	for (const char *word; (word = strsep(&text, ","));)
 		list->at[args_next_place(arg, &list->count)] =
 			args_number(arg->name, word, arg->min, arg->max);

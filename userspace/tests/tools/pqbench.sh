@@ -216,8 +216,10 @@ test_numbers() {
 	exits 2 'expected at most 1000000ns' pqbench project produce --handover 1s
 }
 
-test_a_list_that_reads_as_one_number_is_refused() {
-	exits 2 'write 65536 for one number, or give the option once for each' pqbench hold --size 65,536
+test_a_list_that_reads_as_one_number_gets_a_warning() {
+	exits 0 'write 64256 for one number, or give the option once for each' \
+		pqbench hold --size 64,256 --ops 100 --repeats 1 --format csv
+	same "$(column size <out)" '64 256'
 	exits 2 "--size '1,000,000'" pqbench model --size 1,000,000
 	same "$(quick hold --size 65 --size 536 | column size)" '65 536'
 }
