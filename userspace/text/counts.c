@@ -11,8 +11,7 @@
 #define NOT_A_COUNT "is not a whole number such as 1000, 1e6, 2^20 or 64K"
 #define TOO_LARGE "is out of range: the largest is 18446744073709551615"
 
-/* Whether @word is one number whose thousands are set off by @mark, and which. */
-static bool is_grouped(const char *word, char mark, uint64_t *number)
+bool text_is_grouped(const char *word, char mark, uint64_t *number)
 {
 	size_t length = strspn(word, DIGITS);
 	const char *at = word + length;
@@ -78,7 +77,7 @@ const char *text_parse_count(const char *word, uint64_t *count)
 
 	if (word[0] == '-' && isdigit((unsigned char)word[1]))
 		return "is negative";
-	if (is_grouped(word, ',', &grouped) || is_grouped(word, '.', &grouped))
+	if (text_is_grouped(word, ',', &grouped) || text_is_grouped(word, '.', &grouped))
 		return text_cause("is a fraction in some countries; write %llu if you mean that",
 				  (unsigned long long)grouped);
 	if (strchr(word, '^'))
@@ -127,7 +126,7 @@ const char *text_check_list(const char *list, uint64_t max)
 {
 	uint64_t number;
 
-	if (is_grouped(list, ',', &number) && number <= max)
+	if (text_is_grouped(list, ',', &number) && number <= max)
 		return text_cause(
 			"reads two ways: write %llu for one number, or give the option once for each of several",
 			(unsigned long long)number);

@@ -48,6 +48,24 @@ int text_line(struct text *text, char **line, size_t *length);
  */
 int text_words(struct text *text, char **words, int max);
 
+#define TEXT_CELLS_MAX 16
+
+/* A line as a spreadsheet writes it. */
+struct text_row {
+	char *cells[TEXT_CELLS_MAX]; /* some may be empty, but not the last */
+	int count;
+	char separator; /* a comma or a semicolon, if it has any */
+	bool ends_empty; /* empty cells followed the last */
+	bool tab_first, tab_last; /* a tab stands before the first cell, or after the last */
+	bool first_quoted;
+};
+
+/*
+ * Like text_words(), but commas and semicolons separate too, and quotes hold a cell
+ * together. A comma between two digits may be part of a number, and stays in its cell.
+ */
+int text_row(struct text *text, struct text_row *row);
+
 /*
  * Has @idle called before each read that would block, so that a caller who
  * gathers batches can hand over what it has.

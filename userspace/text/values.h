@@ -11,13 +11,17 @@
 #ifndef TEXT_VALUES_H
 #define TEXT_VALUES_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* 1000, 1_000, 1e6, 2.5e3, 2^20, 64K, 1.5M, 512KiB. K, M, G and T are powers of 1024. */
 const char *text_parse_count(const char *word, uint64_t *count);
 
+/* Whether @word is one number whose thousands are set off by @mark, and which. */
+bool text_is_grouped(const char *word, char mark, uint64_t *number);
+
 /*
- * Refuses a list of counts, each at most @max, whose commas may also group the
+ * Objects to a list of counts, each at most @max, whose commas may also group the
  * digits of a number, as in 65,536. The cure that it names is to repeat the option.
  */
 const char *text_check_list(const char *list, uint64_t max);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Splits lines into words, and reads numbers from them.
+ * Splits lines into words or cells, and reads numbers from them.
  */
+#include <ctype.h>
 #include <string.h>
 
 #include "text.h"
@@ -67,6 +68,108 @@ int text_words(struct text *text, char **words, int max)
 
 	while ((ret = text_line(text, &line, &length)) > 0) {
 		ret = split(text, line, length, words, max);
+		if (ret)
+			break;
+	}
+	return ret;
+}
+
+/* What a spreadsheet shows for a formula that has no result. It must not pass for a comment. */
+static bool is_error_value(const char *at)
+{
+	static const char *const values[] = { "#N/A",  "#VALUE!", "#REF!",   "#DIV/0!", "#NAME?",
+					      "#NUM!", "#NULL!",  "#SPILL!", "#ERROR!" };
+
+	for (size_t i = 0; i < sizeof(values) / sizeof(*values); i++)
+		if (!strncmp(at, values[i], strlen(values[i])))
+			return true;
+	return false;
+}
+
+static bool in_cell(const char *at)
+{
+	if (*at == ',')
+		return isdigit((unsigned char)at[-1]) && isdigit((unsigned char)at[1]);
+	return in_word(*at) && *at != ';';
+}
+
+static void add_cell(struct text_row *row, char *cell)
+{
+	if (row->count < TEXT_CELLS_MAX)
+		row->cells[row->count++] = cell;
+	else if (*cell)
+		row->cells[TEXT_CELLS_MAX - 1] = cell;
+	row->tab_last = false;
+}
+
+/* Takes the cell whose opening quote is at @at. Returns what follows it, or NULL. */
+static char *take_quoted(struct text_row *row, char *at)
+{
+	char *close = at + 1, *last;
+
+	while (*close != *at && (in_word(*close) || is_blank(*close) || *close == '#'))
+		close++;
+	if (*close != *at || in_cell(close + 1))
+		return NULL;
+	for (last = close; is_blank(last[-1]);)
+		last--;
+	*last = '\0';
+	*at++ = '\0';
+	row->first_quoted |= !row->count;
+	add_cell(row, at + strspn(at, " \t"));
+	return close + 1;
+}
+
+static int split_row(struct text *text, char *line, size_t length, struct text_row *row)
+{
+	const char *end = line + length;
+	bool filled = false; /* a cell has come since the last separator */
+	char *at = line;
+
+	*row = (struct text_row){ .tab_first = line[strspn(line, " ")] == '\t' };
+	while (at < end && (*at != '#' || is_error_value(at))) {
+		if (*at == ',' || *at == ';') {
+			row->separator = *at;
+			*at = '\0';
+			if (!filled)
+				add_cell(row, at);
+			filled = false;
+			at++;
+		} else if (is_blank(*at) || (*at == '\r' && at + 1 == end)) {
+			row->tab_last |= *at == '\t';
+			*at++ = '\0';
+		} else if (*at == '"' || *at == '\'') {
+			at = take_quoted(row, at);
+			if (!at)
+				return text_fail(
+					text,
+					"a quote does not enclose a whole cell of ASCII text");
+			filled = true;
+		} else if (in_word(*at) || *at == '#') {
+			add_cell(row, at++);
+			while (in_cell(at))
+				at++;
+			filled = true;
+		} else {
+			return refuse_byte(text, line, at);
+		}
+	}
+	row->tab_last &= at == end;
+	*at = '\0';
+	row->ends_empty = !filled;
+	for (; row->count && !*row->cells[row->count - 1]; row->count--)
+		row->ends_empty = true;
+	return row->count;
+}
+
+int text_row(struct text *text, struct text_row *row)
+{
+	size_t length;
+	char *line;
+	int ret;
+
+	while ((ret = text_line(text, &line, &length)) > 0) {
+		ret = split_row(text, line, length, row);
 		if (ret)
 			break;
 	}
