@@ -15,10 +15,10 @@ _pqctl_names() {
 
 # Whether the option $1 takes a value that cannot be completed.
 _pqctl_takes_number() {
-	[[ $1 =~ ^(-[imntu]|--(count|for|interval|max-items|mode|reserve|slack|timeout|until))$ ]]
+	[[ $1 =~ ^(-[imntu]|--(count|for|interval|max-attempts|max-items|mode|reserve|retry|slack|timeout|until))$ ]]
 }
 
-# Whether the word being completed is a queue's name.
+# Whether the word being completed, which follows the word $1, is a queue's name.
 _pqctl_wants_name() {
 	local i word
 
@@ -26,9 +26,10 @@ _pqctl_wants_name() {
 	remove | rm | stats) return 0 ;;
 	create | list | ls | limits) return 1 ;;
 	esac
+	[[ $1 != --dead ]] || return 0
 	for ((i = 2; i < COMP_CWORD; i++)); do
 		word=${COMP_WORDS[i - 1]}
-		[[ ${COMP_WORDS[i]} == [-=]* || $word == = ]] || _pqctl_takes_number "$word" || return 1
+		[[ ${COMP_WORDS[i]} == [-=]* || $word == = || $word == --dead ]] || _pqctl_takes_number "$word" || return 1
 	done
 }
 
@@ -36,6 +37,13 @@ _pqctl() {
 	local word=$2 before=$3 command=${COMP_WORDS[1]} choices
 
 	COMPREPLY=()
+	# What follows is the command that work runs, and its arguments.
+	if [[ $command == work && " ${COMP_WORDS[*]:0:COMP_CWORD} " == *' -- '* ]]; then
+		compopt -o filenames 2>/dev/null || :
+		[[ $before == -- ]] && choices=-c || choices=-f
+		mapfile -t COMPREPLY < <(compgen "$choices" -- "$word")
+		return 0
+	fi
 	[[ $before != = ]] || before=${COMP_WORDS[COMP_CWORD - 2]}
 	! _pqctl_takes_number "$before" || return 0
 	case $before in
@@ -49,7 +57,7 @@ _pqctl() {
 			choices=$("$1" "$command" --help 2>/dev/null |
 				sed -n 's/^  .... *\(--[a-z-]\+\) .*/\1/p')
 		else
-			if _pqctl_wants_name; then
+			if _pqctl_wants_name "$before"; then
 				_pqctl_names "$1" "$word"
 			elif [[ $command == load ]]; then
 				compopt -o filenames 2>/dev/null || :

@@ -125,7 +125,8 @@ struct reader {
 	struct text *text;
 	struct dump *dump;
 	size_t room;
-	bool out_of_memory;
+	uint64_t most;
+	int error; /* for a failure that is not the text's fault */
 	uint64_t hash; /* of the lines before this one */
 	char *words[WORDS_MAX + 1];
 	int count;
@@ -212,9 +213,10 @@ static int make_room(struct reader *r)
 	size_t room = 2 * r->room + BATCH;
 	struct pq_item *items = reallocarray(r->dump->items, room, sizeof(*items));
 
-	r->out_of_memory = !items;
-	if (!items)
+	if (!items) {
+		r->error = -ENOMEM;
 		return text_fail(r->text, "out of memory");
+	}
 	r->dump->items = items;
 	r->room = room;
 	return 0;
@@ -234,6 +236,11 @@ static int read_item(struct reader *r)
 	if (dump->count && key < dump->items[dump->count - 1].key)
 		return text_fail(r->text,
 				 "the key is below the one before it; one of them is damaged");
+	if (dump->count >= r->most ||
+	    dump->count >= (dump->header.settings.create.max_items ?: UINT64_MAX)) {
+		r->error = -E2BIG;
+		return -1;
+	}
 	if (dump->count == r->room && make_room(r))
 		return -1;
 	dump->items[dump->count++] = (struct pq_item){ key, value };
@@ -280,12 +287,12 @@ static int read_lines(struct reader *r)
 	return ret;
 }
 
-int dump_read(struct text *text, struct dump *dump)
+int dump_read(struct text *text, uint64_t most, struct dump *dump)
 {
-	struct reader r = { .text = text, .dump = dump, .hash = DUMP_HASH_START };
+	struct reader r = { .text = text, .dump = dump, .most = most, .hash = DUMP_HASH_START };
 
 	*dump = (struct dump){ .header = defaults };
 	if (!read_lines(&r))
 		return 0;
-	return r.out_of_memory ? -ENOMEM : -EINVAL;
+	return r.error ?: -EINVAL;
 }

@@ -47,8 +47,11 @@ struct dump {
 	size_t count;
 };
 
-/* Reads and checks all of @text. Returns 0, -ENOMEM, or -EINVAL with text_error() set. */
-int dump_read(struct text *text, struct dump *dump);
+/*
+ * Reads and checks all of @text. Returns 0, or with text_error() set, -ENOMEM or -EINVAL.
+ * Stops with -E2BIG once it has met more items than @most, or than the dump's own max-items.
+ */
+int dump_read(struct text *text, uint64_t most, struct dump *dump);
 
 /* Takes @text, in lower case, into a 64-bit FNV-1a hash. */
 uint64_t dump_hash(uint64_t hash, const char *text);

@@ -114,6 +114,9 @@ enum status explain(int err, const char *name)
 	case ENOENT:
 		return complain(STATUS_NO_QUEUE,
 				"%s: no such queue; see 'pqctl list' and 'pqctl create'", name);
+	case EIDRM:
+		return complain(STATUS_NO_QUEUE, "%s: no such queue any more: it was removed",
+				name);
 	case EEXIST:
 		return complain(STATUS_EXISTS,
 				"%s: the queue exists; remove it, or accept it with --force", name);

@@ -2,12 +2,13 @@
 /* Keys and values as people type them: numbers, and on a queue with a clock, times. */
 #include <err.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "pqctl.h"
+#include "text/decimal.h"
 #include "text/text.h"
 #include "text/values.h"
 
-#define DIGITS "0123456789"
 #define NSEC_PER_YEAR (365ULL * 86400 * NSEC_PER_SEC)
 #define TOO_LATE "is out of range: times end at 2^64 - 1 nanoseconds"
 #define NO_CLOCK "is a time, but the queue has no clock; create it with --clock monotonic"
@@ -27,12 +28,29 @@ static uint64_t distance(uint64_t a, uint64_t b)
 	return a > b ? a - b : b - a;
 }
 
+/* A reading of the queue's clock, and of the wall clock. */
+struct reading {
+	uint64_t now, wall;
+};
+
 /*
- * Whether @count units of @unit_ns are plainly a time since 1970, and no
- * deadline in nanoseconds. Other clocks start at boot, and so pass through such
- * counts of milliseconds and microseconds in earnest.
+ * One reading serves all keys, so that equal dates get equal keys. It is replaced
+ * only if a long input outlasts it: the wall clock was set, or the machine slept.
  */
-static bool is_since_1970(uint64_t count, uint64_t unit_ns, uint32_t clock, uint64_t wall)
+static struct reading read_clocks(uint32_t clock, uint64_t wall)
+{
+	static struct reading first;
+	uint64_t now = time_after(clock, 0), expected = first.wall + (now - first.now);
+
+	/* We may have lost the CPU since @wall was read. */
+	if (!first.wall || expected + NSEC_PER_SEC < wall ||
+	    expected > time_after(PQ_CLOCK_REALTIME, NSEC_PER_SEC))
+		first = (struct reading){ now, time_after(PQ_CLOCK_REALTIME, 0) };
+	return first;
+}
+
+/* Whether @count units of @unit_ns are plainly a time since 1970, and no deadline in nanoseconds. */
+static bool is_since_1970(uint64_t count, uint64_t unit_ns, uint32_t clock, struct reading at)
 {
 	uint64_t ns;
 
@@ -42,7 +60,16 @@ static bool is_since_1970(uint64_t count, uint64_t unit_ns, uint32_t clock, uint
 	if (clock == PQ_CLOCK_REALTIME)
 		return unit_ns > 1 && ns >= NSEC_PER_SEC * NSEC_PER_SEC &&
 		       ns < 10 * NSEC_PER_SEC * NSEC_PER_SEC;
-	return (unit_ns == 1 || unit_ns == NSEC_PER_SEC) && distance(ns, wall) < NSEC_PER_YEAR;
+	/* Other clocks pass through such counts in earnest, half an hour and three weeks after boot. */
+	return distance(ns, at.wall) < NSEC_PER_YEAR &&
+	       (unit_ns == NSEC_PER_SEC || distance(count, at.now) > count / 16);
+}
+
+/* Whether @key is from before anything could have been due, as an ID or a count of seconds is. */
+static bool is_too_early(uint64_t key, uint32_t clock, struct reading at)
+{
+	return key &&
+	       key < (clock == PQ_CLOCK_REALTIME ? at.now / 2 : MIN(NSEC_PER_SEC, at.now / 2));
 }
 
 /* A bare number stays nanoseconds. The first that looks like something else gets a warning. */
@@ -50,22 +77,26 @@ static void warn_of_unit(const char *word, uint64_t key, uint32_t clock)
 {
 	static const char *const units[] = { "seconds", "milliseconds", "microseconds",
 					     "nanoseconds" };
-	static uint64_t wall; /* read once: there may be millions of keys */
+	const char *since = clock == PQ_CLOCK_REALTIME ? "1970, which is long past" : "boot";
+	static struct reading at; /* read once: there may be millions of keys */
 	static bool warned;
 	uint64_t unit_ns = NSEC_PER_SEC;
 
-	if (!wall)
-		pqmod_now(PQ_CLOCK_REALTIME, &wall);
+	if (!at.wall)
+		at = read_clocks(clock, time_after(PQ_CLOCK_REALTIME, 0));
 	for (int i = 0; i < ARRAY_SIZE(units) && !warned; i++, unit_ns /= 1000) {
 		uint64_t per_second = NSEC_PER_SEC / unit_ns;
 
-		warned = is_since_1970(key, unit_ns, clock, wall);
+		warned = is_since_1970(key, unit_ns, clock, at);
 		if (warned)
 			warnx("warning: '%s' is taken as nanoseconds since %s; for %s since 1970, write @%llu%s%.*llu",
-			      word,
-			      clock == PQ_CLOCK_REALTIME ? "1970, which is long past" : "boot",
-			      units[i], (unsigned long long)(key / per_second), i ? "." : "", 3 * i,
-			      (unsigned long long)(key % per_second));
+			      word, since, units[i], (unsigned long long)(key / per_second),
+			      i ? "." : "", 3 * i, (unsigned long long)(key % per_second));
+	}
+	if (!warned && is_too_early(key, clock, at)) {
+		warnx("warning: '%s' is taken as nanoseconds since %s, so it is due at once; write +%ss for seconds from now, or 'now %s' for a value",
+		      word, since, word, word);
+		warned = true;
 	}
 }
 
@@ -74,16 +105,23 @@ static bool looks_like_date(const char *word)
 	size_t digits = strspn(word, DIGITS);
 
 	return *word == '@' || strchr(word, ':') || (digits == 4 && word[4] == '-') ||
+	       (digits && word[digits] == '/') ||
 	       (digits == 8 && strchr("Tt", word[8]) && word[8] && word[9]) ||
-	       !strncasecmp(word, "to", 2);
+	       !strncasecmp(word, "today", 5) || !strncasecmp(word, "tomorrow", 8);
+}
+
+bool keys_is_time(const char *word)
+{
+	return *word == '+' || !strcasecmp(word, "now") || looks_like_date(word);
 }
 
 /* On another clock than the wall's, the deadline is as far from now as the date is. */
-static const char *parse_date(const char *word, uint32_t clock, uint64_t now, uint64_t wall,
-			      uint64_t *key)
+static const char *parse_date(const char *word, uint32_t clock, uint64_t *key)
 {
+	uint64_t wall = time_after(PQ_CLOCK_REALTIME, 0), ago;
 	const char *cause = text_parse_date(word, wall, key);
 	static bool warned;
+	struct reading at;
 
 	if (cause)
 		return cause;
@@ -94,9 +132,12 @@ static const char *parse_date(const char *word, uint32_t clock, uint64_t now, ui
 	}
 	if (clock == PQ_CLOCK_REALTIME)
 		return NULL;
-	if (*key >= wall)
-		return __builtin_add_overflow(now, *key - wall, key) ? TOO_LATE : NULL;
-	*key = now > wall - *key ? now - (wall - *key) : 0;
+	at = read_clocks(clock, wall);
+	if (*key >= at.wall)
+		return __builtin_add_overflow(at.now, *key - at.wall, key) ? TOO_LATE : NULL;
+	/* Dates before boot have no key. A nanosecond for each second since 1970 keeps their order. */
+	ago = at.wall - *key;
+	*key = MAX(at.now - MIN(ago, at.now), MIN(*key / NSEC_PER_SEC, at.now));
 	return NULL;
 }
 
@@ -123,9 +164,8 @@ static const char *parse_nanoseconds(const char *word, uint32_t clock, uint64_t 
 
 const char *keys_parse(const char *word, uint32_t clock, uint64_t *key)
 {
-	bool is_now = !strcasecmp(word, "now"), is_date = looks_like_date(word);
-	bool is_time = is_now || is_date || *word == '+';
-	uint64_t now = 0, wall = 0, delay;
+	bool is_time = keys_is_time(word);
+	uint64_t now, delay;
 
 	/* Where there is no clock, 1M is a number. */
 	if (!is_time && !text_parse_duration(word, 0, &delay) && delay &&
@@ -136,9 +176,9 @@ const char *keys_parse(const char *word, uint32_t clock, uint64_t *key)
 
 	if (!is_time)
 		return parse_nanoseconds(word, clock, key);
-	if (pqmod_now(clock, &now) || (is_date && pqmod_now(PQ_CLOCK_REALTIME, &wall)))
+	if (pqmod_now(clock, &now))
 		return "is a time on a clock that this pqctl cannot read";
-	if (is_date)
-		return parse_date(word, clock, now, wall, key);
-	return parse_delay(is_now ? "0" : word, now, key);
+	if (looks_like_date(word))
+		return parse_date(word, clock, key);
+	return parse_delay(*word == '+' ? word : "0", now, key);
 }

@@ -30,11 +30,16 @@ static const struct command commands[] = {
 	{ "peek", "NAME", 1, 1, "", cmd_peek, "print the first item, due or not, and leave it" },
 	{ "wait", "NAME", 1, 1, "natK", cmd_wait, "wait for an item, then remove and print it",
 	  "With --all, go on until the timeout or a signal.\n" },
-	{ "lease", "NAME --for TIME", 1, 1, "Lnt", cmd_lease,
+	{ "lease", "NAME --for TIME", 1, 1, "LntA", cmd_lease,
 	  "wait for a due item, and hide it for a time",
 	  "Print 'KEY VALUE HANDLE'. Cancel the handle when the job is done, or update it\n"
 	  "for more time. With --count, also take further items that are due by then.\n" },
-	{ "cancel", "NAME [HANDLE]...", 1, INT_MAX, "q", cmd_cancel,
+	{ "work", "NAME --for TIME -- COMMAND...", 2, INT_MAX, "LYXDnt", cmd_work,
+	  "run a command for each job",
+	  "COMMAND gets PQ_KEY, PQ_VALUE and PQ_ATTEMPT, and keeps the lease while it runs.\n"
+	  "Exit status 0 removes the job; after any other it is tried again later.\n"
+	  "SIGTERM or SIGINT ends the worker once the running job is over.\n" },
+	{ "cancel", "NAME [HANDLE]...", 1, INT_MAX, "qW", cmd_cancel,
 	  "remove items by their handles",
 	  "Without HANDLE, read one from each line of standard input.\n" },
 	{ "update", "NAME [HANDLE KEY]", 1, 3, "q", cmd_update, "give items new keys",
@@ -59,7 +64,7 @@ static void help(FILE *out)
 	      "\nCommands, each with a --help of its own:\n",
 	      out);
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		fprintf(out, "  %-7s%-20s%s\n", commands[i].name, commands[i].synopsis,
+		fprintf(out, "  %-7s%-19s %s\n", commands[i].name, commands[i].synopsis,
 			commands[i].summary);
 	fputs("\nExample:\n"
 	      "    pqctl create alarms --clock monotonic\n"

@@ -34,6 +34,11 @@ static const struct spec {
 	{ 'E', "early", NULL, "also items that are not yet due" },
 	{ 't', "timeout", "TIME", "wait at most TIME, such as 1.5s, or 'forever'" },
 	{ 'L', "for", "TIME", "the item comes out again after TIME, such as 30s" },
+	{ 'A', "attempt", NULL, "also print how often the item has been leased" },
+	{ 'Y', "retry", "TIME", "the first delay after a failure, which doubles; default 1s" },
+	{ 'X', "max-attempts", "N", "give a job up after N; default 5 with --dead, else never" },
+	{ 'D', "dead", "NAME", "move the jobs that are given up to this queue" },
+	{ 'W', "withdraw", NULL, "accept the handle from push, even after a lease" },
 	{ 'P', "print", NULL, "print 'KEY VALUE HANDLE' for each item" },
 	{ 'K', "keep", NULL, "leave the item in the queue" },
 	{ 'i', "interval", "TIME", "refresh every TIME, such as 1s" },
@@ -73,7 +78,7 @@ static void help(const struct command *command)
 			continue;
 		width = islower(s->code) ? printf("  -%c, ", s->code) : printf("      ");
 		width += printf("--%s %s", s->name, s->argument ?: "");
-		printf("%*s%s\n", 23 - width, "", s->help);
+		printf("%*s%s\n", 24 - width, "", s->help);
 	}
 }
 
@@ -164,6 +169,14 @@ static const char *parse_value(struct request *request, int code, const char *ar
 		return parse_interval(arg, &request->interval_ns);
 	case 'L':
 		return parse_interval(arg, &request->lease_ns);
+	case 'Y':
+		request->has_retry = true;
+		return text_parse_duration(arg, 0, &request->retry_ns);
+	case 'X':
+		return parse_positive(arg, &request->max_attempts);
+	case 'D':
+		request->dead = arg;
+		return NULL;
 	case 'F':
 		return parse_format(arg, &request->json);
 	default:
@@ -177,6 +190,8 @@ static void set_flag(struct request *request, int code)
 				 (code == 'U' ? PQ_UNSTABLE : 0) |
 				 (code == 'B' ? PQ_UNBUFFERED : 0);
 	request->all |= code == 'a';
+	request->attempt |= code == 'A';
+	request->withdraw |= code == 'W';
 	request->early |= code == 'E';
 	request->force |= code == 'f';
 	request->json |= code == 'j';

@@ -51,16 +51,24 @@ const char *output_write(const struct output *out)
 	return out->text + done;
 }
 
-void output_with_handles(const struct pq_item *items, const uint64_t *handles, size_t n)
+size_t output_with_handles(const struct pq_item *items, const uint64_t *handles,
+			   const uint32_t *attempts, size_t n)
 {
+	const char *unwritten;
 	struct output out;
 
 	out.length = 0;
 	for (size_t i = 0; i < n; i++) {
 		output_add(&out, items[i].key, ' ');
 		output_add(&out, items[i].value, ' ');
-		output_add(&out, handles[i], '\n');
+		output_add(&out, handles[i], attempts ? ' ' : '\n');
+		if (attempts)
+			output_add(&out, attempts[i], '\n');
 	}
-	if (output_write(&out))
-		err(STATUS_FAILED, "standard output");
+	unwritten = output_write(&out);
+	if (unwritten)
+		warn("standard output");
+	for (; unwritten && *unwritten; unwritten++)
+		n -= *unwritten == '\n';
+	return n;
 }

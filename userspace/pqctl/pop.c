@@ -25,16 +25,27 @@ static void on_signal(int number)
 }
 
 /* The handler runs once, so a second signal ends a write that is stuck. */
-static void catch_signals(void)
+static void defer_signal(int number)
 {
 	const struct sigaction action = { .sa_handler = on_signal,
 					  .sa_flags = SA_RESETHAND | SA_RESTART };
+
+	sigaction(number, &action, NULL);
+}
+
+void on_stop_signals(void (*install)(int number))
+{
 	static const int signals[] = { SIGHUP, SIGINT, SIGTERM };
 	struct sigaction old;
 
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
 		if (!sigaction(signals[i], NULL, &old) && old.sa_handler != SIG_IGN)
-			sigaction(signals[i], &action, NULL);
+			install(signals[i]);
+}
+
+static void catch_signals(void)
+{
+	on_stop_signals(defer_signal);
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);
 }
@@ -130,14 +141,6 @@ enum status cmd_peek(const struct request *request)
 	return peek(&queue, false);
 }
 
-static uint64_t time_left(uint64_t deadline)
-{
-	uint64_t now = 0;
-
-	pqmod_now(PQ_CLOCK_MONOTONIC, &now);
-	return deadline > now ? deadline - now : 0;
-}
-
 /*
  * Returns whether an item can be popped before @deadline. Exits once nobody
  * reads our output, as after "| head -1": the next item would be lost.
@@ -147,9 +150,7 @@ static bool await_item(const struct queue *queue, uint64_t deadline)
 	struct pollfd fds[] = { { queue->fd, POLLIN }, { STDOUT_FILENO } };
 
 	do {
-		uint64_t left = time_left(deadline), seconds = left / NSEC_PER_SEC;
-		struct timespec timeout = { seconds < INT32_MAX ? (time_t)seconds : INT32_MAX,
-					    (long)(left % NSEC_PER_SEC) };
+		struct timespec timeout = to_timespec(time_left(deadline));
 
 		if (ppoll(fds, ARRAY_SIZE(fds), &timeout, NULL) < 0 && errno != EINTR)
 			err(STATUS_FAILED, "poll");
@@ -158,23 +159,23 @@ static bool await_item(const struct queue *queue, uint64_t deadline)
 			raise(SIGPIPE);
 			exit(STATUS_FAILED);
 		}
+		if (fds[0].revents & POLLHUP)
+			exit(explain(-EIDRM, queue->name));
 	} while (!fds[0].revents && time_left(deadline));
 	return fds[0].revents;
 }
 
 enum status cmd_wait(const struct request *request)
 {
-	uint64_t wanted = items_wanted(request), got = 0, deadline = 0;
+	uint64_t wanted = items_wanted(request), got = 0, deadline;
 	struct queue queue;
 
 	if (request->keep && wanted > 1)
 		return complain(STATUS_USAGE, "--keep shows only the first item");
 	queue_open(&queue, request->args[0], O_RDONLY);
 	output_check();
-	pqmod_now(PQ_CLOCK_MONOTONIC, &deadline);
-	if (!request->has_timeout ||
-	    __builtin_add_overflow(deadline, request->timeout_ns, &deadline))
-		deadline = UINT64_MAX;
+	deadline = time_after(PQ_CLOCK_MONOTONIC,
+			      request->has_timeout ? request->timeout_ns : PQ_FOREVER);
 
 	catch_signals();
 	while (got < wanted && await_item(&queue, deadline)) {

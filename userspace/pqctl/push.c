@@ -12,13 +12,14 @@
 #include <unistd.h>
 
 #include "pqctl.h"
-#include "text/text.h"
+#include "rows.h"
 
 struct feed {
 	const struct request *request;
-	const struct form *form;
+	/* Hands over some entries from @first on. Returns how many, or a negative errno. */
+	int (*send)(struct feed *feed, size_t first, size_t n);
+	struct rows rows; /* without a text while reading the arguments */
 	struct queue queue;
-	struct text *text; /* NULL while reading the arguments */
 	bool prints_handles;
 	uint64_t sent, gone;
 	size_t count;
@@ -27,16 +28,6 @@ struct feed {
 		struct pq_item items[BATCH];
 		struct pq_change changes[BATCH];
 	};
-};
-
-/* What a command's entries are. */
-struct form {
-	const char *shape;
-	const char *names[2];
-	int min_words, max_words;
-	int key; /* which word is a key, or -1 */
-	/* Hands over some entries from @first on. Returns how many, or a negative errno. */
-	int (*send)(struct feed *feed, size_t first, size_t n);
 };
 
 static void give_up(const struct feed *feed, enum status status)
@@ -74,7 +65,9 @@ static int count_gone(struct feed *feed, size_t n, int done)
 
 static int send_cancels(struct feed *feed, size_t first, size_t n)
 {
-	return count_gone(feed, n, pqmod_cancel(feed->queue.fd, feed->words + first, n, NULL));
+	return count_gone(feed, n,
+			  (feed->request->withdraw ? pqmod_withdraw : pqmod_cancel)(
+				  feed->queue.fd, feed->words + first, n, NULL));
 }
 
 static int send_updates(struct feed *feed, size_t first, size_t n)
@@ -88,7 +81,7 @@ static void flush(void *arg)
 	const struct queue *queue = &feed->queue;
 
 	for (size_t first = 0; first < feed->count;) {
-		int done = feed->form->send(feed, first, feed->count - first);
+		int done = feed->send(feed, first, feed->count - first);
 
 		if (done == -EINTR)
 			continue;
@@ -109,7 +102,7 @@ static void flush(void *arg)
 /* The word before a key is a handle, which nobody types, and the one after it a value. */
 static const char *parse_word(const struct feed *feed, int i, const char *word, uint64_t *number)
 {
-	if (i == feed->form->key)
+	if (i == feed->rows.form->key)
 		return keys_parse(word, feed->queue.info.clock, number);
 	return i ? keys_parse_number(word, number) : text_parse_u64(word, number);
 }
@@ -117,7 +110,7 @@ static const char *parse_word(const struct feed *feed, int i, const char *word, 
 /* Returns false after noting or printing what is wrong. */
 static bool add(struct feed *feed, char **words, int n)
 {
-	const struct form *form = feed->form;
+	const struct form *form = feed->rows.form;
 	uint64_t *entry = feed->words + feed->count * form->max_words;
 
 	entry[1] = 0;
@@ -126,8 +119,9 @@ static bool add(struct feed *feed, char **words, int n)
 
 		if (!cause)
 			continue;
-		if (feed->text)
-			text_fail(feed->text, "%s '%.40s' %s", form->names[i], words[i], cause);
+		if (feed->rows.text)
+			text_fail(feed->rows.text, "%s '%.40s' %s", form->names[i], words[i],
+				  cause);
 		else
 			warnx("%s '%s' %s", form->names[i], words[i], cause);
 		return false;
@@ -139,10 +133,11 @@ static bool add(struct feed *feed, char **words, int n)
 
 static void read_arguments(struct feed *feed, char **args, int nargs)
 {
-	const struct form *form = feed->form;
+	const struct form *form = feed->rows.form;
 
 	if (nargs < form->min_words)
 		errx(STATUS_USAGE, "too few arguments: expected %s", form->shape);
+	nargs = rows_join_key(&feed->rows, args, nargs);
 	for (int i = 0; i < nargs; i += form->max_words)
 		if (!add(feed, args + i, nargs - i < form->max_words ? nargs - i : form->max_words))
 			give_up(feed, STATUS_USAGE);
@@ -151,42 +146,38 @@ static void read_arguments(struct feed *feed, char **args, int nargs)
 
 static void read_input(struct feed *feed)
 {
-	const struct form *form = feed->form;
-	char *words[3];
+	struct text *text = text_open("-");
+	struct text_row row;
 	int n;
 
-	feed->text = text_open("-");
-	if (!feed->text)
+	if (!text)
 		err(STATUS_FAILED, "standard input");
 	if (isatty(STDIN_FILENO))
-		warnx("reading lines '%s'; end with Ctrl-D", form->shape);
-	text_on_idle(feed->text, flush, feed);
+		warnx("reading lines '%s'; end with Ctrl-D", feed->rows.form->shape);
+	text_on_idle(text, flush, feed);
+	feed->rows.text = text;
 
-	while ((n = text_words(feed->text, words, ARRAY_SIZE(words))) > 0) {
-		if (n < form->min_words || n > form->max_words)
-			text_fail(feed->text, "too %s words: expected %s",
-				  n < form->min_words ? "few" : "many", form->shape);
-		else
-			add(feed, words, n);
-	}
+	while ((n = rows_read(&feed->rows, &row)) > 0)
+		add(feed, row.cells, n);
 	flush(feed);
 	if (n)
-		give_up(feed, complain(STATUS_USAGE, "%s", text_error(feed->text)));
-	text_close(feed->text);
+		give_up(feed, complain(STATUS_USAGE, "%s", text_error(text)));
+	text_close(text);
 }
 
-static enum status feed_queue(const struct request *request, const struct form *form)
+static enum status feed_queue(const struct request *request, const struct form *form,
+			      int (*send)(struct feed *feed, size_t first, size_t n))
 {
-	struct feed feed = { request, form };
+	struct feed feed = { request, send, { form } };
 	const char *name = request->args[0];
 	bool handles;
 
 	queue_open(&feed.queue, name, O_WRONLY);
 	handles = feed.queue.info.flags & PQ_HANDLES;
-	if (form->send != send_items && !handles)
+	if (send != send_items && !handles)
 		return complain(STATUS_USAGE,
 				"%s: the queue has no handles; create it with --handles", name);
-	feed.prints_handles = form->send == send_items && handles && !request->quiet;
+	feed.prints_handles = send == send_items && handles && !request->quiet;
 	if (feed.prints_handles)
 		output_check();
 
@@ -196,30 +187,33 @@ static enum status feed_queue(const struct request *request, const struct form *
 		read_arguments(&feed, request->args + 1, request->nargs - 1);
 
 	if (feed.gone && !request->quiet)
-		warnx("%s: %" PRIu64 " of %" PRIu64 " items had already gone", name, feed.gone,
-		      feed.sent);
+		warnx("%s: %" PRIu64 " of %" PRIu64 " items had already gone%s", name, feed.gone,
+		      feed.sent,
+		      !feed.queue.info.clock || request->withdraw ?
+			      "" :
+		      send == send_cancels ?
+			      ", or have been leased since; --withdraw removes those too" :
+			      ", or have been leased since");
 	return feed.gone ? STATUS_NOTHING : STATUS_OK;
 }
 
 enum status cmd_push(const struct request *request)
 {
-	static const struct form form = { "KEY [VALUE]", { "key", "value" }, 1, 2, 0, send_items };
+	static const struct form form = { "KEY [VALUE]", { "key", "value" }, 1, 2, 0 };
 
-	return feed_queue(request, &form);
+	return feed_queue(request, &form, send_items);
 }
 
 enum status cmd_cancel(const struct request *request)
 {
-	static const struct form form = { "HANDLE", { "handle" }, 1, 1, -1, send_cancels };
+	static const struct form form = { "HANDLE", { "handle" }, 1, 1, -1 };
 
-	return feed_queue(request, &form);
+	return feed_queue(request, &form, send_cancels);
 }
 
 enum status cmd_update(const struct request *request)
 {
-	static const struct form form = {
-		"HANDLE KEY", { "handle", "key" }, 2, 2, 1, send_updates
-	};
+	static const struct form form = { "HANDLE KEY", { "handle", "key" }, 2, 2, 1 };
 
-	return feed_queue(request, &form);
+	return feed_queue(request, &form, send_updates);
 }

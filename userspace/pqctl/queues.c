@@ -9,15 +9,26 @@
 #include "pqctl.h"
 #include "table.h"
 
+int queue_attach(struct queue *queue, const char *name, int oflags)
+{
+	queue->name = name;
+	queue->fd = pqmod_attach(name, oflags);
+	if (queue->fd < 0)
+		return queue->fd;
+	/*
+	 * Nobody would serve a queue that has been removed, or feed it. This fails only
+	 * with an older module, where the command is still of use without it.
+	 */
+	pqmod_watch(queue->fd, PQ_WATCH_UNLINK);
+	return pqmod_info(queue->fd, &queue->info);
+}
+
 void queue_open(struct queue *queue, const char *name, int oflags)
 {
-	int fd = pqmod_attach(name, oflags);
-	int err = fd < 0 ? fd : pqmod_info(fd, &queue->info);
+	int err = queue_attach(queue, name, oflags);
 
 	if (err)
 		exit(explain(err, name));
-	queue->fd = fd;
-	queue->name = name;
 	queue->batch = queue_batch();
 }
 

@@ -81,16 +81,22 @@ static uint64_t shift(uint64_t key, uint64_t add, uint64_t subtract)
 /*
  * Gives deadlines from another boot the keys that fall on the same dates now.
  * Those before this boot become 0, 1, 2 and so on, which keeps their order and
- * their ties. Returns whether they were from another boot.
+ * their ties. Returns whether that was done.
  */
 static bool move_to_this_boot(struct dump *dump)
 {
 	struct dump_moment then = dump->header.moment;
 	struct dump_moment now = this_moment(dump->header.settings.create.clock);
+	bool clock_is_behind = now.wall_ns < then.wall_ns;
 	uint64_t last = 0, least = 0;
 
 	if (!then.wall_ns || !now.wall_ns || (then.boot && then.boot == now.boot))
 		return false;
+	/* It may not have been set yet. By its dates, every job would be put off for years. */
+	if (clock_is_behind && dump->count) {
+		warnx("warning: the wall clock is earlier than the dump; the deadlines keep their delays, not their dates");
+		now.wall_ns = then.wall_ns;
+	}
 	for (size_t i = 0; i < dump->count && dump->items[i].key != UINT64_MAX; i++) {
 		uint64_t old = dump->items[i].key;
 		uint64_t key = shift(old, then.wall_ns + now.clock_ns, now.wall_ns + then.clock_ns);
@@ -100,7 +106,7 @@ static bool move_to_this_boot(struct dump *dump)
 		dump->items[i].key = least;
 		last = old;
 	}
-	return dump->count;
+	return dump->count && !clock_is_behind;
 }
 
 /* What this process creates from now on is the saved owner's, if it has the right to that. */
@@ -135,8 +141,8 @@ static int insert_all(int fd, const struct dump *dump, bool print)
 
 		if (some < 0)
 			return some;
-		if (print)
-			output_with_handles(dump->items + done, handles, some);
+		if (print && output_with_handles(dump->items + done, handles, NULL, some) < some)
+			exit(STATUS_FAILED);
 		done += some;
 	}
 	return 0;
@@ -176,16 +182,27 @@ enum status cmd_load(const struct request *request)
 {
 	const char *path = request->nargs > 1 ? request->args[1] : "-";
 	struct text *text = text_open(path);
+	struct pq_limits limits = { .max_items = PQ_MAX_ITEMS };
+	struct pq_quota quota = { .max_bytes = UINT64_MAX };
 	enum status status;
 	struct dump dump;
+	uint64_t fit;
 	int err;
 
 	if (!text)
 		return complain(STATUS_USAGE, "%s: %s", text_name(path), strerror(errno));
 	if (!strcmp(path, "-") && isatty(STDIN_FILENO))
 		warnx("reading what 'pqctl dump' wrote; end with Ctrl-D");
-	err = dump_read(text, &dump);
-	if (err) {
+	/* Without the module these fail, which is reported once the file has been checked. */
+	pqmod_limits(&limits);
+	pqmod_quota(&quota);
+	fit = quota.max_bytes / sizeof(struct pq_item);
+	err = dump_read(text, fit < limits.max_items ? fit : limits.max_items, &dump);
+	if (err == -E2BIG) {
+		status = dump.count == fit ?
+				 explain(-EDQUOT, request->args[0]) :
+				 explain_too_many(request->args[0], &dump.header.settings.create);
+	} else if (err) {
 		status = complain(err == -ENOMEM ? STATUS_LIMIT : STATUS_USAGE, "%s",
 				  text_error(text));
 	} else if (request->print && !(dump.header.settings.create.flags & PQ_HANDLES)) {

@@ -14,7 +14,7 @@
 
 struct cell {
 	const char *field;
-	bool is_number;
+	bool is_number, dispensable;
 	char text[PQ_NAME_SIZE];
 };
 
@@ -40,6 +40,12 @@ void table_number(struct table *table, const char *field, uint64_t number)
 
 	cell->is_number = true;
 	snprintf(cell->text, sizeof(cell->text), "%" PRIu64, number);
+}
+
+void table_number_if_any(struct table *table, const char *field, uint64_t number)
+{
+	table_number(table, field, number);
+	table->cells[table->count - 1].dispensable = !number;
 }
 
 void table_end_record(struct table *table)
@@ -127,6 +133,14 @@ static struct cell cell_at(const struct table *table, bool by_rows, size_t row, 
 	return cell;
 }
 
+static bool is_dispensable(const struct table *table, size_t field)
+{
+	for (size_t i = field; i < table->count; i += table->count / table->records)
+		if (!table->cells[i].dispensable)
+			return false;
+	return true;
+}
+
 static void print_grid(const struct table *table, bool by_rows, size_t rows, size_t columns)
 {
 	int widths[columns];
@@ -145,6 +159,8 @@ static void print_grid(const struct table *table, bool by_rows, size_t rows, siz
 		int padding = widths[column] - show(cell.text, false);
 		bool right = by_rows ? cell.is_number : column > 0;
 
+		if (!by_rows && is_dispensable(table, i / columns))
+			continue;
 		printf("%*s", right ? padding : 0, "");
 		show(cell.text, true);
 		if (column + 1 < columns)

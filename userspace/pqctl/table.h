@@ -23,6 +23,8 @@ enum table_style {
 /* @field must outlive the table. */
 void table_text(struct table *table, const char *field, const char *text);
 void table_number(struct table *table, const char *field, uint64_t number);
+/* The same, but TABLE_COLUMNS leaves the field out if it is zero in every record. */
+void table_number_if_any(struct table *table, const char *field, uint64_t number);
 void table_end_record(struct table *table);
 
 /* Also empties the table. */

@@ -10,7 +10,7 @@ parameters=/sys/module/pqmod/parameters
 
 # fresh OPTION...: makes the queue $q, until the case ends. The name $q.2 is free to use.
 fresh() {
-	q=pqctl.${FUNCNAME[1]#test_} undo=:
+	q=pqctl.$BASHPID undo=:
 	trap 'eval "$undo"; pqctl remove --force "$q" "$q.2"' EXIT
 	pqctl create "$q" "$@"
 }
@@ -29,4 +29,51 @@ as_nobody() {
 open_to_all() {
 	undo="chmod $(stat -c %a /dev/pq) /dev/pq; $undo"
 	chmod 666 /dev/pq
+}
+
+# eventually COMMAND...: repeats COMMAND until it succeeds. The limit only ends a test that hangs.
+eventually() {
+	local end=$((SECONDS + 120))
+
+	until "$@"; do
+		((SECONDS < end)) || fail "line ${BASH_LINENO[0]}: '$*' never succeeded"
+		sleep 0.02
+	done
+}
+
+# counter NAME: of the queue $q
+counter() {
+	pqctl stats "$q" | awk -v name="$1" '$1 == name { print $2 }'
+}
+
+# counts NAME VALUE
+counts() {
+	[[ $(counter "$1") == "$2" ]]
+}
+
+# ends_with STATUS PID: waits for that process
+ends_with() {
+	local status=0
+
+	wait "$2" || status=$?
+	same "$status" "$1"
+}
+
+# values QUEUE: those of its items, in order, on one line
+values() {
+	pqctl dump --quiet "$1" | cut -d' ' -f2 | xargs
+}
+
+# without_module COMMAND...: unloads pqmod, runs COMMAND, and loads pqmod again.
+without_module() {
+	local dependents module
+
+	dependents=$(ls /sys/module/pqmod/holders)
+	for module in $dependents pqmod; do
+		rmmod "$module"
+	done
+	"$@"
+	for module in pqmod $dependents; do
+		insmod "$PQ_MODULES/$module.ko"
+	done
 }

@@ -24,6 +24,16 @@ test_the_first_format_loads_with_every_setting() {
 	same "$(pqctl pop "$q.2" --all --early)" "$(grep '^[0-9]' "$sample")"
 }
 
+# The pqctl of that release wrote this, in another boot, while job 2 was leased.
+test_a_dump_of_release_1d5ed8a_loads() {
+	local old=$top/userspace/tests/pqctl/1d5ed8a.dump settings='/^[a-z]/!d; /^\(boot\|[a-z]*-ns\|end\) /d; s/ #.*//'
+
+	fresh
+	pqctl load "$q.2" "$old"
+	same "$(values "$q.2")" '3 1 4 2 5'
+	same "$(pqctl dump "$q.2" | sed "$settings")" "$(sed "$settings" "$old")"
+}
+
 test_an_empty_queue_with_defaults_is_saved_too() {
 	fresh
 	pqctl dump "$q" | tee saved | pqctl load "$q.2"
@@ -79,9 +89,30 @@ test_deadlines_keep_their_dates_over_a_reboot() {
 	same $(((${got[4]% *} + hour / 120) / (hour / 60))) 120
 }
 
-test_a_million_ties_outlive_the_module() {
-	local dependents module
+test_a_wall_clock_that_is_behind_keeps_the_delays() {
+	local wall
 
+	fresh --clock monotonic
+	pqctl push "$q" <<<$'now 1\n+1h 2'
+	pqctl dump "$q" >saved
+	wall=$(awk '$1 == "wall-ns" { print $2 }' saved)
+	edit "s/^boot .*/boot 1/; s/^wall-ns .*/wall-ns $((wall + 24 * hour))/" saved >later
+	exits 0 'the wall clock is earlier than the dump' pqctl load --quiet "$q.2" later
+	same "$(pqctl pop "$q.2" --all | cut -d' ' -f2)" 1
+	same "$(pqctl pop "$q.2" --early --until +1h | cut -d' ' -f2)" 2
+}
+
+test_an_endless_dump_is_refused() {
+	fresh
+	ulimit -v 100000
+	exits 7 'max-items is only 1000' pqctl load "$q.2" < <(printf 'pqctl-dump 1\nmax-items 1000\n' && yes 1 1)
+	limit max_bytes 1M
+	exits 7 'may hold 1048576 bytes' pqctl load "$q.2" < <(echo pqctl-dump 1 && yes 1 1)
+	limit max_items 100
+	exits 7 'may hold 100 items' pqctl load "$q.2" < <(echo pqctl-dump 1 && yes 1 1)
+}
+
+test_a_million_ties_outlive_the_module() {
 	fresh --stable
 	awk 'BEGIN { srand(1); for (i = 0; i < 2 ^ 20; i++) print int(rand() * 1000), i }' >items
 	pqctl push "$q" <items
@@ -90,14 +121,7 @@ test_a_million_ties_outlive_the_module() {
 	sort -s -n -k1,1 items | cmp - before
 
 	pqctl remove "$q"
-	dependents=$(ls /sys/module/pqmod/holders)
-	for module in $dependents pqmod; do
-		rmmod "$module"
-	done
-	exits 5 'modprobe pqmod' pqctl list
-	for module in pqmod $dependents; do
-		insmod "$PQ_MODULES/$module.ko"
-	done
+	without_module exits 5 'modprobe pqmod' pqctl list
 	pqctl load "$q" <saved
 	pqctl pop "$q" --all | cmp - before
 }

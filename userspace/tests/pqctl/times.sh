@@ -63,12 +63,41 @@ test_another_unit_gets_one_warning() {
 	exits 0 'write @1900000000.000050' pqctl pop "$q" --until 1900000000000050
 	same "$(<out)" '1900000000050 0'
 	same "$(seq "$now" $((now + 9)) | pqctl push --quiet "$q" 2>&1 | wc -l)" 1
-	exits 0 '' pqctl push "$q" <<<$'0\n1000\n'"${now}000000000"
+	exits 0 '' pqctl push "$q" <<<$'0\n'"${now}000000000"
 
 	pqctl create "$q.2" --clock boottime
 	exits 0 "since boot; for seconds since 1970, write @$now" pqctl push "$q.2" "$now"
 	exits 0 "write @$now.000000000" pqctl push "$q.2" "${now}000000000"
-	exits 0 '' pqctl push "$q.2" "${now}000"
+	exits 0 "write @$now.000" pqctl push "$q.2" "${now}000"
+}
+
+test_a_number_that_is_no_likely_time_gets_a_warning() {
+	local clock
+
+	fresh
+	exits 0 '' pqctl push "$q" 42
+	for clock in realtime monotonic boottime; do
+		pqctl create "$q.2" --clock "$clock" --handles
+		exits 0 "'now 42' for a value" pqctl push "$q.2" 42
+		exits 0 'write +30s for seconds from now' pqctl update "$q.2" "$(<out)" 30
+		pqctl clear "$q.2"
+		pqctl push "$q.2" <<<$'0\nnow\n+1s\n+1d'
+		exits 0 '' pqctl push "$q.2" < <(pqctl dump --quiet "$q.2")
+		pqctl remove "$q.2"
+	done
+}
+
+test_dates_keep_their_order_on_every_clock() {
+	local clock
+
+	fresh
+	for clock in realtime monotonic boottime; do
+		pqctl create "$q.2" --clock "$clock"
+		{ seq -f '2100-01-01T09:00Z %g' 3 200 && printf '1971-01-02 2\n1971-01-01 1\n'; } | pqctl push "$q.2"
+		same "$(values "$q.2")" "$(seq 200 | xargs)"
+		same "$(pqctl dump --quiet "$q.2" | cut -d' ' -f1 | uniq | wc -l)" 3
+		pqctl remove "$q.2"
+	done
 }
 
 test_wait_shows_only_what_is_due() {

@@ -15,7 +15,7 @@ test_help_and_version() {
 	same "$(<out)" "pqctl $(sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' "$top/dkms.conf")"
 	exits 2 'Usage: pqctl' pqctl
 	same "$(commands | xargs)" \
-		'create list remove push pop peek wait lease cancel update size clear dump load stats limits'
+		'create list remove push pop peek wait lease work cancel update size clear dump load stats limits'
 	same "$(pqctl ls --help && pqctl rm --help)" "$(pqctl list --help && pqctl remove --help)"
 	same "$(pqctl help pop)" "$(pqctl pop --help)"
 	exits 8 'standard output: No space' sh -c 'pqctl --help >/dev/full'
@@ -51,6 +51,8 @@ test_bad_usage() {
 	exits 2 'options follow the command' pqctl --json list
 	exits 2 "--slack '106752d' is out of range" pqctl create q -k monotonic --slack 106752d
 	exits 2 'needs --for TIME' pqctl lease q
+	exits 2 'needs --for TIME' pqctl work q -- true
+	exits 2 'too few arguments' pqctl work q --for 1s
 	exits 2 'must be more than 0' pqctl lease q --for 0
 	exits 2 'run: pqctl lease q --for 30s' pqctl lease q --for 30
 	exits 2 '--slack needs --clock' pqctl create q --slack 1ms
@@ -148,7 +150,11 @@ test_completion() {
 	same "$(completes pqctl push --timeout 1s '')" 'jobs a\ b'
 	same "$(completes pqctl push --quiet jobs '')" ''
 	same "$(completes pqctl lease --for 1s j)" jobs
+	same "$(completes pqctl work jobs --dead j)" jobs
+	same "$(completes pqctl work --retry 1s --dead jobs j)" jobs
+	[[ $(completes pqctl work jobs -- printen) == printenv* ]]
 	touch saved
+	same "$(completes pqctl work jobs -- cat sa)" saved
 	same "$(completes pqctl load jobs sa)" saved
 	same "$(completes pqctl remove jobs a)" 'a\ b'
 	same "$(completes pqbench ho)" hold
