@@ -78,6 +78,20 @@
 #define pq_skb_mark_duplicate(...) false
 #endif
 
+/*
+ * The netem that has counters of its own also corrupts paged data, and does not
+ * count an ECN mark as a drop. Only the counters show in a header.
+ */
+#ifdef PQ_HAVE_NETEM_XSTATS
+#define PQ_NETEM_CORRUPTS_PAGES true
+#define PQ_NETEM_MARKS_ARE_DROPS false
+#define pq_netem_count(counter, n) ((counter) += (n))
+#else
+#define PQ_NETEM_CORRUPTS_PAGES false
+#define PQ_NETEM_MARKS_ARE_DROPS true
+#define pq_netem_count(...) do { } while (0)
+#endif
+
 #ifdef PQ_HAVE_QDISC_PKT_SEGS
 #define pq_qdisc_set_one_segment(skb) (qdisc_skb_cb(skb)->pkt_segs = 1)
 #else

@@ -75,6 +75,11 @@ DEFINE_MIN_HEAP(int, probe);
 struct sk_buff probe = { .tc_depth = 1 };
 #endif
 
+#ifdef PROBE_NETEM_XSTATS
+#include <linux/pkt_sched.h>
+struct tc_netem_xstats probe;
+#endif
+
 #ifdef PROBE_QDISC_PKT_SEGS
 #include <net/sch_generic.h>
 struct qdisc_skb_cb probe = { .pkt_segs = 1 };

@@ -1,14 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Takes options from netlink. A request is checked whole before anything changes. */
 #include <linux/mm.h>
-#include <linux/sizes.h>
+#include <linux/moduleparam.h>
 #include <linux/slab.h>
 #include <net/netlink.h>
 
 #include "pqnetem.h"
 
-/* The default of "limit auto", unless that is over a quarter of the memory. */
-#define DEFAULT_CEILING SZ_1G
+static bool netem_keeporder;
+module_param(netem_keeporder, bool, 0644);
+MODULE_PARM_DESC(netem_keeporder, "With as_netem, give qdiscs of the kind netem 'keeporder'");
+
+static bool netem_limit_auto;
+module_param(netem_limit_auto, bool, 0644);
+MODULE_PARM_DESC(netem_limit_auto,
+		 "With as_netem, give qdiscs of the kind netem 'limit auto' in place of 'limit 1000'");
 
 struct request {
 	const struct tc_netem_qopt *basic;
@@ -36,6 +42,10 @@ static const struct nla_policy policy[TCA_PQNETEM_MAX + 1] = {
 	[TCA_PQNETEM_KEEPORDER]		= { .type = NLA_FLAG },
 	[TCA_PQNETEM_LIMIT_AUTO]	= { .type = NLA_U32 },
 	[TCA_PQNETEM_SEED_CHOSEN]	= { .type = NLA_FLAG },
+	[TCA_PQNETEM_BUFFER_TIME]	= NLA_POLICY_MIN(NLA_S64, 0),
+	[TCA_PQNETEM_BUFFER_SIZE]	= { .type = NLA_U32 },
+	[TCA_PQNETEM_MARK_DELAY]	= NLA_POLICY_MIN(NLA_S64, 0),
+	[TCA_PQNETEM_MARK_MASK]		= NLA_POLICY_MIN(NLA_U32, 1),
 	/* Refuses the numbers between netem's and ours. */
 	[TCA_NETEM_UNSPEC]		= { .strict_start_type = TCA_PQNETEM_SEED + 1 },
 };
@@ -84,6 +94,15 @@ static int check_slot(const struct nlattr *attr, struct netlink_ext_ack *extack)
 	return 0;
 }
 
+static int check_buffer(const struct request *r, struct netlink_ext_ack *extack)
+{
+	if (r->attrs[TCA_PQNETEM_BUFFER_TIME] && r->attrs[TCA_PQNETEM_BUFFER_SIZE]) {
+		NL_SET_ERR_MSG_MOD(extack, "A buffer is a time or a size, not both");
+		return -EINVAL;
+	}
+	return 0;
+}
+
 static int copy_table(struct pqnetem_table **table, const struct nlattr *attr,
 		      struct netlink_ext_ack *extack)
 {
@@ -118,30 +137,48 @@ static int parse(struct request *r, const struct nlattr *opt, struct netlink_ext
 					   nla_len(opt) - basic_size, policy, extack) ?:
 	       parse_loss_model(r, extack) ?:
 	       check_slot(r->attrs[TCA_NETEM_SLOT], extack) ?:
+	       check_buffer(r, extack) ?:
 	       copy_table(&r->delay_table, r->attrs[TCA_NETEM_DELAY_DIST], extack) ?:
 	       copy_table(&r->slot_table, r->attrs[TCA_NETEM_SLOT_DIST], extack);
 }
 
+/* After the delay and the rate, on which the buffer depends. */
 static void set_limit(struct Qdisc *sch, const struct request *r)
 {
 	const struct nlattr *automatic = r->attrs[TCA_PQNETEM_LIMIT_AUTO];
+	const struct nlattr *time = r->attrs[TCA_PQNETEM_BUFFER_TIME];
+	const struct nlattr *size = r->attrs[TCA_PQNETEM_BUFFER_SIZE];
 	struct pqnetem *q = qdisc_priv(sch);
+	struct pqnetem_limit *limit = &q->limit;
 
+	/* netem_limit_auto keeps the 1000, for programs that send back what they have read. */
 	sch->limit = automatic ? INT_MAX : r->basic->limit;
-	q->ceiling = automatic ? nla_get_u32(automatic) : 0;
-	if (automatic && !q->ceiling)
-		q->ceiling = min_t(u64, DEFAULT_CEILING, (u64)totalram_pages() / 4 * PAGE_SIZE);
+	if (automatic)
+		limit->ceiling = nla_get_u32(automatic) ?: pqnetem_limit_default_ceiling();
+	else if (READ_ONCE(netem_limit_auto) && pqnetem_is_netem(sch) &&
+		 sch->limit == PQNETEM_USUAL_LIMIT)
+		limit->ceiling = pqnetem_limit_default_ceiling();
+	else
+		limit->ceiling = 0;
+
+	limit->buffer_type = time || size ? nla_type(time ?: size) : 0;
+	limit->buffer = time ? nla_get_s64(time) : size ? nla_get_u32(size) : 0;
+	pqnetem_limit_set_max_wait(sch);
+	pqnetem_limit_charge(sch);
 }
 
 static void set_delay(struct pqnetem *q, struct request *r)
 {
 	const struct nlattr *latency = r->attrs[TCA_NETEM_LATENCY64];
 	const struct nlattr *jitter = r->attrs[TCA_NETEM_JITTER64];
+	const struct nlattr *mark_delay = r->attrs[TCA_PQNETEM_MARK_DELAY];
+	const struct nlattr *mark_mask = r->attrs[TCA_PQNETEM_MARK_MASK];
 
 	q->latency = latency ? nla_get_s64(latency) : PSCHED_TICKS2NS(r->basic->latency);
 	q->jitter = min_t(s64, jitter ? nla_get_s64(jitter) : PSCHED_TICKS2NS(r->basic->jitter),
 			  INT_MAX);
-	q->keeporder = nla_get_flag(r->attrs[TCA_PQNETEM_KEEPORDER]);
+	q->mark_delay = mark_delay ? nla_get_s64(mark_delay) : 0;
+	q->mark_mask = mark_mask ? nla_get_u32(mark_mask) : U32_MAX;
 	if (r->delay_table)
 		swap(q->delay_table, r->delay_table);
 }
@@ -223,6 +260,28 @@ static void set_slot(struct pqnetem_slot *slot, struct request *r)
 	slot->bytes = 0;
 }
 
+static bool is_correlated(const struct pqnetem_chance *chance)
+{
+	return chance->probability && chance->probability != U32_MAX && chance->series.correlation;
+}
+
+/*
+ * tc prints the message of a request that succeeds as a warning. A correlated draw
+ * is a mean of several, and so is seldom near 0 or 1: a small chance all but vanishes.
+ */
+static void warn_of_surprises(const struct pqnetem *q, struct netlink_ext_ack *extack)
+{
+	if (!q->loss.model && is_correlated(&q->loss.chance))
+		NL_SET_ERR_MSG_MOD(extack,
+				   "As in netem, a correlation changes the rate of loss, often to 0; for bursts, use 'loss gemodel'");
+	else if (q->limit.buffer_type && !q->rate.bytes_per_second)
+		NL_SET_ERR_MSG_MOD(extack, "'buffer' has no effect without 'rate'");
+	else if (is_correlated(&q->duplicate) || is_correlated(&q->corrupt) ||
+		 (q->gap && is_correlated(&q->reorder)))
+		NL_SET_ERR_MSG_MOD(extack,
+				   "As in netem, a correlation changes how often packets are duplicated, corrupted or reordered");
+}
+
 /* As in netem, an attribute of netem's that is left out keeps its value, but for the loss model. */
 int pqnetem_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
@@ -236,13 +295,16 @@ int pqnetem_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack
 			pqnetem_random_seed(&q->random, nla_get_u64(r.attrs[TCA_PQNETEM_SEED]));
 			q->seed_chosen = true;
 		}
-		set_limit(sch, &r);
+		q->keeporder = r.attrs[TCA_PQNETEM_KEEPORDER] ||
+			       (READ_ONCE(netem_keeporder) && pqnetem_is_netem(sch));
 		set_delay(q, &r);
 		set_loss(q, &r);
 		set_chances(q, &r);
 		set_rate(&q->rate, &r);
 		set_slot(&q->slot, &r);
+		set_limit(sch, &r);
 		sch_tree_unlock(sch);
+		warn_of_surprises(q, extack);
 	}
 	/* The old tables, or after an error the new ones. */
 	kvfree(r.delay_table);

@@ -69,6 +69,7 @@ static __always_inline struct sk_buff *pop_due(struct Qdisc *sch, u64 *wake)
 	if (q->flows.count)
 		pqnetem_flows_remove(&q->flows, skb, qdisc_dev(sch));
 	skb_mark_not_on_list(skb);
+	q->limit.held -= pqnetem_packet_memory(skb);
 	if (q->slot.opens)
 		charge_slot(q, skb, now);
 	return skb;
@@ -79,8 +80,13 @@ static void hand_to_child(struct Qdisc *sch, struct sk_buff *skb)
 	struct pqnetem *q = qdisc_priv(sch);
 	unsigned int length = qdisc_pkt_len(skb);
 	struct sk_buff *to_free = NULL;
-	int verdict = qdisc_enqueue(skb, q->child, &to_free);
+	int verdict;
 
+	if (!qdisc_qlen_sum(q->child))
+		q->limit.child_overhead = 0;
+	q->limit.child_overhead = max_t(s64, q->limit.child_overhead,
+					(s64)pqnetem_packet_memory(skb) - length);
+	verdict = qdisc_enqueue(skb, q->child, &to_free);
 	kfree_skb_list(to_free);
 	if (verdict == NET_XMIT_SUCCESS)
 		return;
@@ -111,15 +117,20 @@ struct sk_buff *pqnetem_dequeue(struct Qdisc *sch)
 	struct pqnetem *q = qdisc_priv(sch);
 	u64 wake = 0;
 
-	if (!skb) {
+	if (skb) {
+		q->limit.held -= pqnetem_packet_memory(skb);
+	} else {
 		skb = q->child ? pop_through_child(sch, &wake) : pop_due(sch, &wake);
-		if (!skb) {
-			if (wake)
-				qdisc_watchdog_schedule_ns(&q->watchdog, wake);
-			return NULL;
-		}
-		sch->q.qlen--;
+		if (skb)
+			sch->q.qlen--;
+		else if (wake)
+			qdisc_watchdog_schedule_ns(&q->watchdog, wake);
 	}
+	/* Even if no packet leaves, the child may have dropped some. */
+	if (q->limit.ceiling)
+		pqnetem_limit_charge(sch);
+	if (!skb)
+		return NULL;
 	qdisc_qstats_backlog_dec(sch, skb);
 	qdisc_bstats_update(sch, skb);
 	return skb;

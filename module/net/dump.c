@@ -50,7 +50,24 @@ static int put_loss_model(struct sk_buff *skb, const struct pqnetem_loss *loss)
 	return 0;
 }
 
-static int put_attributes(struct sk_buff *skb, const struct pqnetem *q)
+static int put_additions(struct sk_buff *skb, const struct pqnetem *q)
+{
+	const struct pqnetem_limit *limit = &q->limit;
+
+	return (q->keeporder && nla_put_flag(skb, TCA_PQNETEM_KEEPORDER)) ||
+	       (limit->ceiling && nla_put_u32(skb, TCA_PQNETEM_LIMIT_AUTO, limit->ceiling)) ||
+	       (q->seed_chosen && nla_put_flag(skb, TCA_PQNETEM_SEED_CHOSEN)) ||
+	       (limit->buffer_type == TCA_PQNETEM_BUFFER_TIME &&
+		nla_put_s64(skb, TCA_PQNETEM_BUFFER_TIME, limit->buffer, TCA_NETEM_PAD)) ||
+	       (limit->buffer_type == TCA_PQNETEM_BUFFER_SIZE &&
+		nla_put_u32(skb, TCA_PQNETEM_BUFFER_SIZE, limit->buffer)) ||
+	       (q->mark_delay &&
+		(nla_put_s64(skb, TCA_PQNETEM_MARK_DELAY, q->mark_delay, TCA_NETEM_PAD) ||
+		 nla_put_u32(skb, TCA_PQNETEM_MARK_MASK, q->mark_mask)));
+}
+
+/* Some programs for netem give up a whole listing at an attribute that they do not know. */
+static int put_attributes(struct sk_buff *skb, const struct pqnetem *q, bool only_netems)
 {
 	const struct tc_netem_slot *slot = &q->slot.options;
 
@@ -61,10 +78,9 @@ static int put_attributes(struct sk_buff *skb, const struct pqnetem *q)
 	       (q->ecn && nla_put_u32(skb, TCA_NETEM_ECN, q->ecn)) ||
 	       (q->loss.model && put_loss_model(skb, &q->loss)) ||
 	       (pqnetem_slot_enabled(slot) && nla_put(skb, TCA_NETEM_SLOT, sizeof(*slot), slot)) ||
-	       nla_put_u64_64bit(skb, TCA_PQNETEM_SEED, q->random.seed, TCA_NETEM_PAD) ||
-	       (q->keeporder && nla_put_flag(skb, TCA_PQNETEM_KEEPORDER)) ||
-	       (q->ceiling && nla_put_u32(skb, TCA_PQNETEM_LIMIT_AUTO, q->ceiling)) ||
-	       (q->seed_chosen && nla_put_flag(skb, TCA_PQNETEM_SEED_CHOSEN));
+	       ((!only_netems || TCA_PQNETEM_SEED <= TCA_NETEM_MAX) &&
+		nla_put_u64_64bit(skb, TCA_PQNETEM_SEED, q->random.seed, TCA_NETEM_PAD)) ||
+	       (!only_netems && put_additions(skb, q));
 }
 
 int pqnetem_dump(struct Qdisc *sch, struct sk_buff *skb)
@@ -82,11 +98,28 @@ int pqnetem_dump(struct Qdisc *sch, struct sk_buff *skb)
 
 	if (!options)
 		return -EMSGSIZE;
-	if (nla_put_nohdr(skb, sizeof(basic), &basic) || put_attributes(skb, q)) {
+	if (nla_put_nohdr(skb, sizeof(basic), &basic) ||
+	    put_attributes(skb, q, pqnetem_is_netem(sch))) {
 		nla_nest_cancel(skb, options);
 		return -EMSGSIZE;
 	}
 	return nla_nest_end(skb, options);
+}
+
+static int dump_netem_stats(struct Qdisc *sch, struct gnet_dump *dump)
+{
+#ifdef PQ_HAVE_NETEM_XSTATS
+	const struct pqnetem *q = qdisc_priv(sch);
+	struct tc_netem_xstats stats;
+
+	sch_tree_lock(sch);
+	stats = q->netem_stats;
+	stats.allocation_errors = q->memory_drops;
+	sch_tree_unlock(sch);
+	return gnet_stats_copy_app(dump, &stats, sizeof(stats));
+#else
+	return 0;
+#endif
 }
 
 int pqnetem_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
@@ -94,13 +127,18 @@ int pqnetem_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 	const struct pqnetem *q = qdisc_priv(sch);
 	struct tc_pqnetem_xstats stats;
 
+	if (pqnetem_is_netem(sch))
+		return dump_netem_stats(sch, dump);
+
 	sch_tree_lock(sch);
 	stats = (struct tc_pqnetem_xstats) {
 		.memory = kmalloc_size_roundup(sizeof(*sch) + sizeof(*q)) +
 			  pqnetem_line_bytes(&q->line),
 		.sorted = q->line.sorted,
-		.limit_drops = q->limit_drops,
+		.limit_drops = q->limit.drops,
 		.memory_drops = q->memory_drops,
+		.buffer_drops = q->limit.buffer_drops,
+		.packet_memory = pqnetem_limit_memory(sch),
 	};
 	sch_tree_unlock(sch);
 	return gnet_stats_copy_app(dump, &stats, sizeof(stats));

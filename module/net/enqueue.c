@@ -9,12 +9,6 @@
 
 #include "pqnetem.h"
 
-/*
- * What "limit auto" charges a packet beyond its length: about its sk_buff and
- * the rest of its buffer. A child's drops tell us no more than count and length.
- */
-#define PACKET_OVERHEAD 768
-
 /**
  * struct arrival - one call of enqueue, which may queue several packets or none
  * @sch: The qdisc.
@@ -44,34 +38,13 @@ static int drop_on_error(struct arrival *a, struct sk_buff *skb, int err)
 	return NET_XMIT_DROP;
 }
 
-static __always_inline bool is_full(struct Qdisc *sch, const struct sk_buff *skb)
+static __always_inline enum pqnetem_full check_room(struct Qdisc *sch, const struct sk_buff *skb)
 {
 	const struct pqnetem *q = qdisc_priv(sch);
 
-	if (!q->ceiling)
-		return sch->q.qlen >= sch->limit;
-	return (sch->q.qlen + 1ULL) * PACKET_OVERHEAD + sch->qstats.backlog + qdisc_pkt_len(skb) >
-	       q->ceiling;
-}
-
-static noinline int drop_at_limit(struct arrival *a, struct sk_buff *skb)
-{
-	struct Qdisc *sch = a->sch;
-	struct pqnetem *q = qdisc_priv(sch);
-
-	q->limit_drops++;
-	if (!q->limit_logged && net_ratelimit()) {
-		q->limit_logged = true;
-		if (q->ceiling)
-			netdev_notice(qdisc_dev(sch),
-				      "%s %x: drops packets at its ceiling of %u bytes; to hold more, use 'limit auto SIZE'\n",
-				      sch->ops->id, TC_H_MAJ(sch->handle) >> 16, q->ceiling);
-		else
-			netdev_notice(qdisc_dev(sch),
-				      "%s %x: drops packets at its limit of %u; raise the limit, or use pqnetem's 'limit auto'\n",
-				      sch->ops->id, TC_H_MAJ(sch->handle) >> 16, sch->limit);
-	}
-	return qdisc_drop(skb, sch, a->to_free);
+	if (!q->limit.ceiling && !q->limit.buffer_type && sch->q.qlen < sch->limit)
+		return PQNETEM_HAS_ROOM;
+	return pqnetem_limit_check(sch, skb);
 }
 
 /* How long the link takes to send @length bytes. */
@@ -87,22 +60,46 @@ static u64 sending_time(const struct pqnetem_rate *rate, unsigned int length)
 	return div64_u64(bytes * NSEC_PER_SEC, rate->bytes_per_second);
 }
 
+/* The link sends one packet at a time. Returns when one that was @due has been sent. */
+static u64 book_link(struct pqnetem *q, const struct sk_buff *skb, u64 now, u64 due)
+{
+	u64 sending = sending_time(&q->rate, qdisc_pkt_len(skb));
+	struct pqnetem_link *link = &q->link;
+
+	link->free_at = max(link->free_at, pqnetem_time_after(now, q->latency, 0));
+	link->free_at = pqnetem_time_after(link->free_at, sending, 0);
+
+	/* A packet for a near peer must not wait until one for a far peer has arrived. */
+	if (!pqnetem_line_empty(&q->line))
+		due = max(due, q->mark_delay ? link->last_due : pqnetem_line_last_due(&q->line));
+	link->last_due = pqnetem_time_after(due, sending, 0);
+	return link->last_due;
+}
+
+static u64 delay_of_mark(const struct pqnetem *q, u32 mark)
+{
+	u64 units = (mark & q->mark_mask) >> __ffs(q->mark_mask), delay;
+
+	return check_mul_overflow(units, q->mark_delay, &delay) ? KTIME_MAX :
+								  min_t(u64, delay, KTIME_MAX);
+}
+
 static __always_inline u64 draw_due_time(struct pqnetem *q, const struct sk_buff *skb)
 {
 	s64 deviation = 0;
-	u64 due;
+	u64 now, due;
 
 	if (q->jitter)
 		deviation = pqnetem_random_deviation(&q->random, &q->delay_series, q->delay_table,
 						     q->jitter);
-	due = pqnetem_time_after(ktime_get_ns(), q->latency, deviation);
-	if (!q->rate.bytes_per_second)
-		return due;
-
-	/* The link sends one packet at a time. */
-	if (!pqnetem_line_empty(&q->line))
-		due = max(due, pqnetem_line_last_due(&q->line));
-	return pqnetem_time_after(due, sending_time(&q->rate, qdisc_pkt_len(skb)), 0);
+	now = ktime_get_ns();
+	due = pqnetem_time_after(now, q->latency, deviation);
+	if (q->rate.bytes_per_second)
+		due = book_link(q, skb, now, due);
+	if (q->mark_delay)
+		due = pqnetem_time_after(due, delay_of_mark(q, skb->mark), 0);
+	pq_netem_count(q->netem_stats.delayed, due != now);
+	return due;
 }
 
 static __always_inline bool draw_reorder(struct pqnetem *q)
@@ -128,6 +125,7 @@ static __always_inline int queue_packet(struct arrival *a, struct sk_buff *skb)
 	if (draw_reorder(q)) {
 		__qdisc_enqueue_head(skb, &sch->q);
 		sch->qstats.requeues++;
+		pq_netem_count(q->netem_stats.reordered, 1);
 	} else {
 		u64 due = draw_due_time(q, skb);
 		int err = q->keeporder ? pqnetem_flows_insert(&q->flows, &q->line, skb, due) :
@@ -138,6 +136,9 @@ static __always_inline int queue_packet(struct arrival *a, struct sk_buff *skb)
 		sch->q.qlen++;
 	}
 	qdisc_qstats_backlog_inc(sch, skb);
+	q->limit.held += pqnetem_packet_memory(skb);
+	if (q->limit.ceiling)
+		pqnetem_limit_charge(sch);
 	a->packets++;
 	a->bytes += qdisc_pkt_len(skb);
 	return NET_XMIT_SUCCESS;
@@ -188,8 +189,10 @@ static struct sk_buff *flip_bit(struct arrival *a, struct sk_buff *skb)
 		drop_on_error(a, NULL, -ENOMEM);
 		return NULL;
 	}
+	err = PQ_NETEM_CORRUPTS_PAGES ? skb_linearize(skb) : 0;
 	/* A checksum that the device made later would vouch for the damage. */
-	err = skb->ip_summed == CHECKSUM_PARTIAL ? skb_checksum_help(skb) : 0;
+	if (!err && skb->ip_summed == CHECKSUM_PARTIAL)
+		err = skb_checksum_help(skb);
 	if (err) {
 		drop_on_error(a, skb, err);
 		return NULL;
@@ -234,14 +237,20 @@ static __always_inline int admit(struct arrival *a, struct sk_buff *skb, bool is
 	struct Qdisc *sch = a->sch;
 	struct pqnetem *q = qdisc_priv(sch);
 	bool duplicate, corrupt;
+	enum pqnetem_full full;
 
 	duplicate = q->duplicate.probability && !is_copy && !pq_skb_is_duplicate(skb) &&
 		    pqnetem_random_hit(&q->random, &q->duplicate);
+	pq_netem_count(q->netem_stats.duplicated, duplicate);
 
 	if (pqnetem_random_lose(&q->random, &q->loss)) {
-		if (q->ecn && INET_ECN_set_ce(skb)) {
-			/* netem counts a mark among the drops. */
-			qdisc_qstats_drop(sch);
+		bool marked = q->ecn && INET_ECN_set_ce(skb);
+
+		pq_netem_count(q->netem_stats.ecn_marked, marked);
+		pq_netem_count(q->netem_stats.dropped, !marked);
+		if (marked) {
+			if (PQ_NETEM_MARKS_ARE_DROPS)
+				qdisc_qstats_drop(sch);
 		} else if (duplicate) {
 			duplicate = false;
 		} else {
@@ -251,12 +260,16 @@ static __always_inline int admit(struct arrival *a, struct sk_buff *skb, bool is
 		}
 	}
 	corrupt = pqnetem_random_hit(&q->random, &q->corrupt);
+	pq_netem_count(q->netem_stats.corrupted, corrupt);
 
-	if (unlikely(is_full(sch, skb)))
-		return drop_at_limit(a, skb);
+	full = check_room(sch, skb);
+	if (unlikely(full)) {
+		pqnetem_limit_note_drop(sch, full);
+		return qdisc_drop(skb, sch, a->to_free);
+	}
 
 	/* A packet on the path no longer counts against its socket's buffer. */
-	if (q->latency || q->jitter || q->rate.bytes_per_second)
+	if (q->latency || q->jitter || q->rate.bytes_per_second || q->mark_delay)
 		skb_orphan_partial(skb);
 
 	if (unlikely(duplicate || corrupt))

@@ -36,6 +36,9 @@ static void pqnetem_reset(struct Qdisc *sch)
 	pqnetem_line_reset(&q->line);
 	if (q->child)
 		qdisc_reset(q->child);
+	q->link = (struct pqnetem_link) {};
+	q->limit.held = 0;
+	pqnetem_limit_charge(sch);
 }
 
 static void pqnetem_destroy(struct Qdisc *sch)
@@ -62,6 +65,9 @@ static int pqnetem_class_graft(struct Qdisc *sch, unsigned long class, struct Qd
 	struct pqnetem *q = qdisc_priv(sch);
 
 	*old = qdisc_replace(sch, new, &q->child);
+	sch_tree_lock(sch);
+	pqnetem_limit_charge(sch);
+	sch_tree_unlock(sch);
 	return 0;
 }
 
@@ -121,11 +127,12 @@ static int register_as_netem(void)
 
 	netem_ops = pqnetem_ops;
 	strscpy(netem_ops.id, "netem", sizeof(netem_ops.id));
-	/* Programs would take our statistics for netem's. */
-	netem_ops.dump_stats = NULL;
 	err = register_qdisc(&netem_ops);
-	if (err == -EEXIST)
+	if (err == -EEXIST) {
 		pr_err("the name netem is taken; delete its qdiscs, then run 'rmmod sch_netem'\n");
+		/* modprobe takes EEXIST to mean that we are loaded already, and succeeds. */
+		return -EBUSY;
+	}
 	return err;
 }
 

@@ -2,7 +2,7 @@
 /*
  * A network emulator with the options and the behaviour of netem.
  *
- *	          duplicate, lose,    delay, rate,
+ *	          duplicate, lose,    delay, rate, mark,
  *	          corrupt, limit      keeporder           slot
  *	enqueue ------------------+-------------> line -------> child ---+--> dequeue
  *	                          |                                      |
@@ -18,6 +18,7 @@
 #include <uapi/linux/pqnetem.h>
 
 #include "flows.h"
+#include "limit.h"
 #include "line.h"
 #include "random.h"
 
@@ -27,6 +28,17 @@ struct pqnetem_rate {
 	s32 packet_overhead;
 	u32 cell_size;
 	s32 cell_overhead;
+};
+
+/**
+ * struct pqnetem_link - how far the rate is booked
+ * @free_at: When the last packet would be due if there were no jitter and no
+ *	markdelay. What this exceeds the delay by is the wait in the buffer.
+ * @last_due: When it would be due if there were only no markdelay.
+ */
+struct pqnetem_link {
+	u64 free_at;
+	u64 last_due;
 };
 
 /**
@@ -51,13 +63,14 @@ struct pqnetem_slot {
  * @child: Gets them then, unless it is %NULL.
  * @latency: The mean delay in nanoseconds.
  * @jitter: Its spread, at most %INT_MAX.
- * @ceiling: For "limit auto", in bytes. Zero leaves the limit to sch->limit.
+ * @mark_mask: The bits of a packet's mark that count. Never zero.
+ * @mark_delay: Nanoseconds for each unit of those bits, or 0.
+ * @limit: When to drop.
  * @gap: At most every so many packets, one is reordered. Zero means never.
  * @delayed: The packets since the last one that was.
  * @ecn: Mark a packet instead of losing it, if it allows that.
  * @keeporder: Jitter does not reorder a flow.
  * @seed_chosen: A request gave the seed.
- * @limit_logged: The log has said that the limit drops packets.
  * @loss: Which packets are lost.
  * @duplicate: Which are sent twice.
  * @corrupt: Which have a bit flipped.
@@ -65,11 +78,12 @@ struct pqnetem_slot {
  * @delay_series: Correlates the delays.
  * @delay_table: Their distribution, or %NULL for a uniform one.
  * @rate: The link's speed.
+ * @link: What it has been given.
  * @slot: When the link may send.
  * @random: Decides all of these.
  * @watchdog: Runs the qdisc when the first packet may leave.
- * @limit_drops: See &struct tc_pqnetem_xstats.
- * @memory_drops: Likewise.
+ * @memory_drops: See &struct tc_pqnetem_xstats.
+ * @netem_stats: What netem would count, on kernels where it does.
  * @flows: For @keeporder.
  */
 struct pqnetem {
@@ -78,13 +92,14 @@ struct pqnetem {
 
 	u64 latency;
 	u32 jitter;
-	u32 ceiling;
+	u32 mark_mask;
+	u64 mark_delay;
+	struct pqnetem_limit limit;
 	u32 gap;
 	u32 delayed;
 	u32 ecn;
 	bool keeporder;
 	bool seed_chosen;
-	bool limit_logged;
 	struct pqnetem_loss loss;
 	struct pqnetem_chance duplicate;
 	struct pqnetem_chance corrupt;
@@ -92,12 +107,15 @@ struct pqnetem {
 	struct pqnetem_series delay_series;
 	struct pqnetem_table *delay_table;
 	struct pqnetem_rate rate;
+	struct pqnetem_link link;
 	struct pqnetem_slot slot;
 	struct pqnetem_random random;
 
 	struct qdisc_watchdog watchdog;
-	u64 limit_drops;
 	u64 memory_drops;
+#ifdef PQ_HAVE_NETEM_XSTATS
+	struct tc_netem_xstats netem_stats;
+#endif
 	struct pqnetem_flows flows;
 };
 
@@ -113,6 +131,12 @@ static inline u64 pqnetem_time_after(u64 time, u64 delay, s64 deviation)
 static inline bool pqnetem_slot_enabled(const struct tc_netem_slot *options)
 {
 	return options->min_delay || options->max_delay || options->dist_jitter;
+}
+
+/* Whether the qdisc was made under the name netem, by a program that knows no other. */
+static inline bool pqnetem_is_netem(const struct Qdisc *sch)
+{
+	return !strcmp(sch->ops->id, "netem");
 }
 
 int pqnetem_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
