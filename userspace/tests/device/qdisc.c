@@ -9,7 +9,8 @@
 #define SENDERS 2
 #define MOST_PACKETS 20000
 
-#define EVERYTHING "delay 20ms 15ms keeporder duplicate 20% corrupt 20% loss 5% reorder 10%"
+#define EVERYTHING \
+	"delay 20ms 15ms markdelay 1ms keeporder duplicate 20% corrupt 20% loss 5% reorder 10%"
 #define UNDER_HTB                                                                \
 	"qdisc add dev DEV root handle 1: htb default 1\n"                       \
 	"class add dev DEV parent 1: classid 1:1 htb rate 10gbit quantum 1514\n" \
@@ -62,14 +63,15 @@ static void under_traffic(const char *tool, const char *lines)
 TEST(options_and_children_change_under_traffic)
 {
 	install(&ours, UNDER_HTB EVERYTHING);
-	under_traffic("tc",
-		      "qdisc change dev ours handle 2: pqnetem delay 5ms 4ms distribution normal\n"
-		      "qdisc add dev ours parent 2:1 handle 3: tbf rate 8mbit burst 5kb limit 9kb\n"
-		      "qdisc replace dev ours parent 1:1 pqnetem limit 20 " EVERYTHING "\n"
-		      "qdisc replace dev ours parent 2:1 handle 4: pqnetem " EVERYTHING "\n"
-		      "qdisc change dev ours handle 2: pqnetem rate 50mbit slot 1ms 2ms\n"
-		      "qdisc del dev ours parent 2:1\n"
-		      "qdisc change dev ours handle 2: pqnetem limit auto " EVERYTHING);
+	under_traffic(
+		"tc",
+		"qdisc change dev ours handle 2: pqnetem delay 5ms 4ms distribution normal\n"
+		"qdisc add dev ours parent 2:1 handle 3: tbf rate 8mbit burst 5kb limit 9kb\n"
+		"qdisc replace dev ours parent 1:1 pqnetem limit 20 " EVERYTHING "\n"
+		"qdisc replace dev ours parent 2:1 handle 4: pqnetem " EVERYTHING "\n"
+		"qdisc change dev ours handle 2: pqnetem rate 50mbit slot 1ms 2ms limit auto\n"
+		"qdisc del dev ours parent 2:1\n"
+		"qdisc change dev ours handle 2: pqnetem limit auto " EVERYTHING);
 	wait_until_empty(&ours);
 }
 

@@ -7,7 +7,6 @@
 #include "common/net.h"
 
 #define IDLE_BYTES 4096
-#define CHARGED (FRAME + 768)
 
 /* Enough packets for the line to look ahead, and some that come too late for that. */
 static void expect_flows_in_order(unsigned int flows)
@@ -122,11 +121,70 @@ static void expect_to_hold(const char *options, unsigned int held, const char *m
 	CHECK_EQ(count_in_log(message) - before, held < 3000);
 }
 
+/* What a packet takes depends on the kernel's allocator, but is more than its bytes and sk_buff. */
+static unsigned int memory_of_a_packet(void)
+{
+	install(&ours, "delay 250s");
+	send_traffic(&ours, NULL, (struct traffic){ 1 });
+	CHECK_GT(report_of(&ours).own.packet_memory, FRAME + 256);
+	return report_of(&ours).own.packet_memory;
+}
+
 TEST(limits_hold_what_they_say_and_log_once)
 {
 	expect_to_hold("delay 250s", 1000, "limit of 1000; raise the limit, or use");
 	expect_to_hold("delay 250s limit auto", 3000, "drops packets");
-	expect_to_hold("delay 250s limit auto 2mb", (2 << 20) / CHARGED, "ceiling of 2097152");
+	expect_to_hold("delay 250s limit auto 1mb", (1 << 20) / memory_of_a_packet(),
+		       "ceiling of 1048576");
+}
+
+/* The link sends one packet in @interval, and @waiting may wait behind it. */
+static void expect_buffer(const char *options, uint64_t interval, unsigned int waiting)
+{
+	struct report report;
+	uint64_t start;
+
+	install(&ours, options);
+	start = now(PQ_CLOCK_MONOTONIC);
+	send_traffic(&ours, NULL, (struct traffic){ 600 });
+	report = report_of(&ours);
+	CHECK_GE(600 - report.drops, waiting + 1);
+	CHECK_LE(600 - report.drops, waiting + 2 + (now(PQ_CLOCK_MONOTONIC) - start) / interval);
+	CHECK_EQ(report.own.buffer_drops, report.drops);
+	CHECK_EQ(report.own.limit_drops, report.drops);
+}
+
+TEST(the_buffer_bounds_the_wait_for_the_rate)
+{
+	expect_buffer("rate 242bps delay 200s buffer 30s", SECOND, 30);
+	expect_buffer("rate 242bps delay 200s 2s buffer 4840 limit auto", SECOND, 20);
+	expect_buffer("rate 242bps buffer 0", SECOND, 0);
+	/* By default one delay's worth, or else 64 KiB, but not more than a second for that. */
+	expect_buffer("rate 242bps delay 100s limit auto", SECOND, 100);
+	expect_buffer("rate 121kbps delay 1ms limit auto", 2 * MS, 65536 / FRAME);
+	expect_buffer("rate 2420bps limit auto", 100 * MS, 10);
+}
+
+TEST(packets_in_flight_take_none_of_the_buffer)
+{
+	install(&ours, "delay 250s 2s rate 100gbit buffer 1ms limit auto");
+	send_traffic(&ours, NULL, (struct traffic){ 3000 });
+	CHECK_EQ(report_of(&ours).qlen, 3000);
+}
+
+TEST(limit_auto_is_not_bottomless_under_a_slow_parent)
+{
+	struct report before, after;
+
+	install(&ours, "qdisc add dev DEV root handle 1: tbf rate 8bit burst 300 limit 1mb\n"
+		       "qdisc add dev DEV parent 1:1 KIND delay 1ms limit auto");
+	send_traffic(&ours, NULL, (struct traffic){ 1100 });
+	sleep_ns(150 * MS);
+	before = report_of(&ours);
+	CHECK_GE(before.qlen, 1000);
+	send_traffic(&ours, NULL, (struct traffic){ 100 });
+	after = report_of(&ours);
+	CHECK_EQ(after.own.buffer_drops - before.own.buffer_drops, 100);
 }
 
 /* Adds an attribute to a request that would also change the limit. */
@@ -164,12 +222,17 @@ TEST(what_is_unknown_or_wrong_is_refused)
 	expect_refused(TCA_NETEM_CORR, zeros, sizeof(struct tc_netem_corr) + 4);
 	expect_refused(TCA_NETEM_DELAY_DIST, zeros, 0);
 	expect_refused(TCA_PQNETEM_KEEPORDER, zeros, 4);
+	expect_refused(TCA_PQNETEM_MARK_MASK, zeros, 4);
+	expect_refused(TCA_PQNETEM_MARK_DELAY, &(int64_t){ -1 }, 8);
+	expect_refused(TCA_PQNETEM_BUFFER_TIME, &(int64_t){ -1 }, 8);
 	expect_refused(TCA_NETEM_LOSS, &unknown_model, sizeof(unknown_model));
 	expect_refused(TCA_NETEM_LOSS, &short_model, sizeof(short_model));
 	expect_refused(TCA_NETEM_LATENCY64, &(int64_t){ -1 }, 8);
 	expect_refused(TCA_NETEM_JITTER64, &(int64_t){ INT64_MIN }, 8);
 	expect_refused(TCA_NETEM_SLOT, &(struct tc_netem_slot){ 2, 1 }, 40);
 	expect_refused(TCA_NETEM_SLOT, &(struct tc_netem_slot){ .max_bytes = -1 }, 40);
+	install(&ours, "rate 1mbit buffer 1s");
+	expect_refused(TCA_PQNETEM_BUFFER_SIZE, zeros, 4);
 }
 
 TEST(the_longest_delay_does_not_wrap)

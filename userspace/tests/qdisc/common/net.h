@@ -15,7 +15,7 @@
 #define PAYLOAD 200
 #define FRAME (42 + PAYLOAD)
 #define MAX_PACKETS 4000
-#define MAX_FLOWS 500
+#define MAX_FLOWS 1000
 
 /* A packet or a segment, as it left the device. */
 struct departure {
@@ -41,11 +41,15 @@ struct path {
 /* With the qdiscs pqnetem and netem. */
 extern struct path ours, theirs;
 
-/* Packet i belongs to flow i / segments % flows. Both default to 1. */
+/*
+ * Packet i belongs to flow i / segments % flows. Both default to 1. If it is
+ * marked, bits 8 to 17 of its mark are the flow, and all others are set.
+ */
 struct traffic {
 	unsigned int packets;
 	unsigned int flows;
 	unsigned int segments;
+	bool marked;
 };
 
 /* The emulator on a device, as netlink reports it. */
@@ -55,7 +59,11 @@ struct report {
 	uint32_t drops;
 	uint32_t requeues;
 	uint32_t qlen;
-	struct tc_pqnetem_xstats own;
+	union {
+		struct tc_pqnetem_xstats own;
+		unsigned char stats[128]; /* of any kind */
+	};
+	size_t stats_size;
 	/* Summed over all the device's qdiscs. */
 	uint64_t all_qlen;
 	uint64_t all_backlog;
@@ -78,6 +86,8 @@ struct rtattr *find_option(struct report *report, int type);
 /* Changes the emulator to @report's options. Returns 0 or a negative errno, and says @why. */
 int request_change(const struct path *path, const struct report *report, char why[128]);
 
+/* Forgets what has left so far. send_traffic() does so itself. */
+void start_capture(struct path *path);
 /* Sends the same packets through both paths in turn. @b may be NULL. */
 void send_traffic(struct path *a, struct path *b, struct traffic traffic);
 /* Waits until every qdisc on the device is empty, and fails if their counts say otherwise. */

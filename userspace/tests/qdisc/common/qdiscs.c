@@ -139,7 +139,8 @@ static void add_to_report(struct report *report, const char *kind, struct nlmsgh
 	report->drops = totals.drops;
 	report->qlen = totals.qlen;
 	report->requeues = queue.requeues;
-	copy_attr(&report->own, sizeof(report->own), find_attr(first, size, TCA_XSTATS));
+	report->stats_size =
+		copy_attr(report->stats, sizeof(report->stats), find_attr(first, size, TCA_XSTATS));
 	report->size = copy_attr(report->options, sizeof(report->options),
 				 find_attr(first, size, TCA_OPTIONS));
 }
@@ -217,10 +218,11 @@ struct report wait_until_empty(const struct path *path)
 	for (;;) {
 		struct report report = report_of(path);
 
-		if (!report.all_qlen && !report.all_backlog)
+		if (!report.all_qlen && !report.all_backlog &&
+		    (!report.own.packet_memory || strcmp(path->kind, "pqnetem") != 0))
 			return report;
 		CHECK_MSG(now(PQ_CLOCK_MONOTONIC) < deadline,
-			  "%s still counts %llu packets and %llu bytes", path->kind,
+			  "%s still counts %llu packets, %llu bytes or their memory", path->kind,
 			  (unsigned long long)report.all_qlen,
 			  (unsigned long long)report.all_backlog);
 		sleep_ns(20 * MS);

@@ -19,7 +19,7 @@ static void set_option(int fd, int level, int name, int value)
 }
 
 /* One socket serves a path for good, because closing it waits for the whole kernel. */
-static void start_capture(struct path *path)
+void start_capture(struct path *path)
 {
 	struct sockaddr_ll device = { AF_PACKET, htons(ETH_P_ALL), path->ifindex };
 	char byte;
@@ -37,13 +37,16 @@ static void start_capture(struct path *path)
 
 static void send_packet(int fd, struct path *path, uint32_t first, struct traffic traffic)
 {
-	struct sockaddr_in to = { AF_INET, htons(1024 + first / traffic.segments % traffic.flows) };
+	unsigned int flow = first / traffic.segments % traffic.flows;
+	struct sockaddr_in to = { AF_INET, htons(1024 + flow) };
 	uint32_t words[MAX_SEGMENTS * WORDS];
 	int64_t time = (int64_t)now(PQ_CLOCK_REALTIME);
 	char address[16];
 
 	snprintf(address, sizeof(address), "%s.2", path->network);
 	to.sin_addr.s_addr = inet_addr(address);
+	if (traffic.marked)
+		set_option(fd, SOL_SOCKET, SO_MARK, (int)(flow << 8 | ~0x3ff00U));
 	for (unsigned int i = 0; i < traffic.segments * WORDS; i++) {
 		words[i] = first + i / WORDS;
 		path->sent[words[i]] = time;
@@ -65,7 +68,7 @@ void send_traffic(struct path *a, struct path *b, struct traffic traffic)
 		set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, BUFFER);
 		set_option(fd, IPPROTO_IP, IP_TOS, IPTOS_ECN_ECT0);
 	}
-	/* With segments, the payload lies in pages, where no emulator corrupts it. */
+	set_option(fd, SOL_SOCKET, SO_MARK, 0);
 	set_option(fd, IPPROTO_UDP, UDP_SEGMENT, traffic.segments > 1 ? PAYLOAD : 0);
 	start_capture(a);
 	if (b)
@@ -82,8 +85,8 @@ static void read_payload(struct departure *d, const void *payload)
 	uint32_t w[WORDS];
 
 	memcpy(w, payload, PAYLOAD);
-	/* One of the three may be corrupt. */
-	d->number = w[0] == w[1] ? w[0] : w[2];
+	/* One of the three may be corrupt, and longer headers cover the first words. */
+	d->number = w[WORDS - 1] == w[WORDS - 2] ? w[WORDS - 1] : w[WORDS - 3];
 	CHECK_LT(d->number, MAX_PACKETS);
 	for (int i = 0; i < WORDS; i++)
 		d->flipped += __builtin_popcount(w[i] ^ d->number);
