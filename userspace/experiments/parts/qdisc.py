@@ -4,16 +4,18 @@
 from compare import Contest, Target, times
 from kit import Kit, Row, kernel_guest, select, size_name
 
-SIZES = (2**10, 2**15, 2**17, 2**20)
+ROUNDS = 3
+SIZES = (16, 2**10, 2**15, 2**17, 2**20)
+# For all sizes but the first, where no engine has anything to gain.
 WANTED = {20: (1.2, 2, 3, 4), 0: (0.9, 0.9, 0.9, 0.9)}
 
 
 def run(kit: Kit) -> None:
     rows: list[Row] = []
     for jitter in WANTED:
-        for options in kit.sized(SIZES[:1] if kit.quick else SIZES, turns=9):
+        for options in kit.sized(SIZES, turns=7):
             rows += kit.pqbench("shape", "--engine", "netem,auto", "--jitter", jitter, "--no-count",
-                                *options, guest=kernel_guest())
+                                "--repeats", 1, *options, guest=kernel_guest())
     kit.save("qdisc", rows)
 
 
@@ -37,4 +39,4 @@ def report(kit: Kit) -> None:
 
 def targets(kit: Kit) -> list[Target]:
     return [target for jitter, wanted in WANTED.items() for target in
-            contest(kit, jitter).targets(f"{label(jitter)}, over netem", SIZES, wanted)]
+            contest(kit, jitter).targets(f"{label(jitter)}, over netem", SIZES[1:], wanted)]
