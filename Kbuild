@@ -32,7 +32,8 @@ endif
 ifdef CONFIG_NET_SCHED
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_NET_SCH_PQNETEM)) += sch_pqnetem.o
 endif
-sch_pqnetem-y += $(patsubst $(here)/%.c,%.o,$(wildcard $(here)/module/net/*.c))
+sch_pqnetem-y += $(addprefix module/net/,change.o dequeue.o dump.o enqueue.o flows.o \
+	limit.o line.o main.o random.o)
 
 obj-$(if $(KBUILD_EXTMOD),m,$(CONFIG_PQMOD_BENCH)) += pqbench.o
 pqbench-y += $(addprefix module/bench/,keys.o phase.o run.o table.o)
