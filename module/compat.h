@@ -3,8 +3,8 @@
  * Every difference between the kernels that we support. The rest of the source
  * is written for the newest one, and Kbuild includes this ahead of each file.
  *
- * There are only macros here: including a kernel header would settle pr_fmt()
- * and the like before a source file had its say.
+ * It includes no kernel header, because that would settle pr_fmt() and the like
+ * before a source file had its say.
  */
 #ifndef _PQ_COMPAT_H
 #define _PQ_COMPAT_H
@@ -87,6 +87,7 @@
 #define PQ_NETEM_MARKS_ARE_DROPS false
 #define pq_netem_count(counter, n) ((counter) += (n))
 #else
+struct tc_netem_xstats {};
 #define PQ_NETEM_CORRUPTS_PAGES false
 #define PQ_NETEM_MARKS_ARE_DROPS true
 #define pq_netem_count(...) do { } while (0)

@@ -106,40 +106,22 @@ int pqnetem_dump(struct Qdisc *sch, struct sk_buff *skb)
 	return nla_nest_end(skb, options);
 }
 
-static int dump_netem_stats(struct Qdisc *sch, struct gnet_dump *dump)
-{
-#ifdef PQ_HAVE_NETEM_XSTATS
-	const struct pqnetem *q = qdisc_priv(sch);
-	struct tc_netem_xstats stats;
-
-	sch_tree_lock(sch);
-	stats = q->netem_stats;
-	stats.allocation_errors = q->memory_drops;
-	sch_tree_unlock(sch);
-	return gnet_stats_copy_app(dump, &stats, sizeof(stats));
-#else
-	return 0;
-#endif
-}
-
 int pqnetem_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 {
 	const struct pqnetem *q = qdisc_priv(sch);
 	struct tc_pqnetem_xstats stats;
-
-	if (pqnetem_is_netem(sch))
-		return dump_netem_stats(sch, dump);
+	struct tc_netem_xstats netem;
 
 	sch_tree_lock(sch);
-	stats = (struct tc_pqnetem_xstats) {
-		.memory = kmalloc_size_roundup(sizeof(*sch) + sizeof(*q)) +
-			  pqnetem_line_bytes(&q->line),
-		.sorted = q->line.sorted,
-		.limit_drops = q->limit.drops,
-		.memory_drops = q->memory_drops,
-		.buffer_drops = q->limit.buffer_drops,
-		.packet_memory = pqnetem_limit_memory(sch),
-	};
+	netem = q->netem_stats;
+	stats = q->stats;
+	stats.memory = kmalloc_size_roundup(sizeof(*sch) + sizeof(*q)) +
+		       pqnetem_line_bytes(&q->line);
+	stats.sorted = q->line.sorted;
+	stats.packet_memory = pqnetem_limit_memory(sch);
 	sch_tree_unlock(sch);
+
+	if (pqnetem_is_netem(sch))
+		return sizeof(netem) ? gnet_stats_copy_app(dump, &netem, sizeof(netem)) : 0;
 	return gnet_stats_copy_app(dump, &stats, sizeof(stats));
 }

@@ -30,8 +30,8 @@ static int drop_on_error(struct arrival *a, struct sk_buff *skb, int err)
 {
 	struct pqnetem *q = qdisc_priv(a->sch);
 
-	if (err == -ENOMEM)
-		q->memory_drops++;
+	q->stats.memory_drops += err == -ENOMEM;
+	pq_netem_count(q->netem_stats.allocation_errors, err == -ENOMEM);
 	qdisc_qstats_drop(a->sch);
 	if (skb)
 		__qdisc_drop(skb, a->to_free);

@@ -2,7 +2,7 @@
 /* The order within a flow; see flows.h. */
 #include <linux/in.h>
 #include <linux/ip.h>
-#include <linux/random.h>
+#include <linux/siphash.h>
 #include <net/flow_dissector.h>
 
 #include "flows.h"
@@ -18,23 +18,25 @@ static void dissect(const struct sk_buff *skb, struct flow_keys *keys, unsigned 
  * The kernel's own hashes will not do. TCP draws a new one, and with it a new
  * flow label, after a timeout, and the dissector's joins the two directions.
  */
-static u32 hash_of(const struct pqnetem_flows *flows, const struct flow_keys *keys)
+static u32 hash_of(const struct flow_keys *keys)
 {
+	static siphash_aligned_key_t secret;
+
+	net_get_random_once(&secret, sizeof(secret));
 	return (u32)siphash((const void *)keys + FLOW_KEYS_HASH_OFFSET,
-			    sizeof(*keys) - FLOW_KEYS_HASH_OFFSET, &flows->secret) ?: 1;
+			    sizeof(*keys) - FLOW_KEYS_HASH_OFFSET, &secret) ?: 1;
 }
 
 /* The flow of the strays between the hosts of @keys. */
-static u32 strays_of(const struct pqnetem_flows *flows, const struct flow_keys *keys)
+static u32 strays_of(const struct flow_keys *keys)
 {
 	struct flow_keys hosts = { .basic.ip_proto = IPPROTO_FRAGMENT, .addrs = keys->addrs };
 
-	return hash_of(flows, &hosts);
+	return hash_of(&hosts);
 }
 
 /* A hash that all fragments of a datagram share, or 0 if its IP header is out of reach. */
-static u32 name_of_datagram(const struct pqnetem_flows *flows, const struct sk_buff *skb,
-			    const struct flow_keys *keys)
+static u32 name_of_datagram(const struct sk_buff *skb, const struct flow_keys *keys)
 {
 	struct flow_keys name = *keys;
 	int offset, size;
@@ -49,11 +51,11 @@ static u32 name_of_datagram(const struct pqnetem_flows *flows, const struct sk_b
 	} else {
 		return 0;
 	}
-	return skb_copy_bits(skb, offset, &name.ports, size) ? 0 : hash_of(flows, &name);
+	return skb_copy_bits(skb, offset, &name.ports, size) ? 0 : hash_of(&name);
 }
 
 /* The flow that the datagram would have if it were whole. The dissector omits its ports. */
-static u32 flow_of_first_fragment(const struct pqnetem_flows *flows, const struct sk_buff *skb)
+static u32 flow_of_first_fragment(const struct sk_buff *skb)
 {
 	struct flow_keys keys;
 	int offset;
@@ -63,20 +65,20 @@ static u32 flow_of_first_fragment(const struct pqnetem_flows *flows, const struc
 	if (offset >= 0 &&
 	    skb_copy_bits(skb, keys.control.thoff + offset, &keys.ports, sizeof(keys.ports)))
 		return 0;
-	return hash_of(flows, &keys);
+	return hash_of(&keys);
 }
 
 /* Returns 0 for a stray. */
 static noinline u32 flow_of_fragment(struct pqnetem_flows *flows, const struct sk_buff *skb,
 				     const struct flow_keys *keys)
 {
-	u32 name = name_of_datagram(flows, skb, keys);
+	u32 name = name_of_datagram(skb, keys);
 	unsigned int age, i;
 
 	if (keys->control.flags & FLOW_DIS_FIRST_FRAG) {
 		i = ++flows->newest % PQNETEM_DATAGRAMS;
 		flows->datagrams[i].name = name;
-		flows->datagrams[i].flow = flow_of_first_fragment(flows, skb);
+		flows->datagrams[i].flow = flow_of_first_fragment(skb);
 		return flows->datagrams[i].flow;
 	}
 	for (age = 0; name && age < PQNETEM_DATAGRAMS; age++) {
@@ -137,12 +139,12 @@ int pqnetem_flows_insert(struct pqnetem_flows *flows, struct pqnetem_line *line,
 
 	dissect(skb, &keys, 0);
 	flow = keys.control.flags & FLOW_DIS_IS_FRAGMENT ? flow_of_fragment(flows, skb, &keys) :
-							   hash_of(flows, &keys);
+							   hash_of(&keys);
 	stray = !flow;
 	if (unlikely(stray))
-		flow = strays_of(flows, &keys);
+		flow = strays_of(&keys);
 	else if (unlikely(due <= flows->strays_due))
-		due = due_after(*find(flows, strays_of(flows, &keys), &parent), due);
+		due = due_after(*find(flows, strays_of(&keys), &parent), due);
 
 	place = find(flows, flow, &parent);
 	last = rb_to_skb(*place);
@@ -174,17 +176,4 @@ void pqnetem_flows_remove(struct pqnetem_flows *flows, struct sk_buff *skb, stru
 	rb_erase(&skb->rbnode, tree_of(flows, flow));
 	release_node(skb, dev);
 	flows->count--;
-}
-
-/* @flows is zeroed. */
-void pqnetem_flows_init(struct pqnetem_flows *flows)
-{
-	get_random_bytes(&flows->secret, sizeof(flows->secret));
-}
-
-void pqnetem_flows_reset(struct pqnetem_flows *flows)
-{
-	memset(flows->trees, 0, sizeof(flows->trees));
-	flows->count = 0;
-	flows->strays_due = 0;
 }

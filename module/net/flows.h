@@ -15,7 +15,6 @@
 #define _PQNETEM_FLOWS_H
 
 #include <linux/rbtree.h>
-#include <linux/siphash.h>
 
 #include "line.h"
 
@@ -26,12 +25,11 @@
 #define PQNETEM_DATAGRAMS 16
 
 /**
- * struct pqnetem_flows - the flows in a delay line
+ * struct pqnetem_flows - the flows in a delay line; all zero if there are none
  * @count: How many there are.
  * @newest: The last entry that was written in @datagrams.
  * @strays_due: No stray is due later than this.
  * @datagrams: A ring of fragmented datagrams: a hash that names each, and its flow.
- * @secret: For the hashes.
  * @trees: The last packets.
  */
 struct pqnetem_flows {
@@ -42,14 +40,11 @@ struct pqnetem_flows {
 		u32 name;
 		u32 flow;
 	} datagrams[PQNETEM_DATAGRAMS];
-	siphash_key_t secret;
 	struct rb_root trees[PQNETEM_FLOW_TREES];
 };
 
 int pqnetem_flows_insert(struct pqnetem_flows *flows, struct pqnetem_line *line,
 			 struct sk_buff *skb, u64 due);
 void pqnetem_flows_remove(struct pqnetem_flows *flows, struct sk_buff *skb, struct net_device *dev);
-void pqnetem_flows_init(struct pqnetem_flows *flows);
-void pqnetem_flows_reset(struct pqnetem_flows *flows);
 
 #endif /* _PQNETEM_FLOWS_H */

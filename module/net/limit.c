@@ -152,8 +152,8 @@ void pqnetem_limit_note_drop(struct Qdisc *sch, enum pqnetem_full why)
 	struct pqnetem *q = qdisc_priv(sch);
 	struct pqnetem_limit *limit = &q->limit;
 
-	limit->drops++;
-	limit->buffer_drops += why == PQNETEM_BUFFER_FULL || why == PQNETEM_OVERDUE;
+	q->stats.limit_drops++;
+	q->stats.buffer_drops += why == PQNETEM_BUFFER_FULL || why == PQNETEM_OVERDUE;
 	if (limit->logged & BIT(why) || !net_ratelimit())
 		return;
 	limit->logged |= BIT(why);

@@ -34,8 +34,6 @@ enum pqnetem_full {
  * @buffer_type: The attribute that gave @buffer, or 0 if none did.
  * @logged: A bit for each &enum pqnetem_full that the log has explained.
  * @buffer: As given, in nanoseconds or bytes.
- * @drops: The @limit_drops of &struct tc_pqnetem_xstats.
- * @buffer_drops: See there too.
  */
 struct pqnetem_limit {
 	u64 held;
@@ -46,8 +44,6 @@ struct pqnetem_limit {
 	u16 buffer_type;
 	u16 logged;
 	u64 buffer;
-	u64 drops;
-	u64 buffer_drops;
 };
 
 /*

@@ -21,7 +21,6 @@ static int pqnetem_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ex
 	/* Reset and destroy run after a failed init too. */
 	qdisc_watchdog_init(&q->watchdog, sch);
 	pqnetem_line_init(&q->line);
-	pqnetem_flows_init(&q->flows);
 	pqnetem_random_seed(&q->random, get_random_u64());
 	return pqnetem_change(sch, opt, extack);
 }
@@ -32,7 +31,7 @@ static void pqnetem_reset(struct Qdisc *sch)
 
 	qdisc_watchdog_cancel(&q->watchdog);
 	qdisc_reset_queue(sch);
-	pqnetem_flows_reset(&q->flows);
+	memset(&q->flows, 0, sizeof(q->flows));
 	pqnetem_line_reset(&q->line);
 	if (q->child)
 		qdisc_reset(q->child);

@@ -82,7 +82,7 @@ struct pqnetem_slot {
  * @slot: When the link may send.
  * @random: Decides all of these.
  * @watchdog: Runs the qdisc when the first packet may leave.
- * @memory_drops: See &struct tc_pqnetem_xstats.
+ * @stats: Only the drops are kept here. A dump fills in the rest.
  * @netem_stats: What netem would count, on kernels where it does.
  * @flows: For @keeporder.
  */
@@ -112,10 +112,8 @@ struct pqnetem {
 	struct pqnetem_random random;
 
 	struct qdisc_watchdog watchdog;
-	u64 memory_drops;
-#ifdef PQ_HAVE_NETEM_XSTATS
+	struct tc_pqnetem_xstats stats;
 	struct tc_netem_xstats netem_stats;
-#endif
 	struct pqnetem_flows flows;
 };
 
