@@ -50,7 +50,7 @@ static noinline int grow(struct pq_engine *e, size_t need, size_t want, gfp_t gf
 	if (want > PQ_MAX_ITEMS)
 		want = PQ_MAX_ITEMS;
 
-	err = pq_chain_alloc(&chain, e->pool.block_size, pq_room_lack(e, want), gfp);
+	err = pq_chain_alloc(&chain, e->pool.block_size, pq_room_order(e, want, &chain), gfp);
 	if (pq_room_grow_some(e, need, want, &chain))
 		return 0;
 	trim_all(e, gfp);

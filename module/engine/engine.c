@@ -10,6 +10,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
+#include "call.h"
 #include "room.h"
 #include "table.h"
 
@@ -49,6 +50,7 @@ struct pq_engine *pq_engine_create_from(const struct pq_engine_ops *ops, bool no
 		return e;
 	e->ops = ops;
 	e->nodes = nodes;
+	e->stable = nodes;
 
 	if (pq_chain_alloc(&chain, e->pool.block_size, pq_room_lack(e, e->idle_room), gfp)) {
 		pq_chain_free(&chain);
@@ -95,6 +97,17 @@ struct pq_engine *pq_engine_create(u32 engine, u32 flags, const struct pq_tuning
 	return e;
 }
 EXPORT_SYMBOL_GPL(pq_engine_create);
+
+struct pq_engine *pq_engine_create_stable(u32 engine, const struct pq_tuning *tuning, gfp_t gfp)
+{
+	const struct pq_engine_ops *ops = find_ops(engine ?: PQ_DEFAULT_ENGINE);
+	struct pq_engine *e;
+
+	e = pq_engine_create(engine, ops && ops->orders_items ? 0 : PQ_NODES, tuning, gfp);
+	if (!IS_ERR(e))
+		e->stable = true;
+	return e;
+}
 
 /**
  * pq_engine_walk() - Visit the next few items or nodes, and remove none.
@@ -188,7 +201,7 @@ size_t pq_engine_insert_some(struct pq_engine *e, const struct pq_item *items, s
 	if (e->ops->insert_batch)
 		return e->ops->insert_batch(e, items, n, budget);
 	do {
-		e->ops->insert(e, items[done].key, items[done].value);
+		pq_call_insert(e, items[done].key, items[done].value);
 	} while (++done < n && e->moves - start < budget);
 	return done;
 }
@@ -201,8 +214,8 @@ size_t pq_engine_pop_some(struct pq_engine *e, u64 limit, struct pq_item *items,
 
 	if (e->ops->pop_batch)
 		return e->ops->pop_batch(e, limit, items, n, budget);
-	while (done < n && e->size && (limit == U64_MAX || e->ops->peek(e).key <= limit)) {
-		items[done++] = e->ops->pop(e);
+	while (done < n && e->size && (limit == U64_MAX || pq_call_peek(e).key <= limit)) {
+		items[done++] = pq_call_pop(e);
 		if (e->moves - start >= budget)
 			break;
 	}

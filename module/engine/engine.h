@@ -54,15 +54,17 @@ struct pq_engine {
 	u32 idle_room;		/* PQ_IDLE_ROOM, unless ->create() lowers it; at least 2 */
 
 	struct pq_pool pool;
-	size_t struct_size;
+	u32 struct_size;
 	u32 id;
 	bool nodes;
+	bool stable;		/* it holds nodes, or items whose ties it keeps in order */
 };
 
 /**
  * struct pq_engine_ops - an engine
  * @name: As users write it.
  * @sleeps: It may sleep, and is exempt from the bounds on moves and idle memory.
+ * @orders_items: It keeps ties among items in order too, if ->stable is set while it is new.
  * @create: Gets its struct from pq_engine_alloc(), and leaves the pool alone.
  *	Returns an ERR_PTR(), with -EINVAL for a bad parameter.
  * @destroy: Optional: frees what @create has made besides the struct. The engine is empty.
@@ -103,7 +105,7 @@ struct pq_engine {
  */
 struct pq_engine_ops {
 	const char *name;
-	bool sleeps;
+	bool sleeps, orders_items;
 
 	struct pq_engine *(*create)(const struct pq_tuning *tuning, bool nodes, gfp_t gfp);
 	void (*destroy)(struct pq_engine *e);
@@ -151,6 +153,9 @@ static inline void pq_entry_set(struct pq_entry *entry, const struct pq_item *it
 	entry->key = item->key;
 	entry->value = item->value;
 }
+
+/* pq_engine_create() for ties in order: of items if the engine can do that, or else of nodes. */
+struct pq_engine *pq_engine_create_stable(u32 engine, const struct pq_tuning *tuning, gfp_t gfp);
 
 /* pq_engine_create() for an engine that need not be in the table. */
 struct pq_engine *pq_engine_create_from(const struct pq_engine_ops *ops, bool nodes,

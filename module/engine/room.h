@@ -20,12 +20,15 @@ size_t pq_room_target(const struct pq_engine *e, size_t n);
 /* How many more blocks the pool needs to have room for @n items. */
 size_t pq_room_lack(const struct pq_engine *e, size_t n);
 
+/* How many blocks to allocate for that. Tells @chain, which is empty, what kind. */
+size_t pq_room_order(const struct pq_engine *e, size_t n, struct pq_chain *chain);
+
 /* Gives @chain to the pool, and returns whether there is room for @n items now. */
 bool pq_room_grow(struct pq_engine *e, size_t n, struct pq_chain *chain);
 
 /*
  * The same for @want items, but if memory was short, for as many as the blocks
- * allow, to within half: or every insert would go through reclaim again.
+ * allow: or every insert would go through reclaim again.
  * Returns whether there is room for @need items now.
  */
 bool pq_room_grow_some(struct pq_engine *e, size_t need, size_t want, struct pq_chain *chain);
@@ -36,10 +39,18 @@ bool pq_room_grow_some(struct pq_engine *e, size_t need, size_t want, struct pq_
  */
 bool pq_room_trim(struct pq_engine *e, size_t n, struct pq_chain *chain);
 
-/* Has the next removal trim, whatever the size. */
+/* Has the next removal trim, unless the reservation forbids that. */
 static inline void pq_room_request_trim(struct pq_engine *e)
 {
-	e->low = U32_MAX;
+	if (e->size >= e->reserved)
+		e->low = U32_MAX;
+}
+
+/* An engine calls this when a removal has put blocks back, so that a sparse pool is mended. */
+static inline void pq_room_note_freed(struct pq_engine *e)
+{
+	if (unlikely(pq_pool_is_sparse(&e->pool)))
+		pq_room_request_trim(e);
 }
 
 #endif /* _PQ_ENGINE_ROOM_H */

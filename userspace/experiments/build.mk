@@ -17,11 +17,12 @@ build/experiments/compares: build/opt/userspace/experiments/compares.o $(call co
 	$(call link,opt)
 
 # The release's engines behind today's harness, with every symbol local but the one for pqbench.
-build/experiments/release.o: module/bench/queues/bare.c build/release/.unpacked \
-		$(wildcard module/bench/*.h) $(call objects,opt,$(shim-sources))
-	$(call step,CC) $(CC) -w -Ibuild/release/module/include -Ibuild/release/module \
+build/experiments/release.o: module/bench/queues/bare.c $(wildcard module/bench/*.h) \
+		$(call objects,opt,$(shim-sources))
+	@rm -rf $(@D)/module && mkdir -p $(@D) && git archive $(RELEASE) module | tar -x -C $(@D)
+	$(call step,CC) $(CC) -w -I$(@D)/module/include -I$(@D)/module \
 		$(call source-flags,$<) $(CFLAGS_opt) $(MODULE_CFLAGS_opt) -r -nostdlib -o $@ $< \
-		build/release/module/engine/*.c
+		$$(find $(@D)/module/engine -name '*.c')
 	@objcopy --redefine-sym bench_bare=bench_release --keep-global-symbol bench_release $@
 
 # pqbench with one more engine, "release".

@@ -9,7 +9,7 @@
 struct walk {
 	const struct pq_seqheap *s;
 	size_t items, blocks;
-	u64 floor;			/* no key may be below */
+	u64 least;			/* no key may be below */
 	u64 last_key;
 	const struct pq_seq_page *last_page;
 	u64 stamp, younger_stamp;	/* the range of the group's pages */
@@ -32,7 +32,7 @@ static const char *check_run(struct walk *w, struct pq_span run)
 	const struct pq_seq_page *page = pq_seq_page_of(w->s, run.cur);
 	const char *err = NULL;
 
-	w->last_key = w->floor;
+	w->last_key = w->least;
 	w->last_page = NULL;
 	if (page && (run.cur >= run.end || run.end != page->items + page->count))
 		return "a run's span is not the rest of its first page";
@@ -89,7 +89,7 @@ static const char *check_group(struct walk *w, const struct pq_seq_group *g, boo
 	if (open && g->out_last && (w->s->e.nodes || g->out_last->prev))
 		return "a buffer is too long";
 
-	w->floor = w->last_key;
+	w->least = w->last_key;
 	for (i = 0; i < g->leaves && !err; i++) {
 		runs += !!g->tree[i].run.cur;
 		err = check_run(w, g->tree[i].run);
@@ -161,11 +161,11 @@ const char *pq_seq_check(struct pq_engine *e)
 	struct walk w = { .s = s, .younger_stamp = U64_MAX };
 	const char *err = e->nodes ? check_nodes(&w) : check_items(&w);
 	const struct pq_block *block;
-	u64 floor = w.last_key;
+	u64 least = w.last_key;
 	unsigned int i;
 
 	for (i = 0; i < 2 * PQ_SEQ_LEVELS && !err; i++) {
-		w.floor = floor;
+		w.least = least;
 		if (!s->groups[i].size != !(s->busy & BIT(i)))
 			return "a group's busy bit is wrong";
 		if (s->groups[i].size > s->levels[i / 2].largest)

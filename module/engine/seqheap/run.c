@@ -4,6 +4,7 @@
 #include <linux/prefetch.h>
 #include <linux/string.h>
 
+#include "engine/room.h"
 #include "internal.h"
 
 /* Pages that are evened out together after a deletion. */
@@ -59,6 +60,7 @@ void pq_seq_run_drop_page(struct pq_seqheap *s, struct pq_span *run)
 	struct pq_seq_page *page = pq_seq_page_of(s, run->end - 1), *next = page->next;
 
 	pq_pool_put(&s->e.pool, page);
+	pq_room_note_freed(&s->e);
 	if (!next) {
 		*run = (struct pq_span){};
 		return;

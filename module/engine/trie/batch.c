@@ -27,7 +27,8 @@ void pq_trie_free_batch(struct trie *t)
 	t->batch_end = NULL;
 }
 
-static __always_inline void flush(struct trie *t, bool nodes)
+/* Moves the batch, which is not empty, to the leaves. Stops once it has rewritten one. */
+void pq_trie_flush(struct trie *t)
 {
 	struct pq_item *batch = trie_batch(t);
 	unsigned long n = t->batch_end - batch, i;
@@ -50,7 +51,7 @@ static __always_inline void flush(struct trie *t, bool nodes)
 		struct trie_leaf *leaf = to_leaf(child[i]);
 
 		if (likely(!trie_block_is_full(leaf->tail))) {
-			trie_append(leaf, batch[i].key, batch[i].value, nodes);
+			trie_append(leaf, batch[i].key, batch[i].value, t->e.nodes);
 		} else if (pq_trie_insert_slowly(t, leaf, batch[i].key, batch[i].value)) {
 			pq_trie_unbatch(t, batch, batch + i + 1);
 			return;
@@ -59,21 +60,12 @@ static __always_inline void flush(struct trie *t, bool nodes)
 	t->batch_end = batch;
 }
 
-/* Moves the batch, which is not empty, to the leaves. Stops once it has rewritten one. */
-void pq_trie_flush(struct trie *t)
-{
-	if (t->e.nodes)
-		flush(t, true);
-	else
-		flush(t, false);
-}
-
 /* The batch is full. */
 void pq_trie_ease_batch(struct trie *t)
 {
 	unsigned long start = t->e.moves;
 
 	pq_trie_flush(t);
-	if (!t->e.nodes)
+	if (!t->e.stable)
 		pq_trie_far_step(t, t->e.moves - start);
 }

@@ -57,7 +57,7 @@ static unsigned int floor_of(const struct trie_leaf *leaf)
 
 static const char *check_fill(const struct trie *t, const struct trie_leaf *leaf)
 {
-	struct trie_fill fill = t->e.nodes || t->wide ? trie_loose_fill(t) : trie_tight_fill(t);
+	struct trie_fill fill = trie_may_be_loose(t) ? trie_loose_fill(t) : trie_tight_fill(t);
 
 	if (!t->e.nodes && leaf->nr_holes >= trie_pages(leaf))
 		return "a leaf has too many holes";
@@ -217,11 +217,11 @@ static const char *check_far(struct census *c)
 			u64 base = level->base + ((u64)i << level->shift);
 
 			if (!check_bucket(c, *far_tail(far, level->first + i),
-					  max(base, level->floor),
+					  max(base, level->bound),
 					  base + min(BIT_ULL(level->shift) - 1, last - base)))
 				return "a key is in the wrong bucket";
 		}
-		last = level->floor;
+		last = level->bound;
 		c->blocks += 2 * (level->end_table - level->first / FAR_WAYS);
 	}
 	if (last != t->boundary || last - t->far_above > !far->depth)

@@ -46,26 +46,30 @@ static noinline void add_page(struct trie *t, struct pq_item **tail, u32 *pages)
 	prefetchw(t->e.pool.free);
 }
 
-static __always_inline void append(struct pq_item **tail, struct pq_item item)
-{
-	*(*tail)++ = item;
-}
-
-static void append_overflow(struct trie *t, struct pq_item item)
+/* Returns whether it began a page. */
+static __always_inline bool append_overflow(struct trie *t, struct pq_item item)
 {
 	struct trie_far *far = t->far;
+	bool full = trie_block_is_full(far->overflow);
 
-	if (trie_block_is_full(far->overflow))
+	if (unlikely(full))
 		add_page(t, &far->overflow, &far->overflow_pages);
-	append(&far->overflow, item);
+	*far->overflow++ = item;
 	far->largest = max(far->largest, item.key);
+	return full;
+}
+
+static noinline void insert_in_overflow(struct trie *t, struct pq_item item)
+{
+	if (append_overflow(t, item))
+		pq_trie_far_step(t, 1);
 }
 
 static noinline void insert_slowly(struct trie *t, struct pq_item item, struct pq_item **tail,
 				   u32 *pages)
 {
 	add_page(t, tail, pages);
-	append(tail, item);
+	*(*tail)++ = item;
 	pq_trie_far_step(t, 1);
 }
 
@@ -79,22 +83,18 @@ void pq_trie_far_insert(struct trie *t, u64 key, u64 value)
 
 	t->nr_far++;
 	t->e.moves++;
-	if (key > far->top || !far->depth) {
-		far->largest = max(far->largest, key);
-		if (unlikely(trie_block_is_full(far->overflow)))
-			return insert_slowly(t, item, &far->overflow, &far->overflow_pages);
-		return append(&far->overflow, item);
-	}
+	if (key > far->top || !far->depth)
+		return insert_in_overflow(t, item);
 
 	/* The first step is hard to predict, and further ones are rare. */
-	level = far->level + (key <= far->level[0].floor);
-	while (unlikely(key <= level->floor))
+	level = far->level + (key <= far->level[0].bound);
+	while (unlikely(key <= level->bound))
 		level++;
 	i = level->first + ((key - level->base) >> level->shift);
 	tail = far_tail(far, i);
 	if (unlikely(trie_block_is_full(*tail)))
 		return insert_slowly(t, item, tail, far_pages(far, i));
-	append(tail, item);
+	*(*tail)++ = item;
 }
 
 static void set_boundary(struct trie *t, u64 key)
@@ -105,7 +105,7 @@ static void set_boundary(struct trie *t, u64 key)
 	/* The overflow can take the boundary's ties, which a level has no bucket for. */
 	t->far_above = key - (key && !far->depth);
 	if (far->depth)
-		far->level[far->depth - 1].floor = key;
+		far->level[far->depth - 1].bound = key;
 	else
 		far->top = key;
 }
@@ -136,7 +136,7 @@ static void add_level(struct trie *t, u64 base, u64 last, u32 pages, unsigned in
 	struct far_level *level = &far->level[far->depth];
 
 	*level = (struct far_level){
-		.floor = t->boundary,
+		.bound = t->boundary,
 		.base = base,
 		.first = table * FAR_WAYS,
 		.end_table = end_table(table, bits),
@@ -145,9 +145,10 @@ static void add_level(struct trie *t, u64 base, u64 last, u32 pages, unsigned in
 	for (; table < level->end_table; table++) {
 		far->tails[table] = memset(pq_pool_get(&t->e.pool), 0, FAR_WAYS * sizeof(void *));
 		far->pages[table] = pq_pool_get(&t->e.pool);
+		t->e.moves += FAR_WAYS;
 	}
 	if (far->depth)
-		level[-1].floor = last;
+		level[-1].bound = last;
 	else
 		far->top = last;
 	far->depth++;
@@ -176,37 +177,27 @@ static struct pq_item *drop_page(struct trie *t, struct pq_item *tail)
 	return tail;
 }
 
-static __always_inline unsigned int deal(struct trie *t, const struct far_level *level,
-					 bool one_table)
+/* Deals the last page of the source out to the last level. Returns how many pages it began. */
+static unsigned int deal_page(struct trie *t)
 {
+	const struct far_level *level = &t->far->level[t->far->depth - 1];
 	const struct pq_item *end = t->far->source, *it = far_first(far_page_of(end));
-	struct pq_item ***tables = &t->far->tails[level->first / FAR_WAYS], **table = *tables;
+	struct pq_item ***tables = &t->far->tails[level->first / FAR_WAYS];
 	unsigned int shift = level->shift, begun = 0;
 	u64 base = level->base;
 
+	trie_prefetch_block(far_page_of(end)->ahead);
 	t->e.moves += end - it;
 	for (; it < end; it++) {
 		unsigned long i = (it->key - base) >> shift;
-		struct pq_item **tail = one_table ? &table[i] : &tables[i / FAR_WAYS][i % FAR_WAYS];
+		struct pq_item **tail = &tables[i / FAR_WAYS][i % FAR_WAYS];
 
 		if (unlikely(trie_block_is_full(*tail))) {
 			add_page(t, tail, far_pages(t->far, level->first + i));
 			begun++;
 		}
-		append(tail, *it);
+		*(*tail)++ = *it;
 	}
-	return begun;
-}
-
-/* Deals the last page of the source out to the last level. Returns how many pages it began. */
-static unsigned int deal_page(struct trie *t)
-{
-	const struct far_level *level = &t->far->level[t->far->depth - 1];
-	bool one_table = level->end_table == level->first / FAR_WAYS + 1;
-	unsigned int begun;
-
-	trie_prefetch_block(far_page_of(t->far->source)->ahead);
-	begun = one_table ? deal(t, level, true) : deal(t, level, false);
 	t->far->source = drop_page(t, t->far->source);
 	return begun;
 }
@@ -268,7 +259,7 @@ static void take_bucket(struct trie *t)
 	t->e.moves++;
 	if (far->depth) {
 		struct far_level *level = &far->level[far->depth - 1];
-		u64 end = far->depth > 1 ? level[-1].floor : far->top;
+		u64 end = far->depth > 1 ? level[-1].bound : far->top;
 		unsigned int i = level->next, final = (end - level->base) >> level->shift;
 
 		while (i < final && !*far_tail(far, level->first + i))

@@ -5,7 +5,7 @@
  *	leaves | level 2    | level 1              | overflow
  *	       |  |  |  |  ||    |    |    |    |  |
  *	-------+------------+----------------------+------------> keys
- *	    boundary      level 1's floor         top
+ *	    boundary      level 1's bound         top
  *
  * Each level divides what was the first bucket of the level above. Appending to a few
  * buckets misses the cache far less than appending to thousands of leaves.
@@ -13,7 +13,7 @@
  * Order
  *  - No key in the front, the batch or a leaf is above the boundary, and no far key
  *    is below it.
- *  - A key above a level's floor, and not above the floor before, is in that level,
+ *  - A key above a level's bound, and not above the bound before, is in that level,
  *    or in the source while that is dealt out to it.
  *
  * Time and memory
@@ -33,7 +33,7 @@
 #define FAR_BUCKETS	(FAR_TABLES * FAR_WAYS + 2)
 
 /* The sizes at which the far part starts and ends. Below them its spare blocks cost too much. */
-#define FAR_START	TRIE_BATCH_ITEMS
+#define FAR_START	TRIE_LARGE
 #define FAR_STOP	(FAR_START / 2)
 
 /* The tables and their unfilled pages, and the same for the overflow and the source. */
@@ -50,7 +50,7 @@ struct far_page {
 
 /**
  * struct far_level - buckets for one digit
- * @floor: Keys up to this belong nearer.
+ * @bound: Keys up to this belong nearer.
  * @base: The first key of bucket 0.
  * @first: The number of its bucket 0, among those of all tables.
  * @next: The first bucket that has not been taken.
@@ -58,7 +58,7 @@ struct far_page {
  * @shift: Bits of the key within a bucket.
  */
 struct far_level {
-	u64 floor;
+	u64 bound;
 	u64 base;
 	u16 first, next;
 	u8 end_table, shift;

@@ -5,6 +5,7 @@
 #include <linux/prefetch.h>
 #include <linux/string.h>
 
+#include "engine/room.h"
 #include "internal.h"
 
 /* An operation that has made more moves can afford no flush, and no sort. */
@@ -13,9 +14,6 @@
 
 /* Free places that a refill leaves, for inserts. More would mean more refills. */
 #define SLACK	6
-
-/* Fewer near entries stay in the cache, where prefetching only costs time. */
-#define PREFETCH_SIZE	8192
 
 static void mark_end(struct trie *t, struct pq_item *end)
 {
@@ -44,8 +42,9 @@ static void take_slot(struct trie *t, unsigned int slot)
 }
 
 /* Moves up to @n entries in sorted order. */
-static __always_inline void take_sorted(struct trie *t, unsigned int n, bool nodes)
+static void take_sorted(struct trie *t, unsigned int n)
 {
+	bool nodes = t->e.nodes;
 	const struct trie_leaf *leaf = t->first;
 	const u8 *first = t->order + t->taken, *it = first, *end = t->order + t->sorted;
 	struct pq_item *to = t->end, *full = to + n;
@@ -121,6 +120,7 @@ static void drop_first(struct trie *t)
 {
 	t->limit = t->first->next ? t->first->next->low : U64_MAX;
 	pq_trie_free_leaf(t, t->first);
+	pq_room_note_freed(&t->e);
 }
 
 /* Has the next leaf on its way, a part with each refill. GCC would drop a call of this. */
@@ -142,12 +142,13 @@ static __always_inline void prefetch_next(const struct trie *t, unsigned int fro
 }
 
 /* Has the nodes on their way that the next refill will write to. */
-static __always_inline void prefetch_nodes(const struct trie *t)
+static __always_inline void prefetch_nodes(struct trie *t)
 {
 	unsigned int i, end = min_t(unsigned int, t->taken + TRIE_FRONT - SLACK, t->sorted);
 
 	for (i = t->taken; i < end; i++)
 		prefetchw(trie_node(trie_entry(t->first, t->order[i])));
+	t->e.moves += end - t->taken;
 }
 
 static void take_some(struct trie *t)
@@ -156,12 +157,8 @@ static void take_some(struct trie *t)
 
 	if (t->far && pq_trie_far_is_behind(t))
 		room = 1;
-	if (t->e.nodes)
-		take_sorted(t, room, true);
-	else
-		take_sorted(t, room, false);
-	if (t->e.size - t->nr_far > PREFETCH_SIZE)
-		prefetch_next(t, from);
+	take_sorted(t, room);
+	prefetch_next(t, from);
 	if (t->e.nodes && t->batch_end)
 		prefetch_nodes(t);
 	if (t->taken < t->sorted) {
@@ -202,7 +199,7 @@ void pq_trie_refill(struct trie *t, unsigned long spent)
 		else
 			drop_first(t);
 	}
-	if (t->far || (!t->e.nodes && t->batch_end))
+	if (t->far || (!t->e.stable && t->batch_end))
 		pq_trie_far_step(t, t->e.moves - start);
 }
 
@@ -217,7 +214,7 @@ static void align_front(struct trie *t)
 }
 
 /*
- * The @n nodes at @ties are older than their equals in the first leaf, yet will be
+ * The @n entries at @ties are older than their equals in the first leaf, yet will be
  * appended. So they trade places: each of the leaf's takes the oldest that is waiting.
  * Returns which of @ties is then the oldest.
  */
@@ -231,7 +228,8 @@ static unsigned int put_ties_first(struct trie *t, struct pq_item *ties, unsigne
 	while ((item = trie_walk_next(&walk))) {
 		if (item->key != ties->key)
 			continue;
-		trie_node(&ties[oldest])->pos = trie_node(item)->pos;
+		if (t->e.nodes)
+			trie_node(&ties[oldest])->pos = trie_node(item)->pos;
 		swap(item->value, ties[oldest].value);
 		oldest = (oldest + 1) % n;
 	}
@@ -250,7 +248,7 @@ static void spill(struct trie *t)
 	pq_trie_make_room(t, t->first, TRIE_SPILL);
 	from = t->end - min(TRIE_SPILL, TRIE_SLOTS - t->first->end);
 
-	while (t->e.nodes && ties > from && ties[-1].key == t->limit)
+	while (t->e.stable && ties > from && ties[-1].key == t->limit)
 		ties--;
 	nr_ties = t->end - ties;
 	if (nr_ties)

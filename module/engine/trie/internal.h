@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A short sorted front, and behind it small unsorted leaves under an index. A large
- * queue of items keeps most of them behind the leaves, in the far part: see far.h.
+ * queue that is not stable keeps most items behind the leaves, in the far part: see far.h.
  *
  *	front   [3 5 5 8]          never empty unless all is
  *
@@ -16,7 +16,7 @@
  * Order
  *  - No key in the front is above the limit, and no other is below it.
  *  - A leaf's keys lie between its own low and the next leaf's, both included.
- *  - Nodes with equal keys lie in the order queued: through the front, then
+ *  - In a stable engine, equal keys lie in the order queued: through the front, then
  *    from leaf to leaf and in a leaf by slot, then through the batch.
  *
  * Time
@@ -51,14 +51,13 @@
 #define TRIE_HEADER	9
 #define TRIE_LEAF_MAX	(TRIE_SLOTS - TRIE_HEADER)
 
-/* Tests bring smaller sizes. */
+/* The sizes at which the engine changes its ways. trie.rst has what each gains. */
 #ifndef TRIE_LOOSE_ITEMS
 /* Up to these, leaves may be emptier, which spares them most of the copying. */
 #define TRIE_LOOSE_ITEMS	4096
 #define TRIE_LOOSE_NODES	40000
-/* From these on, inserts miss the cache, and a batch does better than the guide. */
-#define TRIE_BATCH_ITEMS	14336
-#define TRIE_BATCH_NODES	49152
+/* From here on inserts miss the cache, so a batch replaces the guide, and the far part starts. */
+#define TRIE_LARGE		14336
 #endif
 /* A smaller queue has no memory to spare for a guide, or for short leaves of items. */
 #define TRIE_MEDIUM	448
@@ -217,9 +216,14 @@ static inline unsigned int trie_loose_size(const struct trie *t)
 	return t->e.nodes ? TRIE_LOOSE_NODES : TRIE_LOOSE_ITEMS;
 }
 
+static inline bool trie_may_be_loose(const struct trie *t)
+{
+	return t->e.nodes || t->split_width;
+}
+
 static inline bool trie_is_loose(const struct trie *t)
 {
-	return (t->e.nodes || t->wide) && t->e.size <= trie_loose_size(t);
+	return trie_may_be_loose(t) && t->e.size <= trie_loose_size(t);
 }
 
 static inline struct trie_fill trie_fill(const struct trie *t)
@@ -243,12 +247,8 @@ static inline unsigned int trie_least_live(struct trie_fill fill, unsigned int p
 
 static inline bool trie_wants_batch(const struct trie *t)
 {
-	u32 least = t->e.nodes ? TRIE_BATCH_NODES : TRIE_BATCH_ITEMS;
-
-	if (t->far)
-		return t->height >= 2;
 	/* A queue that stays near the limit should not make a new guide again and again. */
-	return t->e.size >= least - (t->batch_end ? least / 8 : 0);
+	return t->far || t->e.size >= TRIE_LARGE - (t->batch_end ? TRIE_LARGE / 8 : 0);
 }
 
 static __always_inline void trie_prefetch_block(const void *block)
@@ -269,6 +269,14 @@ static inline void trie_make_hole(struct trie_leaf *leaf, unsigned int slot)
 {
 	leaf->holes[slot / TRIE_PAGE] |= 1U << slot % TRIE_PAGE;
 	leaf->nr_holes++;
+}
+
+/* Makes holes, in the first leaf or a copy of it, of the entries that the front has taken. */
+static inline void trie_mark_taken(const struct trie *t, struct trie_leaf *leaf)
+{
+	for (unsigned int i = 0; i < t->taken; i++)
+		if (!trie_is_hole(leaf, t->order[i]))
+			trie_make_hole(leaf, t->order[i]);
 }
 
 /* The first entry of the batch. It is the second of its block, so that empty is not full. */

@@ -69,13 +69,9 @@ void pq_trie_free_leaf(struct trie *t, struct trie_leaf *leaf)
 /* Call before the first leaf's entries are counted or moved. */
 void pq_trie_forget_order(struct trie *t)
 {
-	unsigned int i;
-
 	if (!t->sorted_end)
 		return;
-	for (i = 0; i < t->taken; i++)
-		if (!trie_is_hole(t->first, t->order[i]))
-			trie_make_hole(t->first, t->order[i]);
+	trie_mark_taken(t, t->first);
 	t->e.moves += t->taken;
 	t->sorted_end = 0;
 }
@@ -341,11 +337,11 @@ static bool too_empty_to_grow(struct trie *t, struct trie_leaf *leaf)
 }
 
 /* Whether @leaf, which @key is for, should split now that it has few entries to copy. */
-static bool splits_early(const struct trie *t, const struct trie_leaf *leaf, u64 key)
+static bool will_overflow(const struct trie *t, const struct trie_leaf *leaf, u64 key)
 {
 	return !t->e.nodes && trie_is_loose(t) && leaf->prev && leaf->end > 2 * TRIE_PAGE &&
 	       trie_block_is_full(leaf->tail) &&
-	       (leaf->next ? leaf->next->low : key) - leaf->low > t->wide;
+	       (leaf->next ? leaf->next->low : key) - leaf->low > t->split_width;
 }
 
 /* Appends to @leaf, whose last page may be full. Returns whether a leaf was rewritten. */
@@ -358,7 +354,7 @@ bool pq_trie_insert_slowly(struct trie *t, struct trie_leaf *leaf, u64 key, u64 
 			pq_trie_make_room(t, leaf, 1);
 		rewritten = true;
 		leaf = trie_find(t, key);
-	} else if (splits_early(t, leaf, key)) {
+	} else if (will_overflow(t, leaf, key)) {
 		split(t, leaf);
 		rewritten = true;
 		leaf = trie_find(t, key);

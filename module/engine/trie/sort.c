@@ -44,11 +44,6 @@ static __always_inline u8 *bin(struct bins *bins, long i)
 	return (u8 *)&bins->words[1] + (i ^ BIN_ORDER);
 }
 
-static __always_inline unsigned long bin_of(u64 min, u64 scale, unsigned int shift, u64 key)
-{
-	return (key - min) * scale >> shift;
-}
-
 /* Stretches the keys from @min to @max over the bins. A huge range can only be shifted. */
 static void fit_bins(struct bins *bins, u64 min, u64 max)
 {
@@ -61,66 +56,44 @@ static void fit_bins(struct bins *bins, u64 min, u64 max)
 	}
 }
 
-/* Counts an entry in bin @i. A bin that gets its second is noted at @shared. */
-static __always_inline u16 *count(struct bins *bins, unsigned long i, u16 *shared)
+/* Places @slot in @order. Or else counts it, and lists at @shared a bin that gets its second. */
+static __always_inline u16 *visit(struct bins *bins, unsigned long i, u8 slot, u8 *order,
+				  u16 *shared, bool placing)
 {
+	if (placing) {
+		order[(*bin(bins, i))++] = slot;
+		return shared;
+	}
 	*shared = i;
 	return shared + ((*bin(bins, i))++ == 1);
 }
 
-/* Whether the bits of @live are all in a row. */
-static __always_inline bool is_dense(unsigned long live)
-{
-	return live && !((live + (live & -live)) & live);
-}
-
-/* Returns the end of the list of bins that have several entries. */
-static u16 *count_all(struct bins *bins, const struct trie_leaf *leaf, u16 *shared)
+static __always_inline u16 *visit_all(struct bins *bins, const struct trie_leaf *leaf, u8 *order,
+				      u16 *shared, bool placing)
 {
 	unsigned int p, pages = trie_pages(leaf), shift = bins->shift;
 	u64 min = bins->min, scale = bins->scale;
 
 	for (p = 0; p < pages; p++) {
-		const struct pq_item *page = leaf->page[p], *it, *end;
-		unsigned long live = trie_live(leaf, p);
+		const struct pq_item *page = leaf->page[p];
+		unsigned long live = trie_live(leaf, p), at;
 
-		if (is_dense(live)) {
-			for (it = page + __ffs(live), end = page + __fls(live); it <= end; it++)
-				shared = count(bins, bin_of(min, scale, shift, it->key), shared);
-			continue;
-		}
-		for (; live; live &= live - 1) {
-			it = page + __ffs(live);
-			shared = count(bins, bin_of(min, scale, shift, it->key), shared);
-		}
+		/* Mostly the entries are all in a row, and then their bits need no scanning. */
+		if (live && !((live + (live & -live)) & live))
+			for (at = __ffs(live); at <= __fls(live); at++)
+				shared = visit(bins, (page[at].key - min) * scale >> shift,
+					       p * TRIE_PAGE + at, order, shared, placing);
+		else
+			for (; live; live &= live - 1)
+				shared = visit(bins, (page[__ffs(live)].key - min) * scale >> shift,
+					       p * TRIE_PAGE + __ffs(live), order, shared, placing);
 	}
 	return shared;
 }
 
-static void place_all(struct bins *bins, const struct trie_leaf *leaf, u8 *order)
+static __always_inline u64 key_at(const struct trie_leaf *leaf, unsigned int slot)
 {
-	unsigned int p, pages = trie_pages(leaf), shift = bins->shift;
-	u64 min = bins->min, scale = bins->scale;
-
-	for (p = 0; p < pages; p++) {
-		const struct pq_item *page = leaf->page[p], *it, *end;
-		unsigned long live = trie_live(leaf, p), slot = p * TRIE_PAGE;
-
-		if (is_dense(live)) {
-			slot += __ffs(live);
-			for (it = page + __ffs(live), end = page + __fls(live); it <= end; it++)
-				order[(*bin(bins, bin_of(min, scale, shift, it->key)))++] = slot++;
-			continue;
-		}
-		for (; live; live &= live - 1)
-			order[(*bin(bins, bin_of(min, scale, shift, page[__ffs(live)].key)))++] =
-				slot + __ffs(live);
-	}
-}
-
-static __always_inline u64 key_at(const struct trie_leaf *leaf, unsigned long slot)
-{
-	return leaf->page[slot / TRIE_PAGE][slot % TRIE_PAGE].key;
+	return trie_entry(leaf, slot)->key;
 }
 
 /* Sorts a bin whose first two are in order. Returns the @patience left, or 0 if it gave up. */
@@ -153,7 +126,7 @@ static bool sort_by_bins(struct trie *t, const struct trie_leaf *leaf, u64 min, 
 
 	memset(bins.words, 0, sizeof(bins.words));
 	fit_bins(&bins, min, max);
-	end = count_all(&bins, leaf, shared);
+	end = visit_all(&bins, leaf, order, shared, false);
 
 	/* The product holds the running sums of eight bins. */
 #pragma GCC unroll 4
@@ -163,7 +136,7 @@ static bool sort_by_bins(struct trie *t, const struct trie_leaf *leaf, u64 min, 
 		bins.words[w] = (sums << 8) + sum * 0x0101010101010101ULL;
 		sum += sums >> 56;
 	}
-	place_all(&bins, leaf, order);
+	visit_all(&bins, leaf, order, shared, true);
 
 	t->e.moves += 2 * t->sorted + 2 * (end - shared);
 	for (; shared < end; shared++) {
@@ -198,7 +171,7 @@ static void merge_runs(const struct trie_leaf *leaf, u8 *to, const u8 *from, con
 	for (ways = 0; ways < WAYS && from < end; from = in[ways++].end) {
 		in[ways].next = from;
 		in[ways].end = from + min_t(size_t, run, end - from);
-		in[ways].key = trie_entry(leaf, *from)->key;
+		in[ways].key = key_at(leaf, *from);
 	}
 	while (ways) {
 		for (least = 0, i = 1; i < ways; i++)
@@ -206,7 +179,7 @@ static void merge_runs(const struct trie_leaf *leaf, u8 *to, const u8 *from, con
 				least = i;
 		*to++ = *in[least].next++;
 		if (in[least].next < in[least].end) {
-			in[least].key = trie_entry(leaf, *in[least].next)->key;
+			in[least].key = key_at(leaf, *in[least].next);
 			continue;
 		}
 		for (ways--; least < ways; least++)
@@ -249,8 +222,8 @@ void pq_trie_sort(struct trie *t)
 		t->e.moves += t->sorted;
 	}
 	/* Later leaves are taken to get as dense as this one. */
-	if (t->e.size >= TRIE_MEDIUM && t->e.size <= TRIE_LOOSE_ITEMS)
-		t->wide = div_u64(max - min, t->sorted) * TRIE_SPLIT | 1;
+	if (!t->e.nodes && t->e.size >= TRIE_MEDIUM && t->e.size <= TRIE_LOOSE_ITEMS)
+		t->split_width = div_u64(max - min, t->sorted) * TRIE_SPLIT | 1;
 	if (!sort_by_bins(t, leaf, min, max))
 		sort_by_merging(t, leaf);
 }

@@ -10,8 +10,8 @@
 
 static_assert(sizeof(struct trie) <= TRIE_STRUCT_SIZE);
 
-/* A branch with few children is searched in so many groups of so many. */
-#define FEW (TRIE_GROUP - 1)
+/* A root with few leaves needs no guide, and is searched in so many groups of so many. */
+#define FEW_GROUPS (TRIE_GROUP - 1)
 
 /* For an operation that began at @start moves. */
 static noinline void refill(struct trie *t, unsigned long start)
@@ -59,8 +59,9 @@ static __always_inline void insert_in_leaf(struct trie *t, u64 key, u64 value, b
 {
 	struct trie_leaf *leaf;
 
-	if (t->height == 1 && to_branch(t->root)->count <= FEW * FEW && likely(key != U64_MAX)) {
-		leaf = to_leaf(trie_search(t->root, FEW, FEW, key));
+	if (t->height == 1 && to_branch(t->root)->count <= FEW_GROUPS * FEW_GROUPS &&
+	    likely(key != U64_MAX)) {
+		leaf = to_leaf(trie_search(t->root, FEW_GROUPS, FEW_GROUPS, key));
 	} else {
 		leaf = trie_guide_find(t, key);
 		if (unlikely(!leaf))
@@ -93,33 +94,6 @@ static struct pq_item trie_replace(struct pq_engine *e, u64 key, u64 value)
 	return item;
 }
 
-static size_t trie_insert_batch(struct pq_engine *e, const struct pq_item *items, size_t n,
-				unsigned long budget)
-{
-	unsigned long start = e->moves;
-	size_t done = 0;
-
-	do {
-		pq_trie_insert(e, items[done].key, items[done].value);
-	} while (++done < n && e->moves - start < budget);
-	return done;
-}
-
-static size_t trie_pop_batch(struct pq_engine *e, u64 limit, struct pq_item *items, size_t n,
-			     unsigned long budget)
-{
-	struct trie *t = to_trie(e);
-	unsigned long start = e->moves;
-	size_t done = 0;
-
-	while (done < n && e->size && t->head->key <= limit) {
-		items[done++] = pq_trie_pop(e);
-		if (e->moves - start >= budget)
-			break;
-	}
-	return done;
-}
-
 /* The entry of a node that is in no leaf. */
 static struct pq_item *find_entry(struct trie *t, const struct pq_node *node)
 {
@@ -131,23 +105,38 @@ static struct pq_item *find_entry(struct trie *t, const struct pq_node *node)
 	return it;
 }
 
-static noinline void remove_from_batch(struct trie *t, struct pq_node *node)
-{
-	struct pq_item *it = find_entry(t, node);
-
-	pq_trie_unbatch(t, it, it + 1);
-}
-
-static noinline void remove_from_front(struct trie *t, struct pq_node *node)
+static noinline void remove_from_array(struct trie *t, struct pq_node *node)
 {
 	struct pq_item *it = t->head, carried = *it;
 
+	if (node->pos == TRIE_IN_BATCH) {
+		it = find_entry(t, node);
+		return pq_trie_unbatch(t, it, it + 1);
+	}
 	while (trie_node(&carried) != node) {
 		it++;
 		swap(carried, *it);
 	}
-	t->e.moves += it - t->head;
-	t->head++;
+	t->e.moves += it - t->head++;
+}
+
+/* Finds both places in one pass of a known length, so that only the shift is mispredicted. */
+static noinline void move_in_front(struct trie *t, struct pq_node *node, u64 key)
+{
+	long n = t->end - t->head, from = 0, to = n, step;
+	struct pq_item *head = t->head;
+
+#pragma GCC unroll 4
+	for (long i = 0; i < n; i++) {
+		from = trie_node(head + i) == node ? i : from;
+		to -= key < head[i].key;
+		OPTIMIZER_HIDE_VAR(from);
+	}
+	to -= from < to;
+	for (step = (to - from) >> (BITS_PER_LONG - 1) | 1; from != to; from += step)
+		head[from] = head[from + step];
+	head[to] = (struct pq_item){ key, (unsigned long)node };
+	t->e.moves += n;
 }
 
 /* May leave the front empty. */
@@ -156,10 +145,8 @@ static __always_inline void remove_node(struct trie *t, struct pq_node *node)
 	struct trie_leaf *leaf = trie_leaf_of(node);
 
 	t->e.moves++;
-	if (node->pos == TRIE_IN_FRONT)
-		return remove_from_front(t, node);
-	if (unlikely(!leaf))
-		return remove_from_batch(t, node);
+	if (!leaf)
+		return remove_from_array(t, node);
 	trie_make_hole(leaf, trie_slot_of(node));
 	if (unlikely(trie_nr_live(leaf) < leaf->floor))
 		pq_trie_tidy(t, leaf);
@@ -182,6 +169,8 @@ void pq_trie_move(struct pq_engine *e, struct pq_node *node, u64 key)
 	struct trie *t = to_trie(e);
 	unsigned long start = e->moves;
 
+	if (node->pos == TRIE_IN_FRONT && key < t->limit)
+		return move_in_front(t, node, key);
 	remove_node(t, node);
 	trie_insert_entry(t, key, (unsigned long)node, true);
 	if (unlikely(t->head == t->end))
@@ -224,13 +213,13 @@ static size_t trie_blocks(const struct pq_engine *e, size_t n)
 	blocks = 1 + TRIE_PAGES + 2;
 	/* The batch or the guide. */
 	blocks += (t->batch_end || n >= TRIE_MEDIUM) + trie_guide_places(n) / GUIDE_BLOCK;
-	if (e->nodes || t->wide || n >= TRIE_MEDIUM) {
+	if (trie_may_be_loose(t) || n >= TRIE_MEDIUM) {
 		loose = min_t(size_t, n, trie_loose_size(t));
 		blocks += blocks_for(trie_loose_fill(t), loose);
 	}
 	if (n > loose)
 		blocks += blocks_for(trie_tight_fill(t), n - loose);
-	if (!e->nodes && (t->far || n >= FAR_START))
+	if (!e->stable && (t->far || n >= FAR_START))
 		blocks += FAR_SPARE_BLOCKS;
 	return blocks;
 }
@@ -243,7 +232,7 @@ static void trie_shrink(struct pq_engine *e)
 	if (t->guide_mask >= trie_guide_places(e->room))
 		pq_trie_guide_free(t);
 	if (e->room <= TRIE_SPLIT)
-		t->wide = 0;
+		t->split_width = 0;
 	if (t->first && e->room <= TRIE_SPLIT)
 		pq_trie_join_all(t);
 	if (t->first && e->room < TRIE_FRONT)
@@ -279,6 +268,7 @@ struct pq_engine *pq_trie_init_nodes(void *memory)
 		.struct_size = TRIE_STRUCT_SIZE,
 		.id = PQ_ENGINE_TRIE,
 		.nodes = true,
+		.stable = true,
 	};
 	return init(t);
 }
@@ -300,6 +290,7 @@ static void trie_clear(struct pq_engine *e, bool may_sleep)
 
 const struct pq_engine_ops pq_trie_ops = {
 	.name		= "trie",
+	.orders_items	= true,
 	.create		= trie_create,
 	.clear		= trie_clear,
 	.walk		= pq_trie_walk,
@@ -310,8 +301,6 @@ const struct pq_engine_ops pq_trie_ops = {
 	.peek		= pq_trie_peek,
 	.pop		= pq_trie_pop,
 	.replace	= trie_replace,
-	.insert_batch	= trie_insert_batch,
-	.pop_batch	= trie_pop_batch,
 	.insert_node	= pq_trie_insert_node,
 	.peek_node	= pq_trie_peek_node,
 	.pop_node	= pq_trie_pop_node,

@@ -36,8 +36,8 @@
  * @first: The leaf with the smallest keys.
  * @last: The leaf with the largest.
  * @order: A block, while there is a leaf: the first leaf's slots, by key.
- * @wide: If not zero, leaves of items may be short, and one with a larger range of
- *	keys is likely to overflow before it comes first.
+ * @split_width: If not zero, leaves of items may be short, and one with a larger range
+ *	of keys is likely to overflow before it comes first.
  * @nr_far: Items in the far part.
  * @height: Branches on the way from @root to a leaf.
  * @sorted_end: If not zero, the first leaf was sorted when this was its end.
@@ -58,7 +58,7 @@ struct trie {
 	struct trie_child *root;
 	struct trie_leaf *first, *last;
 	u8 *order;
-	u64 wide;
+	u64 split_width;
 	unsigned int nr_far, height;
 	u16 sorted_end, sorted, taken;
 	u16 guide_mask, guide_misses, guide_shift;

@@ -85,9 +85,7 @@ const struct trie_leaf *pq_trie_leaf_as_left(const struct trie *t, const struct 
 	if (leaf->prev || !t->sorted_end)
 		return leaf;
 	*copy = *leaf;
-	for (unsigned int i = 0; i < t->taken; i++)
-		if (!trie_is_hole(copy, t->order[i]))
-			trie_make_hole(copy, t->order[i]);
+	trie_mark_taken(t, copy);
 	return copy;
 }
 

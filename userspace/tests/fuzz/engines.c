@@ -153,6 +153,7 @@ static bool choose_kind(struct subject_kind *kind, u8 byte)
 	if (IS_ERR(e))
 		return false;
 	kind->ops = e->ops;
+	kind->stable = e->ops->orders_items && byte & 0x40;
 	pq_engine_destroy(e, NULL, NULL);
 	return true;
 }

@@ -35,7 +35,7 @@ ENGINE_TEST(bytes_are_counted_truly, SUBJECT_BOTH | SUBJECT_ATOMIC)
 	subject_fill(&s, &keys, 3000);
 	CHECK_EQ(pq_engine_bytes(s.e), shim_live_bytes());
 	subject_drain(&s, 100);
-	CHECK_EQ(pq_engine_bytes(s.e), shim_live_bytes());
+	CHECK_EQ(pq_engine_bytes(s.e) + pq_pool_stranded_bytes(&s.e->pool), shim_live_bytes());
 	subject_finish(&s);
 }
 
@@ -230,3 +230,27 @@ ENGINE_TEST(destroy_needs_no_callback, SUBJECT_ITEMS | SUBJECT_SHRUNK)
 }
 
 CHECK_MAIN()
+
+/* The shim counts whole pages. Without the mending, three quarters of the peak's would stay. */
+ENGINE_TEST(a_peak_leaves_no_pages_pinned, SUBJECT_ITEMS | SUBJECT_ATOMIC | SUBJECT_ONE_DHEAP)
+{
+	const u32 size = 1 << 15, range = 1 << 30;
+	struct pq_item item;
+	struct subject s;
+
+	subject_start(&s, kind, 1);
+	for (u32 i = 0; i < 8 * size; i++)
+		CHECK_EQ(pq_engine_insert(s.e, check_below(range), 0, GFP_KERNEL), 0);
+	while (pq_engine_size(s.e) > size)
+		pq_engine_pop(s.e, &item);
+	CHECK_EQ(shim_live_bytes(), pq_engine_bytes(s.e) + pq_pool_stranded_bytes(&s.e->pool));
+
+	for (u32 i = 0; i < 3 * size; i++) {
+		pq_engine_pop(s.e, &item);
+		CHECK_EQ(pq_engine_insert(s.e, item.key + range + check_below(range), 0, GFP_KERNEL),
+			 0);
+	}
+	CHECK_LE(shim_live_bytes(), pq_engine_bytes(s.e) * 3 / 2);
+	pq_engine_clear(s.e);
+	subject_finish(&s);
+}

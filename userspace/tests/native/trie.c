@@ -42,7 +42,7 @@ TEST(guide_follows_the_size_and_scale_of_the_keys)
 {
 	static const struct {
 		unsigned int size, bits;
-	} phases[] = { { 4000, 40 }, { 4000, 20 }, { 30000, 64 }, { 5000, 30 } };
+	} phases[] = { { 4000, 40 }, { 4000, 20 }, { 14000, 64 }, { 5000, 30 } };
 	struct subject s;
 
 	subject_start(&s, &(struct subject_kind){ .ops = &pq_trie_ops, .nodes = true }, 30000);

@@ -28,7 +28,7 @@ static void add_case(void (*fn)(const void *kind), const char *name, struct subj
 		abort();
 	*kept = kind;
 	check_add(fn, kept, "%s/%s%s/%s", name, kind.ops->name,
-		  kind.tuning.seq_run ? "-shrunk" : "", kind.nodes ? "nodes" : "items");
+		  kind.tuning.seq_run ? "-shrunk" : "", kind.nodes ? "nodes" : kind.stable ? "stable" : "items");
 }
 
 static const struct pq_engine_ops *ops_of(u32 id)
@@ -57,6 +57,8 @@ void subject_add_cases(void (*fn)(const void *kind), const char *name, unsigned 
 			if (!(which & (nodes ? SUBJECT_NODES : SUBJECT_ITEMS)))
 				continue;
 			add_case(fn, name, (struct subject_kind){ ops, {}, nodes });
+			if (!nodes && ops->orders_items)
+				add_case(fn, name, (struct subject_kind){ ops, .stable = true });
 			if (tunable && which & SUBJECT_SHRUNK)
 				add_case(fn, name, (struct subject_kind){ ops, shrunk, nodes });
 		}
@@ -71,6 +73,7 @@ void subject_start(struct subject *s, const struct subject_kind *kind, u32 capac
 	};
 	CHECK_MSG(!IS_ERR(s->e), "cannot make the engine: error %ld", PTR_ERR(s->e));
 	CHECK(s->node);
+	s->e->stable |= kind->stable;
 	reference_init(&s->ref, capacity);
 	s->moves = pq_engine_moves(s->e);
 }
@@ -101,7 +104,7 @@ static void left(struct subject *s, u32 id)
 
 static void popped(struct subject *s, u32 id, u64 key)
 {
-	reference_check_first(&s->ref, id, key, s->e->nodes);
+	reference_check_first(&s->ref, id, key, s->e->stable);
 	left(s, id);
 }
 
@@ -200,7 +203,7 @@ void subject_walk(struct subject *s)
 		if (!i || all[i - 1].key != all[i].key)
 			continue;
 		CHECK_LT(all[i - 1].turn, all[i].turn);
-		if (s->e->nodes)
+		if (s->e->stable)
 			CHECK_LT(s->ref.stamp[id_of_entry(s, all[i - 1].value)], s->ref.stamp[id]);
 	}
 	free(seen);

@@ -17,6 +17,7 @@ struct subject_kind {
 	const struct pq_engine_ops *ops;
 	struct pq_tuning tuning;
 	bool nodes;
+	bool stable; /* though it holds items */
 };
 
 struct subject {

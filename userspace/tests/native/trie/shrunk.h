@@ -11,8 +11,7 @@
 #define TRIE_MIN_WAYS 2
 #define TRIE_LOOSE_ITEMS 1000
 #define TRIE_LOOSE_NODES 1500
-#define TRIE_BATCH_ITEMS 2048
-#define TRIE_BATCH_NODES 2500
+#define TRIE_LARGE 2048
 
 /* NOLINTBEGIN(bugprone-suspicious-include) */
 #include "engine/trie/batch.c"
