@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A grant puts the horizon q->span above the first key. A wide span makes drains
+ * A grant puts the horizon q->buffering.span above the first key. A wide span makes drains
  * rare and a narrow one lets more inserts be buffered. Keys have no known scale,
  * so the span widens when drains come too soon, and narrows when most inserts
  * miss.
@@ -13,8 +13,10 @@
 
 /* A smaller queue drains too often to gain from buffers. */
 #define MIN_SIZE 64
-/* Less credit would not pay for its grant. A buffer that fills gets twice as much. */
+/* The least that a buffer asks for. One that fills asks for twice as much. */
 #define MIN_CREDIT 32
+/* A small queue has little room to give. Less than this would not pay for its grant. */
+#define MIN_GRANT 4
 /* A drain should have been preceded by so many pops for each buffer that it visits. */
 #define POPS_PER_VISIT 64
 /* Inserts below the horizon between two looks at the span. */
@@ -49,13 +51,13 @@ static bool is_contended(struct pq *q)
 {
 	int cpu = raw_smp_processor_id();
 
-	if (q->inserts - q->inserts_at_window > HANDOVER_WINDOW) {
-		q->inserts_at_window = q->inserts;
-		q->handovers = 0;
+	if (q->inserts - q->buffering.inserts_at_window > HANDOVER_WINDOW) {
+		q->buffering.inserts_at_window = q->inserts;
+		q->buffering.handovers = 0;
 	}
-	q->handovers += cpu != q->inserter && q->handovers < HANDOVERS;
-	q->inserter = cpu;
-	return q->handovers >= HANDOVERS;
+	q->buffering.handovers += cpu != q->buffering.inserter && q->buffering.handovers < HANDOVERS;
+	q->buffering.inserter = cpu;
+	return q->buffering.handovers >= HANDOVERS;
 }
 
 /*
@@ -68,16 +70,17 @@ void pq_buffer_provide(struct pq *q, gfp_t gfp)
 	u32 room = min(size + min_t(u32, size / 4, MAX_AHEAD), q->max_items);
 	int err = 0;
 
+	pq_queue_assert_locked(q);
 	if (size < MIN_SIZE || size <= q->engine->reserved)
 		return;
-	if (q->buffer_delay)
-		q->buffer_delay--;
+	if (q->buffering.delay)
+		q->buffering.delay--;
 	else if (q->lacks_buffers && (size > PQ_BUFFER_LARGE_QUEUE || is_contended(q)))
 		err = pq_memory_add_buffers(q, gfp);
 	else if (q->buffers && room > q->room && room >= size + PQ_BUFFER_SIZE)
 		err = pq_memory_grow_ahead(q, room, room, gfp);
 	if (err)
-		q->buffer_delay = RETRY_DELAY;
+		q->buffering.delay = RETRY_DELAY;
 }
 
 static void set_horizon(struct pq_buffer *b, u64 horizon)
@@ -103,7 +106,7 @@ static void close_buffer(struct pq *q, struct pq_buffer *b)
 
 		slot->node.pos = 0;
 		pq_table_unget(q, slot);
-		q->engine->moves++;
+		pq_queue_count_moves(q, 1);
 	}
 	b->credit = b->count;
 }
@@ -118,7 +121,7 @@ static unsigned int move_nodes(struct pq *q, struct pq_buffer *b)
 
 		pq_buffer_node(item)->pos = 0;
 		pq_call_insert_node(q->engine, pq_buffer_node(item), item->key);
-		q->engine->moves++;
+		pq_queue_count_moves(q, 1);
 	} while (left && pq_queue_budget(q));
 	return b->count - left;
 }
@@ -130,7 +133,7 @@ static unsigned int move_items(struct pq *q, struct pq_buffer *b)
 	unsigned int moved = pq_engine_insert_some(q->engine, b->items, b->count, budget);
 
 	memmove(b->items, b->items + moved, (b->count - moved) * sizeof(*b->items));
-	q->engine->moves += b->count;
+	pq_queue_count_moves(q, b->count);
 	return moved;
 }
 
@@ -139,7 +142,8 @@ void pq_buffer_flush(struct pq *q, struct pq_buffer *b)
 {
 	unsigned int moved;
 
-	q->engine->moves++;
+	pq_queue_assert_locked(q);
+	pq_queue_count_moves(q, 1);
 	if (b->horizon != U64_MAX)
 		close_buffer(q, b);
 	if (!b->count || !pq_queue_budget(q))
@@ -168,21 +172,22 @@ static void cond_relock(struct pq *q, bool to_change)
 
 static void drain(struct pq *q, bool to_change)
 {
+	pq_queue_assert_locked(q);
 	cond_relock(q, to_change);
-	q->draining = q->granted;
-	while (q->draining) {
+	q->buffering.draining = q->granted;
+	while (q->buffering.draining) {
 		struct pq_buffer *b = q->granted;
 
 		pq_buffer_flush(q, b);
 		if (!b->count) {
 			q->granted = b->next;
-			q->listed--;
+			q->buffering.listed--;
 			b->listed = false;
 		}
 		if (!q->granted) {
 			q->horizon = U64_MAX;
-			q->draining = false;
-			q->pops_at_drain = q->pops;
+			q->buffering.draining = false;
+			q->buffering.pops_at_drain = q->pops;
 			q->stats.drains++;
 		}
 		cond_relock(q, to_change);
@@ -200,18 +205,19 @@ void pq_buffer_drain(struct pq *q)
 
 static void widen_span(struct pq *q)
 {
-	u64 pops = q->pops - q->pops_at_drain;
-	u32 enough = q->listed * POPS_PER_VISIT;
+	u64 pops = q->pops - q->buffering.pops_at_drain;
+	u32 enough = q->buffering.listed * POPS_PER_VISIT;
 	unsigned int shift = pops < enough / 8 ? 3 : 1;
 
 	if (pops < enough)
-		q->span = min(q->span, U64_MAX >> shift) << shift | 1;
+		q->buffering.span = min(q->buffering.span, U64_MAX >> shift) << shift | 1;
 }
 
 void pq_buffer_drain_if_passed(struct pq *q, bool to_change)
 {
+	pq_queue_assert_locked(q);
 	while (q->granted && (!q->engine->size || pq_queue_first_key(q) > q->horizon)) {
-		if (q->engine->size && !q->draining)
+		if (q->engine->size && !q->buffering.draining)
 			widen_span(q);
 		drain(q, to_change);
 	}
@@ -219,12 +225,12 @@ void pq_buffer_drain_if_passed(struct pq *q, bool to_change)
 
 static void count_miss(struct pq *q)
 {
-	if (++q->misses < MISSES_PER_CHECK)
+	if (++q->buffering.misses < MISSES_PER_CHECK)
 		return;
-	if (q->stats.buffered - q->hits_at_check < MISSES_PER_CHECK / 2)
-		q->span /= 2;
-	q->hits_at_check = q->stats.buffered;
-	q->misses = 0;
+	if (q->stats.buffered - q->buffering.hits_at_check < MISSES_PER_CHECK / 2)
+		q->buffering.span /= 2;
+	q->buffering.hits_at_check = q->stats.buffered;
+	q->buffering.misses = 0;
 }
 
 /* Gives a closed and empty buffer its credit, unless room is short. */
@@ -232,14 +238,14 @@ static bool give_credit(struct pq *q, struct pq_buffer *b)
 {
 	unsigned int credit = min_t(u32, b->next_credit, pq_queue_free_room(q) / 2), i;
 
-	if (credit < MIN_CREDIT)
+	if (credit < MIN_GRANT)
 		return false;
 	for (i = 0; q->table && i < credit; i++) {
 		struct pq_slot *slot = pq_table_get(q->table);
 
 		slot->node.pos = (uintptr_t)b + 1;
 		b->items[i].value = (uintptr_t)&slot->node;
-		q->engine->moves++;
+		pq_queue_count_moves(q, 1);
 	}
 	b->credit = credit;
 	q->credit += credit;
@@ -247,7 +253,7 @@ static bool give_credit(struct pq *q, struct pq_buffer *b)
 		b->listed = true;
 		b->next = q->granted;
 		q->granted = b;
-		q->listed++;
+		q->buffering.listed++;
 	}
 	return true;
 }
@@ -258,16 +264,17 @@ void pq_buffer_offer(struct pq *q, u64 key)
 	struct pq_buffer *b = raw_cpu_ptr(q->buffers);
 	u64 horizon;
 
+	pq_queue_assert_locked(q);
 	while (b->credit && READ_ONCE(b->count) == b->credit) {
 		if (pq_queue_budget(q))
 			pq_buffer_flush(q, b);
 		else
 			pq_queue_relock(q);
 	}
-	if (q->draining || q->settling || q->engine->size < MIN_SIZE)
+	if (q->buffering.draining || q->buffering.settling || q->engine->size < MIN_SIZE)
 		return;
 
-	if (check_add_overflow(pq_queue_first_key(q), q->span, &horizon))
+	if (check_add_overflow(pq_queue_first_key(q), q->buffering.span, &horizon))
 		horizon = U64_MAX;
 	horizon = min(horizon, q->horizon);
 	if (key <= horizon) {

@@ -113,7 +113,7 @@ static __always_inline ssize_t change_batch(struct pq *q, const u64 *handles, bo
 		bool found;
 
 		/* A stale handle makes no move in the engine, but takes time too. */
-		q->engine->moves++;
+		pq_queue_count_moves(q, 1);
 		pq_queue_cond_relock(q);
 		slot = pq_table_locate(q->table, pq_handle_import(ahead, q->salt));
 		if (slot)

@@ -71,13 +71,13 @@ static unsigned int descend(struct pq_table *t, u32 number, void **path[PQ_DIR_L
 /* Frees what the entry at @level of @path points to. */
 static void free_block(struct pq *q, void **path[], unsigned int level, u32 number)
 {
-	pq_chain_append(&q->spare, level ? pq_table_dir(*path[level]) : *path[level]);
+	pq_chain_append(&q->memory.spare, level ? pq_table_dir(*path[level]) : *path[level]);
 	*path[level] = NULL;
 	if (number >= PQ_DIRECT_PAGES && level < pq_table_levels(number))
 		*path[level + 1] -= 1;
 	q->table->bytes -= level ? DIR_BYTES : page_bytes(number);
 	q->after |= PQ_AFTER_FREE;
-	q->engine->moves++;
+	pq_queue_count_moves(q, 1);
 }
 
 /* Frees the empty directories on the way to page @number. */
@@ -86,6 +86,7 @@ void pq_table_prune(struct pq *q, u32 number)
 	void **path[PQ_DIR_LEVELS + 1];
 	unsigned int level = descend(q->table, number, path);
 
+	pq_queue_assert_locked(q);
 	while (number >= PQ_DIRECT_PAGES && ++level <= pq_table_levels(number) &&
 	       *path[level] == pq_table_dir(*path[level]))
 		free_block(q, path, level, number);
@@ -101,7 +102,7 @@ static void free_if_unused(struct pq *q, struct pq_page *page)
 
 	if (page->free < page->size || page->generation > pq_tier_generations(tier) / 2)
 		return;
-	t->floor[tier] = max(t->floor[tier], page->generation);
+	t->first_generation[tier] = max(t->first_generation[tier], page->generation);
 	free_block(q, path, descend(t, number, path), number);
 	pq_table_prune(q, number);
 }
@@ -138,6 +139,7 @@ void pq_table_unget(struct pq *q, struct pq_slot *slot)
 {
 	struct pq_table *t = q->table;
 
+	pq_queue_assert_locked(q);
 	if (slot->handle < t->limit_handle && t->hot_count < PQ_HOT_SLOTS)
 		pq_table_keep_hot(t, slot);
 	else
@@ -146,6 +148,7 @@ void pq_table_unget(struct pq *q, struct pq_slot *slot)
 
 void pq_table_put(struct pq *q, struct pq_slot *slot)
 {
+	pq_queue_assert_locked(q);
 	if (unlikely(pq_handle_is_last(slot->handle))) {
 		q->table->retired++;
 		pq_memory_update_room(q);
@@ -168,7 +171,7 @@ static struct pq_slot *move_item(struct pq *q, struct pq_slot *from)
 
 	to->value = from->value;
 	q->engine->ops->relink(q->engine, &from->node, &to->node);
-	q->engine->moves++;
+	pq_queue_count_moves(q, 1);
 	pq_table_put(q, from);
 	return to;
 }
@@ -197,6 +200,7 @@ struct pq_slot *pq_table_renew(struct pq *q, struct pq_slot *slot)
 {
 	struct pq_table *t = q->table;
 
+	pq_queue_assert_locked(q);
 	if (t->counts_leases)
 		return renew_counted(q, slot);
 	if (unlikely(!pq_table_reuses(t, slot))) {
@@ -214,7 +218,7 @@ static void init_page(struct pq_table *t, struct pq_page *page)
 	u64 handle = first_handle(t->limit);
 	unsigned int tier = pq_handle_tier(handle), i;
 
-	page->generation = t->floor[tier];
+	page->generation = t->first_generation[tier];
 	page->number = t->limit;
 	page->size = page_slots(t, t->limit);
 	page->free = page->size;
@@ -255,22 +259,23 @@ void pq_table_grow(struct pq *q, void *block)
 	void **path[PQ_DIR_LEVELS + 1];
 	unsigned int level = descend(t, t->limit, path);
 
+	pq_queue_assert_locked(q);
 	if (block && t->limit >= PQ_DIRECT_PAGES && level < pq_table_levels(t->limit))
 		*path[level + 1] += 1;
 	if (level) {
 		*path[level] = memset(block, 0, DIR_BYTES);
 		t->bytes += DIR_BYTES;
-		q->engine->moves += PQ_DIR_SIZE;
+		pq_queue_count_moves(q, PQ_DIR_SIZE);
 		return;
 	}
 	if (block) {
 		init_page(t, block);
 		*path[0] = block;
 		t->bytes += page_bytes(t->limit);
-		q->engine->moves += page_slots(t, t->limit);
+		pq_queue_count_moves(q, page_slots(t, t->limit));
 	}
 	raise_limit(t, *path[0]);
-	q->engine->moves++;
+	pq_queue_count_moves(q, 1);
 }
 
 /* With fewer items than this, the table should be trimmed. */
@@ -287,7 +292,8 @@ void pq_table_trim(struct pq *q)
 	struct pq_table *t = q->table;
 	struct pq_page *page = pq_table_page(t, t->limit - 1);
 
-	q->engine->moves += t->hot_count + 1;
+	pq_queue_assert_locked(q);
+	pq_queue_count_moves(q, t->hot_count + 1);
 	while (t->hot_count)
 		return_to_page(q, pq_table_get(t));
 	if (page->free)
@@ -307,6 +313,7 @@ bool pq_table_compact(struct pq *q)
 	struct pq_page *page = pq_table_page(t, t->limit);
 	unsigned int i, moved = 0;
 
+	pq_queue_assert_locked(q);
 	if (!page || q->flags & PQ_HANDLES)
 		return false;
 	/* The last item to go frees the page, but not before the lock is dropped. */
@@ -316,7 +323,7 @@ bool pq_table_compact(struct pq *q)
 			moved++;
 		}
 	}
-	q->engine->moves += i;
+	pq_queue_count_moves(q, i);
 	return moved;
 }
 
@@ -343,7 +350,7 @@ static void free_tree(void *entry, unsigned int level)
 		entry = dir;
 		cond_resched();
 	}
-	kfree(entry);
+	pq_block_free(entry);
 }
 
 void pq_table_destroy(struct pq_table *t)

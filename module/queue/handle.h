@@ -46,9 +46,9 @@
 #define PQ_TIERS	BIT(PQ_TIER_BITS)
 #define PQ_SLOT_TURN	64
 
-/* A larger page would cost more for each item that outlives a peak, a smaller for every item. */
-#define PQ_PAGE_BYTES	2048
-#define PQ_PLACE_BITS	7
+/* An item that outlives a peak pins a page of the machine's, however small ours are. */
+#define PQ_PAGE_BYTES	4096
+#define PQ_PLACE_BITS	8
 #define PQ_DIRECT_PAGES	7
 
 #define PQ_DIR_BITS	6
@@ -58,7 +58,7 @@
 #define PQ_LOW_LEVELS	2
 
 /* So many freed slots are reused without a look at their pages. A trim reads them all. */
-#define PQ_HOT_SLOTS	128
+#define PQ_HOT_SLOTS	176
 
 struct pq_slot {
 	struct pq_node node;	/* zero while free, odd while lent to a buffer */
@@ -93,7 +93,7 @@ struct pq_table {
 	size_t bytes;		/* of the other pages and the directories */
 	void *low_root, *root;
 	struct pq_page *direct[PQ_DIRECT_PAGES];
-	u64 floor[PQ_TIERS];	/* a new page's generation */
+	u64 first_generation[PQ_TIERS];	/* of a new page */
 };
 
 #define PQ_TABLE_BYTES (sizeof(struct pq_table) + 128)

@@ -60,14 +60,11 @@ static __always_inline void missed_buffer(struct pq *q, u64 key, gfp_t gfp)
 	pq_buffer_missed(q, key);
 }
 
-static __always_inline int insert(struct pq *q, u64 key, u64 value, u64 *handle, gfp_t gfp)
+static noinline int insert_and_unlock(struct pq *q, u64 key, u64 value, u64 *handle, gfp_t gfp)
+	__releases(&q->lock)
 {
 	int err = 0;
 
-	if (insert_buffered(q, key, value, handle))
-		return 0;
-
-	pq_queue_lock_to_change(q);
 	if (unlikely(pq_queue_used(q) >= q->room))
 		err = pq_memory_make_room(q, 1, gfp);
 	if (likely(!err)) {
@@ -76,6 +73,35 @@ static __always_inline int insert(struct pq *q, u64 key, u64 value, u64 *handle,
 	}
 	pq_queue_unlock(q);
 	return err;
+}
+
+static noinline int insert(struct pq *q, u64 key, u64 value, u64 *handle, gfp_t gfp)
+{
+	if (insert_buffered(q, key, value, handle))
+		return 0;
+	pq_queue_lock_to_change(q);
+	return insert_and_unlock(q, key, value, handle, gfp);
+}
+
+/* Leaves out all that a plain queue needs only now and then. */
+static __always_inline int insert_quickly(struct pq *q, u64 key, u64 value, gfp_t gfp)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&q->lock, flags);
+	q->locks++;
+	if (unlikely(pq_queue_used(q) >= q->room ||
+		     (q->popper != raw_smp_processor_id() && (q->buffers || q->lacks_buffers)))) {
+		q->irq_flags = flags;
+		return insert_and_unlock(q, key, value, NULL, gfp);
+	}
+	pq_trie_insert(q->engine, key, value);
+	pq_queue_note_inserted(q, 1);
+	trace_pq_insert(q->id, key, false);
+	q->popper = -1;
+	pq_queue_end_hold(q);
+	spin_unlock_irqrestore(&q->lock, flags);
+	return 0;
 }
 
 /**
@@ -90,7 +116,9 @@ static __always_inline int insert(struct pq *q, u64 key, u64 value, u64 *handle,
  */
 int pq_insert(struct pq *q, u64 key, u64 value, gfp_t gfp)
 {
-	return insert(q, key, value, NULL, gfp);
+	if (unlikely(!q->plain))
+		return insert(q, key, value, NULL, gfp);
+	return insert_buffered(q, key, value, NULL) ? 0 : insert_quickly(q, key, value, gfp);
 }
 EXPORT_SYMBOL_GPL(pq_insert);
 

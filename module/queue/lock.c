@@ -5,13 +5,14 @@
 /* Does what the hold has put off until the lock is free. */
 void pq_queue_unlock_slow(struct pq *q)
 {
-	struct pq_chain spare = q->spare;
+	struct pq_chain spare = q->memory.spare;
 	u64 first_key = q->first_key;
 	u32 after = q->after;
 
-	if (after & PQ_AFTER_FREE && q->charge)
+	pq_queue_assert_locked(q);
+	if (after & PQ_AFTER_FREE && q->memory.charge)
 		pq_memory_uncharge(q);
-	q->spare.count = 0;
+	q->memory.spare.count = 0;
 	q->after = 0;
 	if (q->sleeps) {
 		WRITE_ONCE(q->shown_size, q->engine->size);
@@ -28,7 +29,7 @@ void pq_queue_unlock_slow(struct pq *q)
 	if (after & PQ_AFTER_FREE)
 		pq_chain_free(&spare);
 	if (after & PQ_AFTER_TRIM)
-		schedule_work(&q->trim_work);
+		schedule_work(&q->memory.trim_work);
 	if (q->sleeps && q->engine->ops->unlocked)
 		q->engine->ops->unlocked(q->engine);
 }

@@ -41,20 +41,21 @@ size_t pq_memory_bytes(const struct pq *q)
 
 static int charge(struct pq *q, size_t bytes)
 {
-	if (q->charge && (bytes > LONG_MAX || !q->charge(q->data, bytes)))
+	if (q->memory.charge && (bytes > LONG_MAX || !q->memory.charge(q->data, bytes)))
 		return -EDQUOT;
-	q->charged += bytes;
+	q->memory.charged += bytes;
 	return 0;
 }
 
-/* Gives back the charge for what has been freed, or was never got. */
+/* Gives back the charge for what is no longer pinned, or was never got. */
 void pq_memory_uncharge(struct pq *q)
 {
-	size_t bytes = pq_memory_bytes(q);
+	size_t bytes = pq_memory_bytes(q) + pq_pool_stranded_bytes(&q->engine->pool);
 
-	if (!q->growers && q->charged > bytes) {
-		q->charge(q->data, -(long)(q->charged - bytes));
-		q->charged = bytes;
+	pq_queue_assert_locked(q);
+	if (!q->memory.growers && q->memory.charged > bytes) {
+		q->memory.charge(q->data, -(long)(q->memory.charged - bytes));
+		q->memory.charged = bytes;
 	}
 }
 
@@ -63,11 +64,11 @@ int pq_memory_set_charge(struct pq *q, pq_charge_fn fn)
 	int err;
 
 	pq_queue_lock_to_change(q);
-	q->charge = fn;
-	q->charged = 0;
+	q->memory.charge = fn;
+	q->memory.charged = 0;
 	err = charge(q, pq_memory_bytes(q));
 	if (err)
-		q->charge = NULL;
+		q->memory.charge = NULL;
 	pq_queue_unlock(q);
 	return err;
 }
@@ -75,13 +76,13 @@ int pq_memory_set_charge(struct pq *q, pq_charge_fn fn)
 static void end_growth(struct pq *q)
 {
 	pq_memory_update_room(q);
-	if (--q->growers)
+	if (--q->memory.growers)
 		return;
-	if (q->charge)
+	if (q->memory.charge)
 		pq_memory_uncharge(q);
-	if (q->trim_put_off)
+	if (q->memory.trim_put_off)
 		q->after |= PQ_AFTER_TRIM;
-	q->trim_put_off = false;
+	q->memory.trim_put_off = false;
 }
 
 /* Drops the lock to fill an empty @chain. After a failure it has the blocks that came. */
@@ -108,12 +109,12 @@ static int grow_engine(struct pq *q, size_t need, size_t want, gfp_t gfp)
 	int err = 0;
 
 	while (!err && !pq_room_grow(e, want, &chain))
-		err = allocate(q, &chain, e->pool.block_size, pq_room_lack(e, want), gfp);
+		err = allocate(q, &chain, e->pool.block_size, pq_room_order(e, want, &chain), gfp);
 	if (!err || pq_room_grow_some(e, need, want, &chain))
 		return 0;
 	/* A refused charge brought no blocks at all. */
 	if (err == -EDQUOT && want > need)
-		err = allocate(q, &chain, e->pool.block_size, pq_room_lack(e, need), gfp);
+		err = allocate(q, &chain, e->pool.block_size, pq_room_order(e, need, &chain), gfp);
 	return pq_room_grow(e, need, &chain) ? 0 : err ?: -ENOMEM;
 }
 
@@ -124,8 +125,8 @@ static int grow_table(struct pq *q, size_t need, size_t want, gfp_t gfp)
 	int err = 0;
 
 	while (!err && table_room(q) < want) {
-		struct pq_chain chain = {};
 		size_t size = pq_table_lack(t);
+		struct pq_chain chain = { .of_pages = size == PQ_PAGE_BYTES };
 
 		if (size)
 			err = allocate(q, &chain, size, 1, gfp);
@@ -133,7 +134,7 @@ static int grow_table(struct pq *q, size_t need, size_t want, gfp_t gfp)
 		if (!err && size == pq_table_lack(t) && table_room(q) < want) {
 			pq_table_grow(q, chain.first);
 		} else if (chain.count) {
-			pq_chain_append(&q->spare, chain.first);
+			pq_chain_append(&q->memory.spare, chain.first);
 			q->after |= PQ_AFTER_FREE;
 		}
 		if (!(++steps % STEP_PAGES) && gfpflags_allow_blocking(gfp) &&
@@ -152,8 +153,9 @@ int pq_memory_add_buffers(struct pq *q, gfp_t gfp)
 {
 	struct pq_buffer __percpu *buffers = NULL;
 
+	pq_queue_assert_locked(q);
 	q->lacks_buffers = false;
-	q->growers++;
+	q->memory.growers++;
 	if (!charge(q, pq_buffer_bytes())) {
 		pq_queue_unlock(q);
 		buffers = pq_buffer_create(gfp);
@@ -175,7 +177,8 @@ int pq_memory_grow(struct pq *q, size_t n, gfp_t gfp)
 {
 	int err;
 
-	q->growers++;
+	pq_queue_assert_locked(q);
+	q->memory.growers++;
 	err = grow_engine(q, n, n, gfp) ?: grow_table(q, n, n, gfp);
 	if (!err && q->lacks_buffers && n > PQ_BUFFER_LARGE_QUEUE)
 		pq_memory_add_buffers(q, gfp);
@@ -189,7 +192,8 @@ int pq_memory_grow_ahead(struct pq *q, size_t need, size_t n, gfp_t gfp)
 	size_t room = pq_room_target(q->engine, n);
 	int err = 0;
 
-	q->growers++;
+	pq_queue_assert_locked(q);
+	q->memory.growers++;
 	if (q->engine->room < n)
 		err = grow_engine(q, need, min_t(size_t, room, q->max_items), gfp);
 	err = err ?: grow_table(q, need, n, gfp);
@@ -199,8 +203,8 @@ int pq_memory_grow_ahead(struct pq *q, size_t need, size_t n, gfp_t gfp)
 
 static bool may_trim(struct pq *q)
 {
-	q->trim_put_off = q->growers;
-	return !q->growers;
+	q->memory.trim_put_off = q->memory.growers;
+	return !q->memory.growers;
 }
 
 /* These give back what items and reservation do not need, and tell if there is more. May relock. */
@@ -211,7 +215,7 @@ static bool trim_engine(struct pq *q)
 	pq_queue_cond_relock(q);
 	if (!may_trim(q))
 		return false;
-	more = pq_room_trim(q->engine, pq_queue_used(q), &q->spare);
+	more = pq_room_trim(q->engine, pq_queue_used(q), &q->memory.spare);
 	pq_memory_update_room(q);
 	q->after |= PQ_AFTER_FREE;
 	return more;
@@ -243,6 +247,7 @@ static bool trim(struct pq *q)
 /* Trims once, and leaves the rest to a work item. May relock. */
 void pq_memory_trim(struct pq *q)
 {
+	pq_queue_assert_locked(q);
 	if (trim(q))
 		q->after |= PQ_AFTER_TRIM;
 }
@@ -268,7 +273,7 @@ static void trim_all(struct pq *q)
 
 void pq_memory_trim_work(struct work_struct *work)
 {
-	trim_all(container_of(work, struct pq, trim_work));
+	trim_all(container_of(work, struct pq, memory.trim_work));
 }
 
 /* The slow part of pq_queue_note_removed(). The steps keep up with @removed items. */
@@ -278,6 +283,7 @@ void pq_memory_shrink(struct pq *q, size_t removed)
 	size_t steps = removed / 256 + 1;
 	bool more = false;
 
+	pq_queue_assert_locked(q);
 	/* The credit of CPUs that have stopped inserting would keep a small queue's room. */
 	if (q->credit > e->size / 8)
 		pq_buffer_drain(q);
@@ -308,6 +314,7 @@ int pq_memory_make_room(struct pq *q, size_t n, gfp_t gfp)
 	struct pq_engine *e = q->engine;
 	int err = 0;
 
+	pq_queue_assert_locked(q);
 	while (!pq_queue_free_room(q)) {
 		size_t used = pq_queue_used(q);
 

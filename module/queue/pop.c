@@ -54,18 +54,44 @@ static __always_inline void popped(struct pq *q, const struct pq_item *items, si
 	pq_queue_note_removed(q, n);
 }
 
-static __always_inline bool pop(struct pq *q, u64 limit, struct pq_item *item)
+static noinline bool pop_and_unlock(struct pq *q, u64 limit, struct pq_item *item)
+	__releases(&q->lock)
 {
-	bool found;
+	bool found = pq_buffer_sync(q) && (limit == U64_MAX || pq_queue_first_key(q) <= limit);
 
-	pq_queue_lock_to_change(q);
-	found = pq_buffer_sync(q) && (limit == U64_MAX || pq_queue_first_key(q) <= limit);
 	if (found) {
 		take_first(q, item);
 		popped(q, item, 1);
 	}
 	pq_queue_unlock(q);
 	return found;
+}
+
+static __always_inline bool pop(struct pq *q, u64 limit, struct pq_item *item)
+{
+	struct pq_engine *e = q->engine;
+	unsigned long flags;
+
+	if (unlikely(!q->plain)) {
+		pq_queue_lock_to_change(q);
+		return pop_and_unlock(q, limit, item);
+	}
+
+	/* Most pops of a plain queue make one move, and leave nothing else to do. */
+	spin_lock_irqsave(&q->lock, flags);
+	q->locks++;
+	if (unlikely(!pq_trie_pop_is_quick(e) || e->size <= e->low || q->rising ||
+		     pq_trie_peek(e).key > min(limit, q->horizon))) {
+		q->irq_flags = flags;
+		return pop_and_unlock(q, limit, item);
+	}
+	*item = pq_trie_pop(e);
+	trace_pq_pop(q->id, item->key);
+	q->moves++;
+	q->pops++;
+	q->popper = raw_smp_processor_id();
+	spin_unlock_irqrestore(&q->lock, flags);
+	return true;
 }
 
 /**

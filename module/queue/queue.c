@@ -37,19 +37,19 @@ struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 {
 	struct pq_engine *e;
 	struct pq *q;
-	bool slots;
 
-	if (config->flags & ~(PQ_STABLE | PQ_HANDLES | PQ_UNBUFFERED) ||
+	if (config->flags & ~(PQ_STABLE | PQ_HANDLES | PQ_UNBUFFERED | PQ_NO_DEBUGFS) ||
 	    config->max_items > PQ_MAX_ITEMS)
 		return ERR_PTR(-EINVAL);
 	flags |= config->flags;
 
-	e = pq_engine_create(config->engine, flags & (PQ_NODES | PQ_OWN_NODES) ? PQ_NODES : 0,
-			     &config->tuning, gfp);
+	if ((flags & PQ_NODES) == PQ_STABLE)
+		e = pq_engine_create_stable(config->engine, &config->tuning, gfp);
+	else
+		e = pq_engine_create(config->engine, flags & PQ_NODES, &config->tuning, gfp);
 	if (IS_ERR(e))
 		return ERR_CAST(e);
-	slots = e->nodes && !(flags & PQ_OWN_NODES);
-	q = kzalloc(sizeof(*q) + (slots ? PQ_TABLE_BYTES : 0), gfp | __GFP_NOWARN);
+	q = kzalloc(sizeof(*q) + (e->nodes ? PQ_TABLE_BYTES : 0), gfp | __GFP_NOWARN);
 	if (!q) {
 		pq_engine_destroy(e, NULL, NULL);
 		return ERR_PTR(-ENOMEM);
@@ -62,20 +62,21 @@ struct pq *pq_queue_create(const struct pq_config *config, u32 flags, gfp_t gfp)
 	q->max_items = config->max_items ?: PQ_MAX_ITEMS;
 	q->flags = flags;
 	q->sleeps = e->ops->sleeps;
+	q->plain = pq_call_is_direct(e) && !e->nodes && !q->notify && !(flags & PQ_FOR_DEVICE);
 	q->lacks_buffers = wants_buffers(q);
 	q->horizon = U64_MAX;
 	q->popper = -1;
 	spin_lock_init(&q->lock);
 	mutex_init(&q->mutex);
-	INIT_WORK(&q->trim_work, pq_memory_trim_work);
+	INIT_WORK(&q->memory.trim_work, pq_memory_trim_work);
 
-	if (slots) {
+	if (e->nodes) {
 		q->table = (struct pq_table *)(q + 1);
 		pq_table_init(q->table, flags & PQ_COUNT_LEASES);
 		q->salt = pq_handle_salt(get_random_u64());
 	}
 	pq_memory_update_room(q);
-	if (!(flags & PQ_FOR_DEVICE)) {
+	if (!(flags & (PQ_FOR_DEVICE | PQ_NO_DEBUGFS))) {
 		struct pq_observed what = {
 			&observed_ops, q, q->id, e->id, config->flags, q->max_items
 		};
@@ -139,7 +140,7 @@ void pq_destroy(struct pq *q, pq_item_fn fn, void *data)
 	pq_queue_lock(q);
 	pq_buffer_drain(q);
 	pq_queue_unlock(q);
-	cancel_work_sync(&q->trim_work);
+	cancel_work_sync(&q->memory.trim_work);
 
 	if (fn && q->table)
 		pq_engine_destroy(q->engine, hand_over_slot, &to);
@@ -148,8 +149,8 @@ void pq_destroy(struct pq *q, pq_item_fn fn, void *data)
 	if (q->table)
 		pq_table_destroy(q->table);
 	free_percpu(q->buffers);
-	if (q->charge)
-		q->charge(q->data, -(long)q->charged);
+	if (q->memory.charge)
+		q->memory.charge(q->data, -(long)q->memory.charged);
 	mutex_destroy(&q->mutex);
 	kfree(q);
 }

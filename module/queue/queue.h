@@ -16,6 +16,7 @@
 #define _PQ_QUEUE_QUEUE_H
 
 #include <linux/cache.h>
+#include <linux/lockdep.h>
 #include <linux/minmax.h>
 #include <linux/mutex.h>
 #include <linux/smp.h>
@@ -28,9 +29,6 @@
 #include "device.h"
 #include "handle.h"
 
-/* For pq_queue_create(): the caller brings the nodes, so there is no table. */
-#define PQ_OWN_NODES BIT(31)
-
 /* What pq_queue_unlock() has left to do. */
 #define PQ_AFTER_FIRST	BIT(0)
 #define PQ_AFTER_ROOM	BIT(1)
@@ -38,6 +36,28 @@
 #define PQ_AFTER_TRIM	BIT(3)
 
 struct pq_buffer;
+
+/* What only buffer.c needs to know of the buffers. */
+struct pq_buffering {
+	u64 span;
+	u64 pops_at_drain, hits_at_check, inserts_at_window;
+	u32 listed;
+	int inserter;
+	u32 settling;			/* snapshots that need the buffers empty */
+	u16 delay;
+	u8 misses, handovers;
+	bool draining;
+};
+
+/* See memory.c. */
+struct pq_memory {
+	bool trim_put_off;
+	u32 growers;
+	pq_charge_fn charge;		/* or NULL */
+	size_t charged;
+	struct pq_chain spare;		/* for PQ_AFTER_FREE */
+	struct work_struct trim_work;
+};
 
 struct pq {
 	/* Written once, so buffered inserts can share this cache line. */
@@ -50,6 +70,7 @@ struct pq {
 	u32 max_items;
 	u32 flags;
 	bool sleeps;				/* the lock is the mutex */
+	bool plain;				/* the default engine; no table, notify or snapshot */
 
 	/*
 	 * Guards the engine, the table and all that follows. What a plain insert or
@@ -58,7 +79,7 @@ struct pq {
 	spinlock_t lock ____cacheline_aligned_in_smp;
 	u32 after;
 	unsigned long irq_flags;
-	u64 moves;			/* the engine's count when this hold began, unwrapped */
+	u64 moves;			/* see pq_queue_moves() */
 	u64 locks, inserts, pops;	/* these and peak stand in for their fields in stats */
 	u32 peak;
 	u32 credit;			/* room that buffers were promised, filled or not */
@@ -67,39 +88,21 @@ struct pq {
 	bool copying;			/* whether @copy is set */
 	bool lacks_buffers;		/* it may have them, and nobody is making them */
 
+	/* Read by most holds, and seldom written. */
 	struct pq_buffer *granted;	/* every buffer that has credit, and maybe others */
 	u64 horizon;			/* all buffered keys lie above it */
 	u32 room;			/* the least of the engine's, the table's and max_items */
 	u32 table_low;			/* see pq_table_low() */
+	u64 first_key;			/* for PQ_AFTER_FIRST */
 	struct pq_stats stats;		/* never reset, but for the two maxima */
 
-	/* See buffer.c. */
-	u64 span;
-	u64 pops_at_drain, hits_at_check, inserts_at_window;
-	u32 listed;
-	int inserter;
-	u32 settling;			/* snapshots that need the buffers empty */
-	u16 buffer_delay;
-	u8 misses, handovers;
-	bool draining;
-
-	/* See memory.c. */
-	bool trim_put_off;
-	u32 growers;
-	pq_charge_fn charge;		/* or NULL */
-	size_t charged;
-
-	u64 first_key;			/* for PQ_AFTER_FIRST */
-	struct pq_chain spare;		/* for PQ_AFTER_FREE */
-	unsigned long merges_before;
-	u32 shown_size;			/* the size, for those who cannot take the mutex */
-	u32 outside;			/* items that the owner has taken aside */
 	struct pq_stats at_reset;
-
-	struct mutex mutex;		/* the lock, if the engine sleeps */
+	struct pq_buffering buffering;
+	struct pq_memory memory;
 	struct pq_snapshot *copy;	/* the one in progress, or NULL */
+	struct mutex mutex;		/* the lock, if the engine sleeps */
+	u32 shown_size;			/* the size, for those who cannot take the mutex */
 	u64 id;
-	struct work_struct trim_work;
 	void *cookie;			/* the observer's */
 };
 
@@ -133,28 +136,45 @@ static __always_inline void pq_queue_lock_to_change(struct pq *q)
 		pq_snapshot_complete(q);
 }
 
-/* The moves made in this hold of the lock. */
+static __always_inline void pq_queue_assert_locked(struct pq *q)
+{
+	if (q->sleeps)
+		lockdep_assert_held(&q->mutex);
+	else
+		lockdep_assert_held(&q->lock);
+}
+
+/* The moves made in this hold of the lock. Between holds, q->moves is the engine's count. */
 static __always_inline unsigned long pq_queue_moves(const struct pq *q)
 {
 	return q->engine->moves - (unsigned long)q->moves;
 }
 
-static __always_inline void pq_queue_unlock(struct pq *q)
-	__releases(&q->lock)
+/* Adds to them the queue's own work. Of all moves, q->stats has only these. */
+static __always_inline void pq_queue_count_moves(struct pq *q, unsigned long moves)
 {
-	unsigned long moves = pq_queue_moves(q);
+	pq_queue_assert_locked(q);
+	q->moves -= moves;
+	q->stats.moves += moves;
+}
+
+static __always_inline void pq_queue_end_hold(struct pq *q)
+{
+	unsigned long moves = pq_queue_moves(q), merges = q->engine->merges - q->stats.merges;
 
 	q->moves += moves;
 	if (unlikely(moves > q->stats.max_moves))
 		q->stats.max_moves = moves;
-	if (unlikely(q->engine->merges != q->merges_before)) {
-		unsigned long merges = q->engine->merges - q->merges_before;
-
-		q->merges_before += merges;
+	if (unlikely(merges)) {
 		q->stats.merges += merges;
 		trace_pq_merge(q->id, merges, moves);
 	}
+}
 
+static __always_inline void pq_queue_unlock(struct pq *q)
+	__releases(&q->lock)
+{
+	pq_queue_end_hold(q);
 	if (unlikely(q->after | q->sleeps)) {
 		pq_queue_unlock_slow(q);
 		__release(&q->lock);

@@ -119,6 +119,7 @@ static void copy_some(struct pq *q)
 	const struct pq_entry *old = s->entries[s->half], *end = old + s->walked;
 	struct pq_entry *new = s->entries[s->half ^= 1];
 
+	pq_queue_assert_locked(q);
 	s->walked = pq_engine_walk(q->engine, &s->walk, new, WALK_ENTRIES);
 	for (unsigned int i = 0; q->table && i < s->walked; i++)
 		prefetch(value_in_slot(new + i));
@@ -144,6 +145,7 @@ static void step(struct pq *q)
 
 void pq_snapshot_complete(struct pq *q)
 {
+	pq_queue_assert_locked(q);
 	while (q->copy)
 		step(q);
 }
@@ -172,10 +174,10 @@ static int settle(struct pq *q)
 {
 	int err;
 
-	q->settling++;
+	q->buffering.settling++;
 	while (!(err = complete_killable(q)) && q->granted)
 		pq_buffer_drain(q);
-	q->settling--;
+	q->buffering.settling--;
 	return err;
 }
 

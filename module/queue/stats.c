@@ -24,7 +24,7 @@ static size_t count_items(struct pq *q, size_t least)
 	if (q->sleeps)
 		return READ_ONCE(q->shown_size);
 	spin_lock_irqsave(&q->lock, flags);
-	size = q->engine->size + q->outside;
+	size = q->engine->size;
 	if (size + q->credit >= least)
 		size += pq_buffer_count(q);
 	spin_unlock_irqrestore(&q->lock, flags);
@@ -60,14 +60,16 @@ EXPORT_SYMBOL_GPL(pq_full);
 /* Reading every buffer is too dear for each removal, so only the first after a rise does. */
 void pq_stats_note_peak(struct pq *q, size_t removed)
 {
+	pq_queue_assert_locked(q);
 	q->peak = max_t(u64, q->peak, q->engine->size + removed + pq_buffer_count(q));
 	q->rising = false;
 }
 
 static void read_stats(struct pq *q, struct pq_stats *stats)
 {
-	size_t buffered = pq_buffer_count(q), size = q->engine->size + q->outside + buffered;
+	size_t buffered = pq_buffer_count(q), size = q->engine->size + buffered;
 
+	pq_queue_assert_locked(q);
 	q->peak = max_t(u64, q->peak, size);
 	*stats = q->stats;
 	stats->size = size;
@@ -76,7 +78,7 @@ static void read_stats(struct pq *q, struct pq_stats *stats)
 	stats->inserts = q->inserts + buffered;
 	stats->pops = q->pops;
 	stats->locks = q->locks;
-	stats->moves = q->moves;
+	stats->moves += q->moves;
 	stats->buffered += buffered;
 }
 
@@ -139,6 +141,8 @@ void pq_reset_stats(struct pq *q)
 	q->at_reset = now;
 	q->peak = now.size;
 	q->stats.max_moves = 0;
+	/* A quick pop would not note its move. */
+	q->rising = true;
 	pq_queue_unlock(q);
 }
 EXPORT_SYMBOL_GPL(pq_reset_stats);

@@ -26,11 +26,14 @@ enum pq_event {
 	PQ_EVENT_ROOM,
 };
 
+/* The queue gets no folder in debugfs, and joins the totals only when it is destroyed. */
+#define PQ_NO_DEBUGFS 0x10000
+
 /**
  * struct pq_config - what pq_create() makes
  * @name: Shown in debugfs. Not kept, and may be %NULL.
  * @engine: One of ``PQ_ENGINE_*``.
- * @flags: Any of %PQ_STABLE, %PQ_HANDLES and %PQ_UNBUFFERED.
+ * @flags: Any of %PQ_STABLE, %PQ_HANDLES, %PQ_UNBUFFERED and %PQ_NO_DEBUGFS.
  * @max_items: Inserts fail once the queue holds so many. Zero means %PQ_MAX_ITEMS.
  * @tuning: Parameters of the engine.
  * @notify: If set, called with no lock of the queue held, in the context of

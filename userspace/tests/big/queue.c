@@ -35,7 +35,7 @@ QUEUE_TEST(memory_follows_the_items, LOCKSTEP_ALL | LOCKSTEP_JOBS)
 		lockstep_cancel(&s, s.ref.ids[s.size - 1]);
 	lockstep_pop_batch(&s, U64_MAX, s.size - 1);
 	lockstep_pop(&s);
-	flush_work(&s.q->trim_work);
+	flush_work(&s.q->memory.trim_work);
 	CHECK_LE(lockstep_stats(&s).bytes, 64 << 10);
 	lockstep_finish(&s);
 }

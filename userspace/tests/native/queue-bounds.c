@@ -54,8 +54,9 @@ static void start(struct lockstep *s, const struct pq_config *config)
 
 static void finish(struct lockstep *s)
 {
-	flush_work(&s->q->trim_work);
-	CHECK_EQ(lockstep_stats(s).bytes, shim_live_bytes() - live_before);
+	flush_work(&s->q->memory.trim_work);
+	CHECK_EQ(lockstep_stats(s).bytes + pq_pool_stranded_bytes(&s->q->engine->pool),
+		 shim_live_bytes() - live_before);
 	lockstep_finish(s);
 }
 

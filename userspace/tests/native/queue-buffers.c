@@ -31,6 +31,21 @@ QUEUE_TEST(far_off_inserts_spare_the_lock, LOCKSTEP_BUFFERED | LOCKSTEP_AUTO)
 	lockstep_finish(&s);
 }
 
+QUEUE_TEST(filling_from_empty_spares_the_lock, LOCKSTEP_BUFFERED | LOCKSTEP_AUTO)
+{
+	for (int rising = 0; rising < 2; rising++) {
+		struct lockstep s;
+
+		lockstep_start(&s, config, INSERTS);
+		while (s.size < 8192) {
+			lockstep_migrate();
+			lockstep_insert(&s, rising ? s.size : check_below(1 << 30));
+		}
+		CHECK_LE(lockstep_stats(&s).locks, s.size / 16);
+		lockstep_finish(&s);
+	}
+}
+
 QUEUE_TEST(buffers_can_be_refused, LOCKSTEP_PLAIN | LOCKSTEP_AUTO)
 {
 	struct lockstep s;

@@ -57,7 +57,7 @@ QUEUE_TEST(no_handle_is_issued_twice, LOCKSTEP_HANDLES | LOCKSTEP_JOBS | LOCKSTE
 static void wear_out(struct lockstep *s, u64 left)
 {
 	for (unsigned int tier = 0; tier < PQ_TIERS; tier++)
-		s->q->table->floor[tier] = pq_tier_generations(tier) - left;
+		s->q->table->first_generation[tier] = pq_tier_generations(tier) - left;
 }
 
 QUEUE_TEST(worn_slots_retire, LOCKSTEP_HANDLES | LOCKSTEP_AUTO)

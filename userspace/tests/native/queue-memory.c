@@ -9,7 +9,7 @@
 
 static u64 bytes_without_buffers(struct lockstep *s)
 {
-	flush_work(&s->q->trim_work);
+	flush_work(&s->q->memory.trim_work);
 	return lockstep_stats(s).bytes - (s->q->buffers ? pq_buffer_bytes() : 0);
 }
 
@@ -132,6 +132,11 @@ QUEUE_TEST(reserved_room_needs_no_allocation, LOCKSTEP_ALL)
 	shim_set_nr_cpus(4);
 }
 
+static size_t pinned_bytes(struct lockstep *s)
+{
+	return lockstep_stats(s).bytes + pq_pool_stranded_bytes(&s->q->engine->pool);
+}
+
 QUEUE_TEST(a_drained_queue_gives_memory_back, LOCKSTEP_ALL)
 {
 	size_t live = shim_live_bytes();
@@ -141,7 +146,7 @@ QUEUE_TEST(a_drained_queue_gives_memory_back, LOCKSTEP_ALL)
 	for (u32 size = 200; size <= 60000; size *= 15) {
 		lockstep_fill(&s, &(struct keygen){ KEYGEN_RANDOM }, size);
 		CHECK_GE(lockstep_stats(&s).bytes, size * 16);
-		CHECK_EQ(lockstep_stats(&s).bytes, shim_live_bytes() - live);
+		CHECK_EQ(pinned_bytes(&s), shim_live_bytes() - live);
 		while (s.size > size / 2 && config->flags & PQ_HANDLES)
 			lockstep_cancel(&s, lockstep_any(&s));
 		lockstep_pop_batch(&s, U64_MAX, size);
@@ -167,8 +172,8 @@ static bool charge(void *data, long bytes)
 static void check_charge(struct lockstep *s)
 {
 	if (!check_below(64)) {
-		flush_work(&s->q->trim_work);
-		CHECK_EQ(account.bytes, lockstep_stats(s).bytes);
+		flush_work(&s->q->memory.trim_work);
+		CHECK_EQ(account.bytes, pinned_bytes(s));
 	}
 }
 

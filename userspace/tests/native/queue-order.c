@@ -225,4 +225,24 @@ TEST(the_observer_sees_both_ends)
 	pq_observer_set(NULL);
 }
 
+static void destroying_unseen(void *cookie, const struct pq_stats *lifetime)
+{
+	CHECK(!cookie);
+	observed += lifetime->inserts;
+}
+
+TEST(a_queue_without_a_folder_joins_the_totals_at_its_end)
+{
+	static const struct pq_observer observer = { created, destroying_unseen };
+	struct pq *q;
+
+	pq_observer_set(&observer);
+	q = pq_create(&(struct pq_config){ .flags = PQ_NO_DEBUGFS }, GFP_KERNEL);
+	CHECK_EQ(pq_insert(q, 1, 1, GFP_KERNEL), 0);
+	CHECK_EQ(observed, 0);
+	pq_destroy(q, NULL, NULL);
+	CHECK_EQ(observed--, 1);
+	pq_observer_set(NULL);
+}
+
 CHECK_MAIN()

@@ -19,7 +19,7 @@ static void interleave(void)
 	shim_before_alloc = NULL;
 	CHECK_MSG(++allocations < MANY / 2, "the growth does not end");
 	other_task();
-	flush_work(&s.q->trim_work);
+	flush_work(&s.q->memory.trim_work);
 	shim_before_alloc = interleave;
 }
 
@@ -36,7 +36,7 @@ static void reserve_beside(const struct pq_config *config, void (*task)(void))
 	CHECK_EQ(pq_reserve(s.q, MANY, GFP_KERNEL), 0);
 	shim_before_alloc = NULL;
 
-	flush_work(&s.q->trim_work);
+	flush_work(&s.q->memory.trim_work);
 	shim_fail_all(true);
 	lockstep_insert_batch(&s, &keys, MANY - s.size);
 	CHECK_EQ(s.size, MANY);
@@ -89,7 +89,7 @@ QUEUE_TEST(a_killed_task_stops_reserving, LOCKSTEP_ALL)
 		CHECK_EQ(pq_reserve(s.q, 500000, GFP_KERNEL), -EINTR);
 		shim_before_alloc = NULL;
 		CHECK_LE(shim_alloc_count() - before, 256);
-		while (flush_work(&s.q->trim_work))
+		while (flush_work(&s.q->memory.trim_work))
 			;
 		CHECK_LE(lockstep_stats(&s).bytes, bytes);
 		shim_set_fatal_signal(false);
