@@ -17,33 +17,7 @@
 
 #include "loop.h"
 #include "stopwatch.h"
-
-/* Which of struct bench_queue's calls a workload makes. */
-enum bench_calls {
-	BENCH_CALLS_ITEMS,	/* ->insert() and ->pop() */
-	BENCH_CALLS_TIMERS,	/* ->arm() and its kin */
-	BENCH_CALLS_PACKETS,	/* ->forward() */
-};
-
-/**
- * struct bench_workload - a load on a queue
- * @name: As users write it.
- * @calls: What it needs of a queue.
- * @prepare: Untimed.
- * @measure: Timed. Sets result.ops.
- * @finish: Optional, and untimed.
- * @release: Optional. Called once the queue is gone, however the run ended.
- *
- * The others return 0 or an errno.
- */
-struct bench_workload {
-	const char *name;
-	enum bench_calls calls;
-	int (*prepare)(struct bench *b);
-	int (*measure)(struct bench *b);
-	int (*finish)(struct bench *b);
-	void (*release)(struct bench *b);
-};
+#include "workload.h"
 
 struct bench {
 	struct bench_job job;
@@ -132,7 +106,6 @@ void bench_fill(struct bench_thread *t);
 /* A ->finish() for workloads that end with the job's size queued. */
 int bench_drain_and_check(struct bench *b);
 
-const struct bench_workload *bench_find_workload(const char *name);
 extern const struct bench_workload bench_hold, bench_sanders, bench_build, bench_sort, bench_think,
 	bench_produce, bench_rearm, bench_expire_together, bench_replay, bench_shape;
 

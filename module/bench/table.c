@@ -7,19 +7,18 @@
 #include "bench.h"
 #include "queues/bare.h"
 
-static const struct bench_workload *const workloads[] = {
-	&bench_hold, &bench_sanders, &bench_build, &bench_sort, &bench_think, &bench_produce,
-	&bench_rearm, &bench_expire_together, &bench_replay, &bench_shape,
+const struct bench_workload *const bench_workloads[] = {
+	&bench_hold, &bench_sanders, &bench_build, &bench_sort, &bench_rearm,
+	&bench_expire_together, &bench_shape, &bench_think, &bench_produce, &bench_replay, NULL,
 };
 
 const struct bench_workload *bench_find_workload(const char *name)
 {
-	unsigned int i;
+	const struct bench_workload *const *w = bench_workloads;
 
-	for (i = 0; i < ARRAY_SIZE(workloads); i++)
-		if (!strcmp(name, workloads[i]->name))
-			return workloads[i];
-	return NULL;
+	while (*w && strcasecmp(name, (*w)->name))
+		w++;
+	return *w;
 }
 
 static const struct bench_queue *const baselines[] = {

@@ -2,9 +2,9 @@
 /*
  * pqbench: times priority queues.
  *
- *	args.c --> options.c --jobs--> measure.c --rows--> report.c --> sheet.c
- *	                                   |
- *	                               backends/ --> module/bench, here or in pqbench.ko
+ *	options.c --jobs--> measure.c --rows--> report.c
+ *	                        |
+ *	                    backends/ --> module/bench, here or in pqbench.ko
  *
  * The other folders are commands on top of that: replay/, cache/ (with model),
  * scaling/ (project), and trace/ (record and import).
@@ -14,7 +14,7 @@
 #include <string.h>
 
 #include "commands.h"
-#include "console.h"
+#include "cli/console.h"
 #include "measure.h"
 
 /* Those with a command line of their own. */
@@ -37,8 +37,8 @@ static void help(FILE *out)
 	      "       pqbench COMMAND [ARGUMENT]...\n"
 	      "Time priority queues, and check what they pop.\n\nWorkloads:\n",
 	      out);
-	for (const struct workload *w = workloads; w->name; w++)
-		fprintf(out, "  %-9s%s\n", w->name, w->summary);
+	for (const struct bench_workload *const *w = bench_workloads; *w; w++)
+		fprintf(out, "  %-9s%s\n", (*w)->name, (*w)->summary);
 	fputs("\nCommands, each with a --help of its own:\n", out);
 	for (const struct command *c = commands; c->name; c++)
 		fprintf(out, "  %-9s%s\n", c->name, c->summary);
@@ -49,7 +49,7 @@ static void help(FILE *out)
 		native_backend.baselines, kernel_backend.baselines, device_backend.baselines);
 }
 
-static int run_workload(const struct workload *workload, int argc, char **argv)
+static int run_workload(const struct bench_workload *workload, int argc, char **argv)
 {
 	bool replays = !strcmp(workload->name, "replay");
 	static struct options options;
@@ -85,8 +85,8 @@ static int run(int argc, char **argv)
 	for (const struct command *c = commands; c->name; c++)
 		if (!strcasecmp(argv[1], c->name))
 			return c->run(argc - 1, argv + 1);
-	if (find_workload(argv[1]))
-		return run_workload(find_workload(argv[1]), argc - 1, argv + 1);
+	if (bench_find_workload(argv[1]))
+		return run_workload(bench_find_workload(argv[1]), argc - 1, argv + 1);
 	errx(EXIT_USAGE, "'%s': no such workload or command; try 'pqbench --help'", argv[1]);
 }
 

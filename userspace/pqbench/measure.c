@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "console.h"
+#include "cli/console.h"
 #include "measure.h"
 
 /* The fewest runs that each call's least time is taken from. */

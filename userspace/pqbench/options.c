@@ -16,28 +16,6 @@
 #define FIRE_TICKS 32
 #define FIRE_WARMUP_TICKS 8
 
-const struct workload workloads[] = {
-	{ "hold", "the hold model: pop an item, and insert it again for later", BENCH_EXPONENTIAL },
-	{ "sanders", "Sanders' sequence: grow to the size and shrink again", BENCH_RANDOM },
-	{ "build", "building a queue from an array", BENCH_RANDOM },
-	{ "sort", "heapsort: build, then pop everything", BENCH_RANDOM },
-	{ "rearm", "giving a pending timer a new deadline", BENCH_DEADLINES, BENCH_QUEUE },
-	{ "expire", "how late timers run that are all due together", BENCH_DEADLINES, BENCH_TIMER },
-	{ "shape", "packets through pqnetem (auto) or netem, in the kernel", BENCH_UNIFORM },
-	{ "think", "threads that pop a batch, think, and insert a batch", BENCH_EXPONENTIAL },
-	{ "produce", "threads that insert far-off keys", BENCH_EXPONENTIAL, BENCH_QUEUE },
-	{ "replay", "the .ops trace FILE, and which queue suits it" },
-	{ 0 },
-};
-
-const struct workload *find_workload(const char *name)
-{
-	for (const struct workload *w = workloads; w->name; w++)
-		if (!strcasecmp(name, w->name))
-			return w;
-	return NULL;
-}
-
 const char *const layer_names[] = { "bare", "queue", "timer", "timerqueue", NULL };
 const char *const distribution_names[] = {
 	"exponential", "uniform", "random",  "wide",	 "equal",     "prefix", "powers",
@@ -52,11 +30,6 @@ static const char *const format_names[] = { "table", "csv", "json", NULL };
 static const char *const backend_names[] = { "native", "kernel", "device", NULL };
 const struct backend *const backends[] = { &native_backend, &kernel_backend, &device_backend,
 					   NULL };
-
-static void add_flag(const struct arg *arg, char *text, void *flags)
-{
-	*(uint32_t *)flags |= arg->max;
-}
 
 static void set_backend(const struct arg *arg, char *text, void *base)
 {
@@ -95,8 +68,9 @@ const struct arg workload_args[] = {
 	  FIELD(job.batch), 1, BENCH_MAX_BATCH },
 	{ "seed", "S", arg_number, "of the random keys (default: 1)", FIELD(job.seed), 0, UINT64_MAX },
 	{ "format", "F", arg_choice, "table (default), csv or json",
-	  FIELD(format), .choices = format_names },
-	{ "no-header", NULL, arg_switch, "leave out the header of a table or CSV", FIELD(no_header) },
+	  FIELD(style.format), .choices = format_names },
+	{ "no-header", NULL, arg_switch, "leave out the header of a table or CSV",
+	  FIELD(style.no_header) },
 	{ "keys", "D", arg_choice, "exponential, uniform, random, wide, equal, prefix, powers,\n"
 	  "outliers, rising, falling, sawtooth or deadlines",
 	  FIELD(job.keys), .choices = distribution_names },
@@ -129,9 +103,9 @@ const struct arg workload_args[] = {
 	  FIELD(job.consumer), .only = "produce" },
 	{ "print", NULL, arg_switch, "write only 'ID KEY' for each item removed",
 	  FIELD(print), .only = "replay" },
-	{ "stable", NULL, add_flag, "keep ties in order", FIELD(job.queue_flags), .max = PQ_STABLE },
-	{ "handles", NULL, add_flag, "give items handles", FIELD(job.queue_flags), .max = PQ_HANDLES },
-	{ "unbuffered", NULL, add_flag, "do without per-CPU buffers",
+	{ "stable", NULL, arg_flag, "keep ties in order", FIELD(job.queue_flags), .max = PQ_STABLE },
+	{ "handles", NULL, arg_flag, "give items handles", FIELD(job.queue_flags), .max = PQ_HANDLES },
+	{ "unbuffered", NULL, arg_flag, "do without per-CPU buffers",
 	  FIELD(job.queue_flags), .max = PQ_UNBUFFERED },
 	{ "percpu", NULL, arg_switch, "at --layer timer, a queue of timers for each CPU",
 	  FIELD(job.percpu) },
@@ -165,7 +139,7 @@ char **options_read(struct options *options, const struct usage *usage, struct a
 	return args_parse(usage, own ?: shared, own ? shared : NULL, argc, argv);
 }
 
-static void settle_workload(struct options *options, const struct workload *workload)
+static void settle_workload(struct options *options, const struct bench_workload *workload)
 {
 	for (const struct arg *arg = workload_args; arg->name; arg++)
 		if (arg->only && strcmp(arg->only, workload->name) != 0 &&
@@ -290,7 +264,7 @@ static void settle_threads(struct options *options)
 		job->tuning.par_batch = job->batch;
 }
 
-void options_settle(struct options *options, const struct workload *workload)
+void options_settle(struct options *options, const struct bench_workload *workload)
 {
 	settle_workload(options, workload);
 	if (is(options, "shape"))

@@ -4,10 +4,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "console.h"
+#include "cli/console.h"
 #include "machine.h"
 #include "report.h"
-#include "sheet.h"
 
 static const char *const timing_names[] = { "real", "uml", "emulated" };
 
@@ -75,7 +74,7 @@ static void put_row(const struct row *row, const struct row *first)
 
 	snprintf(checksum, sizeof(checksum), "%016" PRIx64, row->checksum);
 	snprintf(seed, sizeof(seed), "%" PRIu64, (uint64_t)job->seed);
-	sheet_row(options, cells);
+	table_row(&options->style, cells);
 }
 
 void report_begin(const struct options *chosen)
@@ -88,7 +87,7 @@ void report_begin(const struct options *chosen)
 void report_rows(const struct row *rows, size_t n)
 {
 	progress_clear();
-	if (any_rows && options->format == FORMAT_TABLE && n > 1)
+	if (any_rows && options->style.format == FORMAT_TABLE && n > 1)
 		putchar('\n');
 	any_rows = true;
 	for (const struct row *row = rows; row < rows + n; row++) {
@@ -99,10 +98,10 @@ void report_rows(const struct row *rows, size_t n)
 
 void report_end(void)
 {
-	sheet_end(options);
+	table_end(&options->style);
 	if (timing == TIMING_EMULATED)
 		warnx("this CPU is emulated: the times say nothing about speed");
-	if (options->format != FORMAT_TABLE || options->no_header)
+	if (options->style.format != FORMAT_TABLE || options->style.no_header)
 		return;
 	if (timing == TIMING_UML)
 		warnx("in User-Mode Linux, spinlocks cost nothing and system calls are slow");

@@ -9,6 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/console.h"
 #include "pqctl.h"
 
 #define KEYS                                                                               \
@@ -16,44 +17,49 @@
 	"may also be 'now', +1h30m, 09:00, 2030-01-31T09:00:00Z or @SECONDS since 1970.\n"
 
 static const struct command commands[] = {
-	{ "create", "NAME", 1, 1, "kHsUemMRSBf", cmd_create,
-	  "make a queue that lasts until it is removed" },
-	{ "list", "", 0, 0, "qFj", cmd_list, "list the queues that you own or may use", NULL,
-	  "ls" },
-	{ "remove", "NAME...", 1, INT_MAX, "f", cmd_remove, "remove queues, with their items", NULL,
-	  "rm" },
-	{ "push", "NAME [KEY [VALUE]]", 1, 3, "tq", cmd_push, "insert items",
+	{ "create", "NAME", 1, 1,
+	  "clock handles stable unstable engine mode max-items reserve slack unbuffered force",
+	  cmd_create, "make a queue that lasts until it is removed" },
+	{ "list", "", 0, 0, "quiet format json", cmd_list,
+	  "list the queues that you own or may use", NULL, "ls" },
+	{ "remove", "NAME...", 1, INT_MAX, "force", cmd_remove, "remove queues, with their items",
+	  NULL, "rm" },
+	{ "push", "NAME [KEY [VALUE]]", 1, 3, "timeout quiet", cmd_push, "insert items",
 	  "Without KEY, read a line 'KEY [VALUE]' for each item from standard input.\n"
 	  "On a queue with handles, print each item's handle. VALUE defaults to 0.\n" KEYS },
-	{ "pop", "NAME", 1, 1, "nauE", cmd_pop, "remove and print the first item; never waits",
+	{ "pop", "NAME", 1, 1, "count all until early", cmd_pop,
+	  "remove and print the first item; never waits",
 	  "Print 'KEY VALUE'. On a queue with a clock, only items that are due come out.\n" },
 	{ "peek", "NAME", 1, 1, "", cmd_peek, "print the first item, due or not, and leave it" },
-	{ "wait", "NAME", 1, 1, "natK", cmd_wait, "wait for an item, then remove and print it",
+	{ "wait", "NAME", 1, 1, "count all timeout keep", cmd_wait,
+	  "wait for an item, then remove and print it",
 	  "With --all, go on until the timeout or a signal.\n" },
-	{ "lease", "NAME --for TIME", 1, 1, "LntA", cmd_lease,
+	{ "lease", "NAME --for TIME", 1, 1, "for count timeout attempt", cmd_lease,
 	  "wait for a due item, and hide it for a time",
 	  "Print 'KEY VALUE HANDLE'. Cancel the handle when the job is done, or update it\n"
 	  "for more time. With --count, also take further items that are due by then.\n" },
-	{ "work", "NAME --for TIME -- COMMAND...", 2, INT_MAX, "LYXDnt", cmd_work,
-	  "run a command for each job",
+	{ "work", "NAME --for TIME -- COMMAND...", 2, INT_MAX,
+	  "for retry max-attempts dead count timeout", cmd_work, "run a command for each job",
 	  "COMMAND gets PQ_KEY, PQ_VALUE and PQ_ATTEMPT, and keeps the lease while it runs.\n"
 	  "Exit status 0 removes the job; after any other it is tried again later.\n"
 	  "SIGTERM or SIGINT ends the worker once the running job is over.\n" },
-	{ "cancel", "NAME [HANDLE]...", 1, INT_MAX, "qW", cmd_cancel,
+	{ "cancel", "NAME [HANDLE]...", 1, INT_MAX, "quiet withdraw", cmd_cancel,
 	  "remove items by their handles",
 	  "Without HANDLE, read one from each line of standard input.\n" },
-	{ "update", "NAME [HANDLE KEY]", 1, 3, "q", cmd_update, "give items new keys",
+	{ "update", "NAME [HANDLE KEY]", 1, 3, "quiet", cmd_update, "give items new keys",
 	  "Without HANDLE, read lines 'HANDLE KEY' from standard input.\n" KEYS },
 	{ "size", "NAME", 1, 1, "", cmd_size, "print the number of items" },
 	{ "clear", "NAME", 1, 1, "", cmd_clear, "discard all items, due or not" },
-	{ "dump", "NAME", 1, 1, "q", cmd_dump, "print the settings and items, and leave them",
+	{ "dump", "NAME", 1, 1, "quiet", cmd_dump, "print the settings and items, and leave them",
 	  "The items are in order. With --quiet, print only them, which 'load' refuses.\n" },
-	{ "load", "NAME [FILE]", 1, 2, "Pq", cmd_load, "make a queue from what dump printed",
+	{ "load", "NAME [FILE]", 1, 2, "print quiet", cmd_load,
+	  "make a queue from what dump printed",
 	  "Without FILE, read standard input. If anything is wrong, nothing is loaded.\n"
 	  "The items get new handles. After a reboot, deadlines keep their dates.\n" },
-	{ "stats", "[NAME]...", 0, INT_MAX, "inrFj", cmd_stats, "show counters, once or refreshing",
+	{ "stats", "[NAME]...", 0, INT_MAX, "interval count reset format json", cmd_stats,
+	  "show counters, once or refreshing",
 	  "Without NAME, show the main counters of every queue that you may use.\n" },
-	{ "limits", "", 0, 0, "Fj", cmd_limits, "show the module's limits" },
+	{ "limits", "", 0, 0, "format json", cmd_limits, "show the module's limits" },
 };
 
 static void help(FILE *out)
@@ -79,7 +85,7 @@ static void help(FILE *out)
 
 static enum status run(int argc, char **argv)
 {
-	struct request request = { 0 };
+	struct request request = { .retry_ns = NSEC_PER_SEC };
 
 	if (!argc) {
 		help(stderr);
@@ -120,6 +126,7 @@ int main(int argc, char **argv)
 {
 	enum status status;
 
+	console_failure = STATUS_FAILED;
 	occupy_standard_streams();
 	/* Names are shown as UTF-8, whatever the user's locale. */
 	setlocale(LC_CTYPE, "C.UTF-8");

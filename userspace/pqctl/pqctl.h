@@ -11,7 +11,7 @@
  *	save.c, dump.c		dump and load; the text of a saved queue
  *	stats.c			stats
  *	output.c		items and handles out, with none lost unnoticed
- *	keys.c, table.c		keys such as +250ms in; tables and JSON out
+ *	keys.c			keys such as +250ms
  *	clock.c			deadlines
  *	errors.c		what went wrong, and what to do about it
  */
@@ -42,7 +42,7 @@ enum status {
 	STATUS_FAILED,
 };
 
-/* A command line, parsed. What it does not give is zero. */
+/* A command line, parsed. What it does not give is zero, except for @retry_ns. */
 struct request {
 	char **args;
 	int nargs;
@@ -56,7 +56,7 @@ struct request {
 	uint64_t retry_ns;
 	uint64_t max_attempts;
 	const char *until, *dead;
-	bool has_timeout, has_retry;
+	bool has_timeout;
 	bool all, attempt, early, force, json, keep, print, quiet, reset, withdraw;
 };
 
@@ -64,7 +64,7 @@ struct command {
 	const char *name;
 	const char *synopsis; /* of the arguments */
 	int min_args, max_args;
-	const char *options; /* their codes in options.c */
+	const char *options; /* their names, between blanks */
 	enum status (*run)(const struct request *request);
 	const char *summary;
 	const char *details;

@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "cli/table.h"
 #include "pqctl.h"
-#include "table.h"
 
 int queue_attach(struct queue *queue, const char *name, int oflags)
 {
@@ -165,7 +165,7 @@ static void add_queue(struct table *table, const struct pq_info *info, bool json
 		table_number(table, "max_items", info->max_items);
 		table_number(table, "slack_ns", info->slack_ns);
 	}
-	table_end_record(table);
+	table_end_row(table);
 }
 
 enum status cmd_list(const struct request *request)
@@ -202,7 +202,7 @@ enum status cmd_limits(const struct request *request)
 		table_number(&table, "bytes", quota.bytes);
 		table_number(&table, "max_bytes", quota.max_bytes);
 	}
-	table_end_record(&table);
+	table_end_row(&table);
 	table_print(&table, request->json ? TABLE_JSON : TABLE_COLUMNS);
 	return STATUS_OK;
 }

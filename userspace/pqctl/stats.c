@@ -7,8 +7,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "cli/table.h"
 #include "pqctl.h"
-#include "table.h"
 
 #define CLEAR_SCREEN "\033[H\033[J"
 
@@ -89,7 +89,7 @@ static int add_queue(struct table *table, const char *name, const struct request
 	}
 	if (has_backlog)
 		add_backlog(table, &backlog, all);
-	table_end_record(table);
+	table_end_row(table);
 	return 0;
 }
 
@@ -115,7 +115,7 @@ enum status cmd_stats(const struct request *request)
 {
 	uint64_t rounds = request->count ?: request->interval_ns ? UINT64_MAX : 1;
 	const struct timespec pause = to_timespec(request->interval_ns ?: NSEC_PER_SEC);
-	enum table_style style = request->nargs ? TABLE_COLUMNS : TABLE_ROWS;
+	enum table_layout layout = request->nargs ? TABLE_COLUMNS : TABLE_ROWS;
 	struct table table = { 0 };
 
 	for (uint64_t round = 0; round < rounds && !fflush(stdout); round++) {
@@ -124,7 +124,7 @@ enum status cmd_stats(const struct request *request)
 		gather(&table, request);
 		if (!request->json && rounds > 1)
 			fputs(isatty(STDOUT_FILENO) ? CLEAR_SCREEN : round ? "\n" : "", stdout);
-		table_print(&table, request->json ? TABLE_JSON : style);
+		table_print(&table, request->json ? TABLE_JSON : layout);
 	}
 	return STATUS_OK;
 }

@@ -25,7 +25,6 @@
 
 /* A lease is renewed so often in its length: one renewal may be late without harm. */
 #define RENEWALS 3
-#define DEFAULT_RETRY_NS NSEC_PER_SEC
 /* The delay doubles up to this, so a job runs within an hour of its fault being mended. */
 #define LONGEST_RETRY_NS (3600 * NSEC_PER_SEC)
 /* With --dead. Without it there is no limit, unless one is given. */
@@ -73,7 +72,7 @@ static void acknowledge(const struct worker *w)
 
 static void retry_later(const struct worker *w)
 {
-	uint64_t delay = w->request->has_retry ? w->request->retry_ns : DEFAULT_RETRY_NS;
+	uint64_t delay = w->request->retry_ns;
 
 	for (uint32_t i = 1; i < w->attempt && delay && delay < LONGEST_RETRY_NS; i++)
 		delay = MIN(2 * delay, LONGEST_RETRY_NS);

@@ -230,6 +230,9 @@ static int together_finish(struct bench *b)
 
 const struct bench_workload bench_expire_together = {
 	.name = "expire",
+	.summary = "how late timers run that are all due together",
+	.keys = BENCH_DEADLINES,
+	.layer = BENCH_TIMER,
 	.calls = BENCH_CALLS_TIMERS,
 	.prepare = together_prepare,
 	.measure = watch_callbacks,

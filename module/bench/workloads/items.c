@@ -70,6 +70,8 @@ static int hold_measure(struct bench *b)
 
 const struct bench_workload bench_hold = {
 	.name = "hold",
+	.summary = "the hold model: pop an item, and insert it again for later",
+	.keys = BENCH_EXPONENTIAL,
 	.prepare = hold_prepare,
 	.measure = hold_measure,
 	.finish = bench_drain_and_check,
@@ -122,6 +124,8 @@ static int sanders_measure(struct bench *b)
 
 const struct bench_workload bench_sanders = {
 	.name = "sanders",
+	.summary = "Sanders' sequence: grow to the size and shrink again",
+	.keys = BENCH_RANDOM,
 	.prepare = sanders_prepare,
 	.measure = sanders_measure,
 	.finish = check_empty,
@@ -189,6 +193,8 @@ static int build_finish(struct bench *b)
 
 const struct bench_workload bench_build = {
 	.name = "build",
+	.summary = "building a queue from an array",
+	.keys = BENCH_RANDOM,
 	.prepare = build_prepare,
 	.measure = build_measure,
 	.finish = build_finish,
@@ -201,6 +207,8 @@ static int sort_measure(struct bench *b)
 
 const struct bench_workload bench_sort = {
 	.name = "sort",
+	.summary = "heapsort: build, then pop everything",
+	.keys = BENCH_RANDOM,
 	.prepare = build_prepare,
 	.measure = sort_measure,
 	.finish = check_empty,

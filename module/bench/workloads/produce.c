@@ -110,6 +110,9 @@ static int produce_finish(struct bench *b)
 
 const struct bench_workload bench_produce = {
 	.name = "produce",
+	.summary = "threads that insert far-off keys",
+	.keys = BENCH_EXPONENTIAL,
+	.layer = BENCH_QUEUE,
 	.prepare = produce_prepare,
 	.measure = produce_measure,
 	.finish = produce_finish,

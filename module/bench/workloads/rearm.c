@@ -109,6 +109,9 @@ static int rearm_finish(struct bench *b)
 
 const struct bench_workload bench_rearm = {
 	.name = "rearm",
+	.summary = "giving a pending timer a new deadline",
+	.keys = BENCH_DEADLINES,
+	.layer = BENCH_QUEUE,
 	.calls = BENCH_CALLS_TIMERS,
 	.prepare = rearm_prepare,
 	.measure = rearm_measure,

@@ -77,6 +77,7 @@ static int replay_prepare(struct bench *b)
 
 const struct bench_workload bench_replay = {
 	.name = "replay",
+	.summary = "the .ops trace FILE, and which queue suits it",
 	.calls = BENCH_CALLS_TIMERS,
 	.prepare = replay_prepare,
 };

@@ -44,6 +44,8 @@ static int shape_finish(struct bench *b)
 
 const struct bench_workload bench_shape = {
 	.name = "shape",
+	.summary = "packets through pqnetem (auto) or netem, in the kernel",
+	.keys = BENCH_UNIFORM,
 	.calls = BENCH_CALLS_PACKETS,
 	.prepare = shape_prepare,
 	.measure = shape_measure,

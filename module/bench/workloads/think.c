@@ -128,6 +128,8 @@ static int think_measure(struct bench *b)
 
 const struct bench_workload bench_think = {
 	.name = "think",
+	.summary = "threads that pop a batch, think, and insert a batch",
+	.keys = BENCH_EXPONENTIAL,
 	.prepare = think_prepare,
 	.measure = think_measure,
 	.finish = bench_drain_and_check,

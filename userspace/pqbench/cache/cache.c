@@ -11,9 +11,8 @@
 
 #include "callgrind.h"
 #include "pqbench/commands.h"
-#include "pqbench/console.h"
+#include "cli/console.h"
 #include "pqbench/measure.h"
-#include "pqbench/sheet.h"
 #include "sharing.h"
 
 /* Simulation is slow, and its counts have no noise to average out. */
@@ -110,7 +109,7 @@ static void put_row(const struct request *r, const struct bench_job *job, const 
 		{ 0 },
 	};
 
-	sheet_row(&r->options, cells);
+	table_row(&r->options.style, cells);
 }
 
 static void measure(const struct request *r, const struct bench_job *job)
@@ -124,10 +123,10 @@ static void measure(const struct request *r, const struct bench_job *job)
 static void settle(struct request *r, char **operands)
 {
 	const char *name = *operands ? *operands++ : "hold";
-	const struct workload *workload = find_workload(name);
+	const struct bench_workload *workload = bench_find_workload(name);
 	struct options *options = &r->options;
 
-	if (!workload || !strcmp(name, "replay"))
+	if (!workload || !strcmp(workload->name, "replay"))
 		errx(EXIT_USAGE,
 		     "'%s': expected hold, sanders, build, sort, rearm, think or produce", name);
 	args_end(operands);
@@ -178,6 +177,6 @@ int cmd_cache(int argc, char **argv)
 			measure(&r, &job);
 		}
 	}
-	sheet_end(options);
+	table_end(&options->style);
 	return EXIT_SUCCESS;
 }

@@ -8,8 +8,8 @@
 #include "callgrind.h"
 #include "collective.h"
 #include "pqbench/commands.h"
-#include "pqbench/console.h"
-#include "pqbench/sheet.h"
+#include "pqbench/options.h"
+#include "cli/console.h"
 
 /* The array of the hold model's outside accesses. */
 #define OUTSIDE_BYTES (2 << 20)
@@ -57,13 +57,14 @@ static int show_example(const struct options *options)
 
 	if (!collective_example(&p))
 		err(EXIT_FAILURE, NULL);
-	sheet_row(options, (struct cell[]){
-				   { "accesses", "accesses", p.accesses, 4 },
-				   { "misses", "misses", p.misses, 4 },
-				   { "hit_ratio", "hit ratio", 1 - p.misses / p.accesses, 6 },
-				   { 0 },
-			   });
-	sheet_end(options);
+	table_row(&options->style,
+		  (struct cell[]){
+			  { "accesses", "accesses", p.accesses, 4 },
+			  { "misses", "misses", p.misses, 4 },
+			  { "hit_ratio", "hit ratio", 1 - p.misses / p.accesses, 6 },
+			  { 0 },
+		  });
+	table_end(&options->style);
 	return EXIT_SUCCESS;
 }
 
@@ -102,7 +103,7 @@ static void put_row(const struct request *r, const struct heap_model *m, const s
 		{ 0 },
 	};
 
-	sheet_row(&r->options, cells);
+	table_row(&r->options.style, cells);
 }
 
 static void check_real_heaps(const struct request *r)
@@ -123,7 +124,7 @@ static void check_real_heaps(const struct request *r)
 static void settle(struct request *r)
 {
 	/* The paper checks its model with uniform increments. */
-	static const struct workload hold = { "hold", NULL, BENCH_UNIFORM };
+	static const struct bench_workload hold = { "hold", NULL, BENCH_UNIFORM };
 	struct options *options = &r->options;
 
 	if (options->engine_count)
@@ -168,6 +169,6 @@ int cmd_model(int argc, char **argv)
 				r.simulate ? simulate(&r, &r.model) : NAN);
 		}
 	}
-	sheet_end(options);
+	table_end(&options->style);
 	return EXIT_SUCCESS;
 }

@@ -6,9 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "pqbench/console.h"
+#include "cli/console.h"
 #include "pqbench/measure.h"
-#include "pqbench/sheet.h"
 #include "valgrind.h"
 
 /* Real CPUs would each have a stack and thread data of their own, of at most this size. */
@@ -87,14 +86,14 @@ static void put_row(const struct options *options, const struct bench_job *job,
 		{ 0 },
 	};
 
-	sheet_row(options, cells);
+	table_row(&options->style, cells);
 }
 
 int sharing_main(struct options *options, bool handles)
 {
 	if (!options->sizes.count)
 		options->sizes = (struct numbers){ { 1 << 10 }, 1 };
-	options_settle(options, find_workload("hold"));
+	options_settle(options, bench_find_workload("hold"));
 	if (options->backend != &native_backend || options->job.threads > COHERENCE_MAX_CPUS)
 		errx(EXIT_USAGE, "--sharing runs natively, with at most %d threads",
 		     COHERENCE_MAX_CPUS);
@@ -119,6 +118,6 @@ int sharing_main(struct options *options, bool handles)
 			coherence_free(&t.coherence);
 		}
 	}
-	sheet_end(options);
+	table_end(&options->style);
 	return EXIT_SUCCESS;
 }

@@ -8,7 +8,7 @@
 #include <sys/param.h>
 
 #include "pqbench/commands.h"
-#include "pqbench/console.h"
+#include "cli/console.h"
 #include "pqbench/machine.h"
 #include "pqbench/measure.h"
 #include "tape.h"
@@ -80,7 +80,7 @@ static int timed_tape(const struct options *options, double events[COUNTERS], vo
 
 static void recommend(const struct options *options, const struct row *rows)
 {
-	FILE *out = options->format == FORMAT_TABLE ? stdout : stderr;
+	FILE *out = options->style.format == FORMAT_TABLE ? stdout : stderr;
 	const struct row *best = NULL, *rbtree = NULL;
 
 	for (const struct row *row = rows; row < rows + options->engine_count; row++) {

@@ -7,7 +7,6 @@
 
 #include "pqbench/commands.h"
 #include "pqbench/measure.h"
-#include "pqbench/sheet.h"
 #include "split.h"
 
 /* A few cache lines, each from another core of the same chip. */
@@ -95,23 +94,23 @@ static void project(const struct options *options, const struct bench_job *job, 
 {
 	struct split s = median_split(options, job);
 
-	sheet_row(options, (const struct cell[]){
-				   { "engine", "engine", .word = job->queue },
-				   { "size", "size", (double)job->size },
-				   { "cpus", "CPUs", job->threads },
-				   { "alone_moves", NULL, s.alone.moves, 2 },
-				   { "locked_moves", NULL, s.locked.moves, 2 },
-				   { "pipeline_moves", NULL, s.pipeline.moves, 2 },
-				   { "steps_per_cycle", NULL, s.steps, 2 },
-				   { "locks", "locks", s.locks, 4 },
-				   { "alone_ns", "ns alone", s.alone.ns, 2 },
-				   { "locked_ns", "locked", s.locked.ns, 2 },
-				   { "pipeline_ns", "pipeline", s.pipeline.ns, 2 },
-				   { "path_ns", "path", path_ns(&s), 2 },
-				   { "projected_ns", "projected",
-				     projected_ns(&s, job->threads, handover), 2 },
-				   { 0 },
-			   });
+	table_row(&options->style, (const struct cell[]){
+					   { "engine", "engine", .word = job->queue },
+					   { "size", "size", (double)job->size },
+					   { "cpus", "CPUs", job->threads },
+					   { "alone_moves", NULL, s.alone.moves, 2 },
+					   { "locked_moves", NULL, s.locked.moves, 2 },
+					   { "pipeline_moves", NULL, s.pipeline.moves, 2 },
+					   { "steps_per_cycle", NULL, s.steps, 2 },
+					   { "locks", "locks", s.locks, 4 },
+					   { "alone_ns", "ns alone", s.alone.ns, 2 },
+					   { "locked_ns", "locked", s.locked.ns, 2 },
+					   { "pipeline_ns", "pipeline", s.pipeline.ns, 2 },
+					   { "path_ns", "path", path_ns(&s), 2 },
+					   { "projected_ns", "projected",
+					     projected_ns(&s, job->threads, handover), 2 },
+					   { 0 },
+				   });
 }
 
 static void settle(struct options *options, char **operands)
@@ -124,7 +123,7 @@ static void settle(struct options *options, char **operands)
 	args_end(operands + 1);
 	if (!options->sizes.count)
 		options->sizes = (struct numbers){ { 1 << 20 }, 1 };
-	options_settle(options, find_workload(name));
+	options_settle(options, bench_find_workload(name));
 	if (options->backend != &native_backend || job->threads > 1 || job->relaxed ||
 	    job->consumer || options->engine_count > 1)
 		errx(EXIT_USAGE, "project takes one native engine, and neither --threads, "
@@ -157,6 +156,6 @@ int cmd_project(int argc, char **argv)
 			project(&options, &job, (double)r.handover);
 		}
 	}
-	sheet_end(&options);
+	table_end(&options.style);
 	return EXIT_SUCCESS;
 }

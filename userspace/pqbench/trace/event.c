@@ -21,7 +21,7 @@
 #include <time.h>
 
 #include "event.h"
-#include "pqbench/args.h"
+#include "cli/args.h"
 
 #define DIGITS "0123456789"
 

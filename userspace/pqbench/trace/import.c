@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "convert.h"
-#include "pqbench/args.h"
+#include "cli/args.h"
 #include "pqbench/commands.h"
 
 enum kind { HRTIMER, WHEEL, KINDS };

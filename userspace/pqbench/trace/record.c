@@ -16,7 +16,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "pqbench/args.h"
+#include "cli/args.h"
 #include "pqbench/commands.h"
 #include "text/values.h"
 

@@ -9,6 +9,15 @@
 
 #define ERASE_LINE "\r\033[K"
 
+int console_failure = EXIT_FAILURE;
+
+void *console_need(void *memory)
+{
+	if (!memory)
+		err(console_failure, NULL);
+	return memory;
+}
+
 void console_init(void)
 {
 	setvbuf(stderr, NULL, _IOLBF, 0);
@@ -17,7 +26,7 @@ void console_init(void)
 void console_flush(void)
 {
 	if (fflush(stdout) || ferror(stdout))
-		err(EXIT_FAILURE, "standard output");
+		err(console_failure, "standard output");
 }
 
 void progress(const char *format, ...)

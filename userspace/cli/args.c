@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
+#include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -19,14 +20,9 @@ static int typed_count;
 
 void args_remember(int argc, char **argv)
 {
-	typed = calloc(argc, sizeof(*typed));
-	if (!typed)
-		err(EXIT_FAILURE, "the command line");
-	for (typed_count = 0; typed_count < argc - 1; typed_count++) {
-		typed[typed_count] = strdup(argv[typed_count + 1]);
-		if (!typed[typed_count])
-			err(EXIT_FAILURE, "the command line");
-	}
+	typed = console_need(calloc(argc, sizeof(*typed)));
+	for (typed_count = 0; typed_count < argc - 1; typed_count++)
+		typed[typed_count] = console_need(strdup(argv[typed_count + 1]));
 }
 
 const char *args_retype(const char *name, const char *value)
@@ -102,6 +98,11 @@ void arg_switch(const struct arg *arg, char *text, void *field)
 	store(arg, field, 1);
 }
 
+void arg_flag(const struct arg *arg, char *text, void *field)
+{
+	*(uint32_t *)field |= arg->max;
+}
+
 void arg_number(const struct arg *arg, char *text, void *field)
 {
 	store(arg, field, args_number(arg->name, text, arg->min, arg->max));
@@ -150,19 +151,20 @@ void arg_text(const struct arg *arg, char *text, void *field)
 	*(char **)field = text;
 }
 
-static int spell(const struct arg *arg, char *out, size_t room)
+/* In a table that has @letters, the long names line up behind them. */
+static int spell(const struct arg *arg, bool letters, char *out, size_t room)
 {
-	char letter[] = { '-', arg->letter, ',', ' ', '\0' };
+	char letter[] = { '-', arg->letter, ',', '\0' };
 
-	return snprintf(out, room, "  %s--%s %s", arg->letter ? letter : "", arg->name,
-			arg->value ?: "");
+	return snprintf(out, room, "  %-*s--%s %s", letters ? 4 : 0, arg->letter ? letter : "",
+			arg->name, arg->value ?: "");
 }
 
-static void describe(const struct arg *arg, int column, FILE *out)
+static void describe(const struct arg *arg, bool letters, int column, FILE *out)
 {
 	char spelling[64];
 
-	spell(arg, spelling, sizeof(spelling));
+	spell(arg, letters, spelling, sizeof(spelling));
 	fprintf(out, "%-*s%s%s", column, spelling, arg->only ?: "", arg->only ? ": " : "");
 	for (const char *c = arg->help; *c; c++)
 		fprintf(out, "%c%*s", *c, *c == '\n' ? column : 0, "");
@@ -171,14 +173,19 @@ static void describe(const struct arg *arg, int column, FILE *out)
 
 void args_help(const struct arg *table, FILE *out)
 {
-	struct arg help = { "help", .help = "show this help", .letter = table->letter ? 'h' : 0 };
-	int column = 0;
+	struct arg help = { "help", .help = "show this help" };
+	bool letters = !table->name;
+	int column;
 
 	for (const struct arg *arg = table; arg->name; arg++)
-		column = MAX(column, spell(arg, NULL, 0) + 2);
+		letters |= arg->letter;
+	help.letter = letters ? 'h' : 0;
+	column = spell(&help, letters, NULL, 0) + 2;
 	for (const struct arg *arg = table; arg->name; arg++)
-		describe(arg, column, out);
-	describe(&help, column, out);
+		column = MAX(column, spell(arg, letters, NULL, 0) + 2);
+	for (const struct arg *arg = table; arg->name; arg++)
+		describe(arg, letters, column, out);
+	describe(&help, letters, column, out);
 }
 
 /* The tables, as getopt_long() wants them. */
@@ -214,16 +221,20 @@ static int find(const struct syntax *s, int value)
 	return -1;
 }
 
-static void __attribute__((noreturn)) refuse(const struct syntax *s, int found, char **argv)
+static void __attribute__((noreturn))
+refuse(const struct usage *usage, const struct syntax *s, int found, char **argv)
 {
 	char letter[] = { '-', (char)optopt, '\0' };
 	int known = find(s, optopt);
+	const char *option = known < 0 && optopt && optopt != 'h' ? letter : argv[optind - 1];
 
+	if (usage->refuse && found != ':')
+		usage->refuse(argv[0], option);
 	if (known >= 0)
 		errx(EXIT_USAGE, "--%s %s value", s->longs[known].name,
 		     found == ':' ? "needs a" : "takes no");
-	errx(EXIT_USAGE, "'%s': no such option; try 'pqbench %s --help'",
-	     optopt && optopt != 'h' ? letter : argv[optind - 1], argv[0]);
+	errx(EXIT_USAGE, "'%s': no such option; try '%s %s --help'", option,
+	     program_invocation_short_name, argv[0]);
 }
 
 char **args_parse(const struct usage *usage, struct args *own, struct args *shared, int argc,
@@ -252,7 +263,7 @@ char **args_parse(const struct usage *usage, struct args *own, struct args *shar
 			exit(EXIT_SUCCESS);
 		}
 		if (i < 0)
-			refuse(&s, found, argv);
+			refuse(usage, &s, found, argv);
 		args = s.sources[i].args;
 		arg = s.sources[i].arg;
 		args->given |= 1ULL << (arg - args->table);
@@ -272,5 +283,6 @@ bool args_given(const struct args *args, const char *name)
 void args_end(char **operands)
 {
 	if (*operands)
-		errx(EXIT_USAGE, "'%s': unexpected argument; try 'pqbench --help'", *operands);
+		errx(EXIT_USAGE, "'%s': unexpected argument; try '%s --help'", *operands,
+		     program_invocation_short_name);
 }

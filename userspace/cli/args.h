@@ -3,8 +3,8 @@
  * Command lines. Each command has a table of its options, which says where
  * their values go and makes its --help. A mistake ends the program.
  */
-#ifndef PQBENCH_ARGS_H
-#define PQBENCH_ARGS_H
+#ifndef CLI_ARGS_H
+#define CLI_ARGS_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -31,7 +31,7 @@ struct arg {
 	size_t offset, width; /* of its field: see ARG_FIELD() */
 	uint64_t min, max;
 	const char *const *choices; /* ends with NULL */
-	const char *only; /* the workload that it is for, if not all */
+	const char *only; /* the workload of pqbench that it is for, if not all */
 	char letter;
 };
 
@@ -43,6 +43,7 @@ struct numbers {
 };
 
 arg_fn arg_switch; /* an integer becomes 1 */
+arg_fn arg_flag; /* a uint32_t gains the bits of @max */
 arg_fn arg_number; /* an integer from @min to @max */
 arg_fn arg_numbers; /* struct numbers gets a list of those */
 arg_fn arg_percent; /* the same as arg_number, with or without a '%' */
@@ -67,6 +68,8 @@ struct args {
 struct usage {
 	const char *before, *after; /* the help, around the list of options */
 	bool runs_command; /* the options end at the first operand */
+	/* Optional: exits with its own words for an @option that is not understood. */
+	void (*refuse)(const char *command, const char *option);
 };
 
 /*

@@ -2,8 +2,14 @@
 /*
  * Standard output, which is for results, and a line of progress on standard error.
  */
-#ifndef PQBENCH_CONSOLE_H
-#define PQBENCH_CONSOLE_H
+#ifndef CLI_CONSOLE_H
+#define CLI_CONSOLE_H
+
+/* The exit status after a failure here. A program may change it from EXIT_FAILURE. */
+extern int console_failure;
+
+/* Returns @memory, or exits if that is NULL. */
+void *console_need(void *memory);
 
 /* Call it before anything is written. */
 void console_init(void);
