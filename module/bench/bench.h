@@ -81,6 +81,9 @@ int bench_on_threads(struct bench *b, void (*fn)(struct bench_thread *t));
 /* @t's part of @total. */
 u64 bench_share(const struct bench_thread *t, u64 total);
 
+/* Steps between two chances to reschedule. */
+#define BENCH_STRETCH 4096U
+
 /* Lets other tasks run, and returns whether @t should go on. */
 bool bench_cond_resched(struct bench_thread *t);
 

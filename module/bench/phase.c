@@ -5,9 +5,6 @@
 
 #include "bench.h"
 
-/* Steps between two chances to reschedule. */
-#define STRETCH 4096U
-
 /* Batches in a stretch. Its first pop and last insert cannot share a call with another. */
 #define MIN_ROUNDS 64U
 
@@ -106,7 +103,7 @@ void bench_insert_items(struct bench_thread *t, const struct pq_item *items, siz
 	leave(t, entered);
 	if (err)
 		t->err = err;
-	if (n > STRETCH / MIN_ROUNDS)
+	if (n > BENCH_STRETCH / MIN_ROUNDS)
 		cond_resched();
 }
 
@@ -223,9 +220,9 @@ bool bench_expire(struct bench_thread *t, u64 limit, struct pq_item *item)
 
 void bench_settle(struct bench_thread *t)
 {
-	u32 stretch = t->watch ? 1 : STRETCH, done;
+	u32 stretch = t->watch ? 1 : BENCH_STRETCH, done;
 
-	for (done = 0; done < t->share && (done % STRETCH || bench_cond_resched(t));
+	for (done = 0; done < t->share && (done % BENCH_STRETCH || bench_cond_resched(t));
 	     done += stretch) {
 		unsigned long entered = enter(t);
 
@@ -290,7 +287,7 @@ void bench_phase(struct bench_thread *t, enum bench_phase phase, u64 count)
 	/* All threads together never hold more items than there are. */
 	u32 batch = min(t->bench->job.batch, t->share);
 	bool teeth = phase == BENCH_GROW && t->keys.distribution == BENCH_SAWTOOTH;
-	u32 rounds = max(STRETCH / batch / (1 + t->swing), MIN_ROUNDS);
+	u32 rounds = max(BENCH_STRETCH / batch / (1 + t->swing), MIN_ROUNDS);
 	u32 stretch = teeth ? BENCH_TOOTH - 1 : rounds * batch;
 
 	while (count && bench_cond_resched(t)) {

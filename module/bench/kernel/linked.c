@@ -28,11 +28,6 @@ static __always_inline void tree_move(struct timerqueue_linked_head *head,
 #define TQ(name) timerqueue_linked_##name
 #include "../queues/tree.h"
 
-static void tree_destroy(void *q)
-{
-	kvfree(q);
-}
-
 const struct bench_queue bench_linked = {
 	.name = "linked",
 	.create = tree_create,

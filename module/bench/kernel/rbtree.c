@@ -16,11 +16,6 @@ static __always_inline void tree_move(struct timerqueue_head *head, struct timer
 #define TQ(name) timerqueue_##name
 #include "../queues/tree.h"
 
-static void tree_destroy(void *q)
-{
-	kvfree(q);
-}
-
 const struct bench_queue bench_rbtree = {
 	.name = "rbtree",
 	.create = tree_create,

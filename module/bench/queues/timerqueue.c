@@ -24,7 +24,7 @@ static void destroy(void *q)
 	struct tree *tree = q;
 
 	pq_timerqueue_clear(&tree->head);
-	kvfree(tree);
+	tree_destroy(tree);
 }
 
 static size_t bytes(void *q)

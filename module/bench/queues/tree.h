@@ -59,6 +59,11 @@ static void *tree_create(const struct bench_job *job)
 	return tree;
 }
 
+static void tree_destroy(void *q)
+{
+	kvfree(q);
+}
+
 static size_t tree_bytes(void *q)
 {
 	struct tree *tree = q;

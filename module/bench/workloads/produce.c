@@ -11,9 +11,6 @@
 
 #include "../bench.h"
 
-/* Items between two chances to reschedule. */
-#define STRETCH 4096U
-
 struct produce {
 	atomic_t producing;
 	u32 producers;
@@ -37,7 +34,7 @@ static void insert_after(struct bench_thread *t, u64 base, u32 count)
 		}
 		bench_insert_items(t, t->items, n);
 		since += n;
-		if (since < STRETCH)
+		if (since < BENCH_STRETCH)
 			continue;
 		since = 0;
 		if (!bench_cond_resched(t))
@@ -53,7 +50,7 @@ static void consume(struct bench_thread *t, struct produce *produce)
 		n = min(most - done, batch);
 		bench_pop_items(t, t->items, n);
 		done += n;
-		if (done % STRETCH < n && !bench_cond_resched(t))
+		if (done % BENCH_STRETCH < n && !bench_cond_resched(t))
 			break;
 	}
 	produce->consumed = done;

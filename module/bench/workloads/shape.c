@@ -5,15 +5,12 @@
 
 #include "../bench.h"
 
-/* Packets between two chances to reschedule. */
-#define STRETCH 4096U
-
 static int forward(struct bench *b, u64 count)
 {
 	struct bench_thread *t = b->threads[0];
 
 	while (count && bench_cond_resched(t)) {
-		u32 some = t->watch ? 1 : min_t(u64, count, STRETCH);
+		u32 some = t->watch ? 1 : min_t(u64, count, BENCH_STRETCH);
 
 		if (t->watch)
 			bench_stopwatch_start(t->watch);
