@@ -73,7 +73,7 @@ static size_t tree_bytes(void *q)
 
 static __always_inline struct node *first(struct tree *tree)
 {
-	struct TQ(node) *queued = TQ(getnext)(&tree->head);
+	typeof(tree->node->queued) *queued = TQ(getnext)(&tree->head);
 
 	return queued ? container_of(queued, struct node, queued) : NULL;
 }
@@ -114,9 +114,10 @@ static void tree_loop(struct bench_thread *t, enum bench_phase phase, size_t cou
 static __always_inline void tree_cancel(void *q, u32 id)
 {
 	struct tree *tree = q;
+	typeof(tree->node->queued) *queued = &tree->node[id].queued;
 
-	if (TQ(node_queued)(&tree->node[id].queued))
-		TQ(del)(&tree->head, &tree->node[id].queued);
+	if (TQ(node_queued)(queued))
+		TQ(del)(&tree->head, queued);
 }
 
 static __always_inline int tree_arm(void *q, u32 id, u64 key)
