@@ -38,9 +38,10 @@ static const struct command commands[] = {
 	  "wait for a due item, and hide it for a time",
 	  "Print 'KEY VALUE HANDLE'. Cancel the handle when the job is done, or update it\n"
 	  "for more time. With --count, also take further items that are due by then.\n" },
-	{ "work", "NAME --for TIME -- COMMAND...", 2, INT_MAX,
-	  "for retry max-attempts dead count timeout", cmd_work, "run a command for each job",
-	  "COMMAND gets PQ_KEY, PQ_VALUE and PQ_ATTEMPT, and keeps the lease while it runs.\n"
+	{ "work", "NAME -- COMMAND...", 2, INT_MAX, "for retry max-attempts dead count timeout",
+	  cmd_work, "run a command for each job",
+	  "Needs --for. The lease is renewed for as long as COMMAND runs.\n"
+	  "COMMAND gets the variables PQ_KEY, PQ_VALUE and PQ_ATTEMPT.\n"
 	  "Exit status 0 removes the job; after any other it is tried again later.\n"
 	  "SIGTERM or SIGINT ends the worker once the running job is over.\n" },
 	{ "cancel", "NAME [HANDLE]...", 1, INT_MAX, "quiet withdraw", cmd_cancel,
