@@ -5,35 +5,81 @@
 
 #include "io.h"
 
-struct argument {
-	union {
-		struct pq_create create;
-		struct pq_name name;
-		struct pq_list list;
-		struct pq_limits limits;
-		struct pq_insert insert;
-		struct pq_pop pop;
-		struct pq_exchange exchange;
-		struct pq_edit edit;
-		struct pq_item item;
-		struct pq_reserve reserve;
-		struct pq_info info;
-		struct pq_stats stats;
-		struct pq_lease_attempts lease;
-		struct pq_snapshot_open snapshot;
-		struct pq_settings settings;
-		struct pq_quota quota;
-		struct pq_interruptible interruptible;
-		struct pq_deadline deadline;
-		struct pq_watch watch;
-		struct pq_backlog backlog;
-	};
-	u64 deadline_ns;	/* zero, unless the call came through PQ_IOC_DEADLINE */
+union argument {
+	struct pq_create create;
+	struct pq_name name;
+	struct pq_list list;
+	struct pq_limits limits;
+	struct pq_insert insert;
+	struct pq_pop pop;
+	struct pq_exchange exchange;
+	struct pq_edit edit;
+	struct pq_item item;
+	struct pq_reserve reserve;
+	struct pq_info info;
+	struct pq_stats stats;
+	struct pq_lease_attempts lease;
+	struct pq_snapshot_open snapshot;
+	struct pq_settings settings;
+	struct pq_quota quota;
+	struct pq_interruptible interruptible;
+	struct pq_deadline deadline;
+	struct pq_watch watch;
+	struct pq_backlog backlog;
 };
 
-enum binding { CREATE, CREATE_UNLINKED, ATTACH };
+#define COMMAND(name, ...) \
+	[_IOC_NR(PQ_IOC_##name)] = { PQ_IOC_##name, __VA_ARGS__ }
 
-static long bind_file(struct file *file, enum binding how, const struct argument *arg)
+/*
+ * No number may be left out. A struct that grows needs its first size here, as the
+ * least that callers may pass.
+ */
+static const struct command {
+	unsigned int cmd;
+	enum { NEEDS_NOTHING, NEEDS_QUEUE, MAY_WAIT } kind;	/* the last needs a queue too */
+	fmode_t access;
+} commands[] = {
+	COMMAND(CREATE, NEEDS_NOTHING),
+	COMMAND(ATTACH, NEEDS_NOTHING),
+	COMMAND(UNLINK, NEEDS_NOTHING),
+	COMMAND(LIST, NEEDS_NOTHING),
+	COMMAND(LIMITS, NEEDS_NOTHING),
+	COMMAND(INSERT, MAY_WAIT, FMODE_WRITE),
+	COMMAND(POP, MAY_WAIT, FMODE_READ),
+	COMMAND(EXCHANGE, MAY_WAIT, FMODE_READ | FMODE_WRITE),
+	COMMAND(CANCEL, NEEDS_QUEUE, FMODE_WRITE),
+	COMMAND(UPDATE, NEEDS_QUEUE, FMODE_WRITE),
+	COMMAND(PEEK, NEEDS_QUEUE, FMODE_READ),
+	COMMAND(RESERVE, NEEDS_QUEUE, FMODE_WRITE),
+	COMMAND(INFO, NEEDS_QUEUE),
+	COMMAND(STATS, NEEDS_QUEUE),
+	COMMAND(RESET_STATS, NEEDS_QUEUE, FMODE_WRITE),
+	COMMAND(LEASE, MAY_WAIT, FMODE_READ),
+	COMMAND(SNAPSHOT, NEEDS_QUEUE, FMODE_READ),
+	COMMAND(SETTINGS, NEEDS_QUEUE),
+	COMMAND(CREATE_UNLINKED, NEEDS_NOTHING),
+	COMMAND(LINK, NEEDS_QUEUE),
+	COMMAND(QUOTA, NEEDS_NOTHING),
+	COMMAND(INTERRUPTIBLE, NEEDS_QUEUE),
+	COMMAND(DEADLINE, NEEDS_QUEUE),
+	COMMAND(LEASE_ATTEMPTS, MAY_WAIT, FMODE_READ),
+	COMMAND(WITHDRAW, NEEDS_QUEUE, FMODE_WRITE),
+	COMMAND(WATCH, NEEDS_QUEUE),
+	COMMAND(BACKLOG, NEEDS_QUEUE),
+};
+
+/* The command that has @cmd's number, or NULL. */
+static const struct command *find_command(unsigned int cmd)
+{
+	unsigned int nr = _IOC_NR(cmd);
+
+	if (nr >= ARRAY_SIZE(commands))
+		return NULL;
+	return &commands[array_index_nospec(nr, ARRAY_SIZE(commands))];
+}
+
+static long bind_file(struct file *file, unsigned int cmd, const union argument *arg)
 {
 	struct pq_file *state = file->private_data;
 	struct pq_devq *q;
@@ -42,61 +88,14 @@ static long bind_file(struct file *file, enum binding how, const struct argument
 		return -EINTR;
 	if (state->queue)
 		q = ERR_PTR(-EISCONN);
-	else if (how == ATTACH)
+	else if (cmd == PQ_IOC_ATTACH)
 		q = pq_names_attach(arg->name.name, file->f_mode & (FMODE_READ | FMODE_WRITE));
 	else
-		q = pq_names_create(&arg->create, how == CREATE);
+		q = pq_names_create(&arg->create, cmd == PQ_IOC_CREATE);
 	if (!IS_ERR(q))
 		smp_store_release(&state->queue, q);	/* pairs with pq_file_queue() */
 	mutex_unlock(&state->bind_lock);
 	return PTR_ERR_OR_ZERO(q);
-}
-
-static long do_create(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return bind_file(file, CREATE, arg);
-}
-
-static long do_create_unlinked(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return bind_file(file, CREATE_UNLINKED, arg);
-}
-
-static long do_link(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return pq_names_link(q);
-}
-
-static long do_attach(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	if (arg->name.flags || arg->name.reserved)
-		return -EINVAL;
-	return bind_file(file, ATTACH, arg);
-}
-
-static long do_unlink(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	if (arg->name.flags || arg->name.reserved)
-		return -EINVAL;
-	return pq_names_unlink(arg->name.name);
-}
-
-static long do_list(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	memset(&arg->list.info, 0, sizeof(arg->list.info));
-	return pq_names_next(arg->list.after, &arg->list.info);
-}
-
-static long do_limits(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	pq_limits_get(&arg->limits);
-	return 0;
-}
-
-static long do_quota(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	pq_limits_get_quota(&arg->quota);
-	return 0;
 }
 
 static int import_array(struct iov_iter *iter, int direction, u64 address, u32 count, size_t size)
@@ -137,11 +136,6 @@ static long insert(struct file *file, struct pq_devq *q, const struct pq_insert 
 	       pq_io_insert(q, &items, arg->handles ? &handles : NULL, &terms);
 }
 
-static long do_insert(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return insert(file, q, &arg->insert, arg->deadline_ns);
-}
-
 /* Fills in @request, whose @items is set. */
 static int import_pop(struct file *file, const struct pq_pop *arg, u64 deadline_ns,
 		      struct pq_pop_request *request)
@@ -159,48 +153,36 @@ static int import_pop(struct file *file, const struct pq_pop *arg, u64 deadline_
 			    sizeof(struct pq_item));
 }
 
-static long do_pop(struct file *file, struct pq_devq *q, struct argument *arg)
+static long pop(struct file *file, struct pq_devq *q, const struct pq_pop *arg, u64 deadline_ns)
 {
 	struct iov_iter items;
 	struct pq_pop_request request = { .items = &items };
 
-	return import_pop(file, &arg->pop, arg->deadline_ns, &request) ?: pq_io_pop(q, &request);
+	return import_pop(file, arg, deadline_ns, &request) ?: pq_io_pop(q, &request);
 }
 
-static long lease(struct file *file, struct pq_devq *q, const struct argument *any,
-		  struct iov_iter *attempts)
+/* @attempts_at is NULL unless the caller asks for the attempts. */
+static long lease(struct file *file, struct pq_devq *q, const struct pq_lease *arg,
+		  const u64 *attempts_at, u64 deadline_ns)
 {
-	const struct pq_lease *arg = &any->lease.lease;
-	u32 count = room_of(arg->count);
-	struct iov_iter items, handles;
+	struct iov_iter items, handles, attempts;
 	struct pq_pop_request request = {
 		.items = &items,
 		.handles = &handles,
-		.attempts = attempts,
+		.attempts = attempts_at ? &attempts : NULL,
 		.lease_ns = arg->duration_ns,
 		.limit = U64_MAX,
-		.terms = terms_of(file, arg->timeout_ns, any->deadline_ns),
+		.terms = terms_of(file, arg->timeout_ns, deadline_ns),
 	};
+	u32 count = room_of(arg->count);
 
 	if (arg->flags || !arg->duration_ns || !q->clock.id || !(q->flags & PQ_HANDLES))
 		return -EINVAL;
+	if (attempts_at && import_array(&attempts, ITER_DEST, *attempts_at, count, sizeof(u32)))
+		return -EFAULT;
 	return import_array(&items, ITER_DEST, arg->items, count, sizeof(struct pq_item)) ?:
 	       import_array(&handles, ITER_DEST, arg->handles, count, sizeof(u64)) ?:
 	       pq_io_pop(q, &request);
-}
-
-static long do_lease(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return lease(file, q, arg, NULL);
-}
-
-static long do_lease_attempts(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	u32 count = room_of(arg->lease.lease.count);
-	struct iov_iter attempts;
-
-	return import_array(&attempts, ITER_DEST, arg->lease.attempts, count, sizeof(u32)) ?:
-	       lease(file, q, arg, &attempts);
 }
 
 static noinline int check_room(struct iov_iter *items)
@@ -214,21 +196,21 @@ static noinline int check_room(struct iov_iter *items)
 	return 0;
 }
 
-static long do_exchange(struct file *file, struct pq_devq *q, struct argument *any)
+static long exchange(struct file *file, struct pq_devq *q, const struct pq_exchange *arg,
+		     u64 deadline_ns)
 {
-	const struct pq_exchange *arg = &any->exchange;
 	struct iov_iter items;
 	struct pq_pop_request request = { .items = &items };
 	long inserted, ret;
 
 	/* Once an item is in, an error of the pop can no longer be reported. */
-	ret = import_pop(file, &arg->pop, any->deadline_ns, &request);
+	ret = import_pop(file, &arg->pop, deadline_ns, &request);
 	if (!ret && arg->insert.count && arg->pop.count)
 		ret = check_room(&items);
 	if (ret)
 		return ret;
 
-	inserted = insert(file, q, &arg->insert, any->deadline_ns);
+	inserted = insert(file, q, &arg->insert, deadline_ns);
 	if (inserted >= 0 && inserted == arg->insert.count) {
 		ret = pq_io_pop(q, &request);
 		if (ret >= 0 || !inserted)
@@ -251,186 +233,128 @@ static long edit(struct pq_devq *q, enum pq_edit_kind kind, const struct pq_edit
 	       pq_io_edit(q, kind, &entries, arg->done ? &done : NULL);
 }
 
-static long do_cancel(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return edit(q, PQ_EDIT_CANCEL, &arg->edit, sizeof(u64));
-}
-
-static long do_withdraw(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return edit(q, PQ_EDIT_WITHDRAW, &arg->edit, sizeof(u64));
-}
-
-static long do_update(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return edit(q, PQ_EDIT_UPDATE, &arg->edit, sizeof(struct pq_change));
-}
-
-static long do_peek(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return pq_peek(q->pq, &arg->item) ? 0 : -EAGAIN;
-}
-
-static long do_snapshot(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	if (arg->snapshot.flags || arg->snapshot.reserved)
-		return -EINVAL;
-	return pq_dump_open(q);
-}
-
-static long do_reserve(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	return pq_devq_reserve(q, arg->reserve.items);
-}
-
-static long do_info(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	pq_devq_info(q, &arg->info);
-	return 0;
-}
-
-static long do_settings(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	arg->settings.create = q->created;
-	arg->settings.reserved_items = READ_ONCE(q->reserved_items);
-	return 0;
-}
-
-static long do_stats(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	pq_get_stats(q->pq, &arg->stats);
-	return 0;
-}
-
-static long do_reset_stats(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	pq_devq_reset_stats(q);
-	return 0;
-}
-
-static long do_backlog(struct file *file, struct pq_devq *q, struct argument *arg)
-{
-	pq_devq_backlog(q, &arg->backlog);
-	return 0;
-}
-
-static long do_watch(struct file *file, struct pq_devq *q, struct argument *arg)
+static long watch(struct file *file, struct pq_devq *q, const struct pq_watch *arg)
 {
 	struct pq_file *state = file->private_data;
 
-	if (arg->watch.events & ~PQ_WATCH_UNLINK || arg->watch.reserved)
+	if (arg->events & ~PQ_WATCH_UNLINK || arg->reserved)
 		return -EINVAL;
 	/* Pairs with the wait queues' locks, which unlinking takes after it has set its flag. */
-	smp_store_mb(state->watched, arg->watch.events);
+	smp_store_mb(state->watched, arg->events);
 	if (pq_file_hung_up(file))
 		pq_wait_wake_all(q);
 	return 0;
 }
 
-static bool may_wait(unsigned int cmd)
+/* Runs the command that PQ_IOC_DEADLINE or PQ_IOC_INTERRUPTIBLE carries. */
+static long run_inner(struct file *file, u32 cmd, u64 address, u64 deadline_ns, u32 signal)
 {
-	switch (_IOC_NR(cmd)) {
-	case _IOC_NR(PQ_IOC_INSERT):
-	case _IOC_NR(PQ_IOC_POP):
-	case _IOC_NR(PQ_IOC_EXCHANGE):
-	case _IOC_NR(PQ_IOC_LEASE):
-	case _IOC_NR(PQ_IOC_LEASE_ATTEMPTS):
-		return true;
+	const struct command *command = find_command(cmd);
+
+	if (!command || command->kind != MAY_WAIT)
+		return -EINVAL;
+	if (address != (unsigned long)address)
+		return -EFAULT;
+	/* Only with a deadline is the signal optional. */
+	if (deadline_ns && !signal)
+		return pq_ioctl_run(file, cmd, address, deadline_ns);
+	return pq_restart_interruptible(file, cmd, address, deadline_ns, signal);
+}
+
+/* @arg holds the caller's argument, or zeroes if the command only has a result. */
+static long run(struct file *file, struct pq_devq *q, unsigned int cmd, union argument *arg,
+		u64 deadline_ns)
+{
+	switch (cmd) {
+	case PQ_IOC_CREATE:
+	case PQ_IOC_CREATE_UNLINKED:
+		return bind_file(file, cmd, arg);
+	case PQ_IOC_ATTACH:
+		return arg->name.flags || arg->name.reserved ? -EINVAL : bind_file(file, cmd, arg);
+	case PQ_IOC_LINK:
+		return pq_names_link(q);
+	case PQ_IOC_UNLINK:
+		if (arg->name.flags || arg->name.reserved)
+			return -EINVAL;
+		return pq_names_unlink(arg->name.name);
+	case PQ_IOC_WATCH:
+		return watch(file, q, &arg->watch);
+	case PQ_IOC_LIST:
+		memset(&arg->list.info, 0, sizeof(arg->list.info));
+		return pq_names_next(arg->list.after, &arg->list.info);
+	case PQ_IOC_INSERT:
+		return insert(file, q, &arg->insert, deadline_ns);
+	case PQ_IOC_POP:
+		return pop(file, q, &arg->pop, deadline_ns);
+	case PQ_IOC_EXCHANGE:
+		return exchange(file, q, &arg->exchange, deadline_ns);
+	case PQ_IOC_LEASE:
+		return lease(file, q, &arg->lease.lease, NULL, deadline_ns);
+	case PQ_IOC_LEASE_ATTEMPTS:
+		return lease(file, q, &arg->lease.lease, &arg->lease.attempts, deadline_ns);
+	case PQ_IOC_INTERRUPTIBLE:
+		return run_inner(file, arg->interruptible.command, arg->interruptible.argument, 0,
+				 arg->interruptible.signal);
+	case PQ_IOC_DEADLINE:
+		return run_inner(file, arg->deadline.command, arg->deadline.argument,
+				 arg->deadline.deadline_ns ?: 1, arg->deadline.signal);
+	case PQ_IOC_CANCEL:
+		return edit(q, PQ_EDIT_CANCEL, &arg->edit, sizeof(u64));
+	case PQ_IOC_WITHDRAW:
+		return edit(q, PQ_EDIT_WITHDRAW, &arg->edit, sizeof(u64));
+	case PQ_IOC_UPDATE:
+		return edit(q, PQ_EDIT_UPDATE, &arg->edit, sizeof(struct pq_change));
+	case PQ_IOC_PEEK:
+		return pq_peek(q->pq, &arg->item) ? 0 : -EAGAIN;
+	case PQ_IOC_SNAPSHOT:
+		return arg->snapshot.flags || arg->snapshot.reserved ? -EINVAL : pq_dump_open(q);
+	case PQ_IOC_RESERVE:
+		return pq_devq_reserve(q, arg->reserve.items);
+	case PQ_IOC_LIMITS:
+		pq_limits_get(&arg->limits);
+		return 0;
+	case PQ_IOC_QUOTA:
+		pq_limits_get_quota(&arg->quota);
+		return 0;
+	case PQ_IOC_INFO:
+		pq_devq_info(q, &arg->info);
+		return 0;
+	case PQ_IOC_SETTINGS:
+		arg->settings.create = q->created;
+		arg->settings.reserved_items = READ_ONCE(q->reserved_items);
+		return 0;
+	case PQ_IOC_STATS:
+		pq_get_stats(q->pq, &arg->stats);
+		return 0;
+	case PQ_IOC_BACKLOG:
+		pq_devq_backlog(q, &arg->backlog);
+		return 0;
+	case PQ_IOC_RESET_STATS:
+		pq_devq_reset_stats(q);
+		return 0;
 	default:
-		return false;
+		return -ENOTTY;
 	}
 }
-
-static int check_inner(u32 command, u64 argument)
-{
-	if (!may_wait(command))
-		return -EINVAL;
-	return argument == (unsigned long)argument ? 0 : -EFAULT;
-}
-
-static long do_interruptible(struct file *file, struct pq_devq *q, struct argument *any)
-{
-	const struct pq_interruptible *arg = &any->interruptible;
-
-	return check_inner(arg->command, arg->argument) ?:
-	       pq_restart_interruptible(file, arg->command, arg->argument, 0, arg->signal);
-}
-
-static long do_deadline(struct file *file, struct pq_devq *q, struct argument *any)
-{
-	const struct pq_deadline *arg = &any->deadline;
-	u64 ns = arg->deadline_ns ?: 1;
-	int err = check_inner(arg->command, arg->argument);
-
-	if (err)
-		return err;
-	if (!arg->signal)
-		return pq_ioctl_run(file, arg->command, arg->argument, ns);
-	return pq_restart_interruptible(file, arg->command, arg->argument, ns, arg->signal);
-}
-
-#define COMMAND(name, ...) \
-	[_IOC_NR(PQ_IOC_##name)] = { PQ_IOC_##name, __VA_ARGS__ }
-
-/*
- * No number may be left out. A struct that grows needs its first size here, as the
- * least that callers may pass.
- */
-static const struct command {
-	unsigned int cmd;
-	bool needs_queue;
-	fmode_t access;
-	long (*run)(struct file *file, struct pq_devq *q, struct argument *arg);
-} commands[] = {
-	COMMAND(CREATE, false, 0, do_create),
-	COMMAND(ATTACH, false, 0, do_attach),
-	COMMAND(UNLINK, false, 0, do_unlink),
-	COMMAND(LIST, false, 0, do_list),
-	COMMAND(LIMITS, false, 0, do_limits),
-	COMMAND(INSERT, true, FMODE_WRITE, do_insert),
-	COMMAND(POP, true, FMODE_READ, do_pop),
-	COMMAND(EXCHANGE, true, FMODE_READ | FMODE_WRITE, do_exchange),
-	COMMAND(CANCEL, true, FMODE_WRITE, do_cancel),
-	COMMAND(UPDATE, true, FMODE_WRITE, do_update),
-	COMMAND(PEEK, true, FMODE_READ, do_peek),
-	COMMAND(RESERVE, true, FMODE_WRITE, do_reserve),
-	COMMAND(INFO, true, 0, do_info),
-	COMMAND(STATS, true, 0, do_stats),
-	COMMAND(RESET_STATS, true, FMODE_WRITE, do_reset_stats),
-	COMMAND(LEASE, true, FMODE_READ, do_lease),
-	COMMAND(SNAPSHOT, true, FMODE_READ, do_snapshot),
-	COMMAND(SETTINGS, true, 0, do_settings),
-	COMMAND(CREATE_UNLINKED, false, 0, do_create_unlinked),
-	COMMAND(LINK, true, 0, do_link),
-	COMMAND(QUOTA, false, 0, do_quota),
-	COMMAND(INTERRUPTIBLE, true, 0, do_interruptible),
-	COMMAND(DEADLINE, true, 0, do_deadline),
-	COMMAND(LEASE_ATTEMPTS, true, FMODE_READ, do_lease_attempts),
-	COMMAND(WITHDRAW, true, FMODE_WRITE, do_withdraw),
-	COMMAND(WATCH, true, 0, do_watch),
-	COMMAND(BACKLOG, true, 0, do_backlog),
-};
 
 /* Unless it is zero, @deadline_ns replaces the command's timeouts. */
 long pq_ioctl_run(struct file *file, unsigned int cmd, unsigned long address, u64 deadline_ns)
 {
+	const struct command *command = find_command(cmd);
 	void __user *user = (void __user *)address;
 	struct pq_devq *q = pq_file_queue(file);
 	size_t size, user_size = _IOC_SIZE(cmd);
-	unsigned int nr = _IOC_NR(cmd);
-	const struct command *command;
-	struct argument arg;
+	union argument arg;
 	long ret;
 
-	if (nr >= ARRAY_SIZE(commands))
+	if (!command)
 		return -ENOTTY;
-	command = &commands[array_index_nospec(nr, ARRAY_SIZE(commands))];
 	size = _IOC_SIZE(command->cmd);
 	if ((cmd ^ command->cmd) & ~(size ? IOCSIZE_MASK : 0))
 		return -ENOTTY;
 	if (user_size < size)
 		return -EINVAL;
-	if (command->needs_queue && !q)
+	if (command->kind != NEEDS_NOTHING && !q)
 		return -ENOTCONN;
 	if (command->access & ~file->f_mode)
 		return -EBADF;
@@ -443,8 +367,7 @@ long pq_ioctl_run(struct file *file, unsigned int cmd, unsigned long address, u6
 		memset(&arg, 0, sizeof(arg));
 	}
 
-	arg.deadline_ns = deadline_ns;
-	ret = command->run(file, q, &arg);
+	ret = run(file, q, command->cmd, &arg, deadline_ns);
 	if (ret != -ERESTARTNOHAND)
 		pq_restart_forget();
 	if (ret < 0 || !(_IOC_DIR(cmd) & _IOC_READ))
