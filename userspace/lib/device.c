@@ -56,7 +56,7 @@ struct waiting {
 	int fd;
 	unsigned long request;
 	void *arg;
-	uint64_t deadline_ns;
+	uint64_t deadline_ns; /* zero to go by the timeouts in @arg */
 };
 
 /* Only a deadline ends at the same time however often the kernel restarts the call. */
@@ -75,11 +75,11 @@ static int call_until(const struct waiting *w, uint32_t signal)
 	struct pq_deadline outer = { (uintptr_t)w->arg, w->deadline_ns, w->request, signal };
 	struct pq_interruptible older = { outer.argument, outer.command, signal };
 	struct pq_info unused;
-	int ret = call(w->fd, PQ_IOC_DEADLINE, &outer);
+	int ret = w->deadline_ns ? call(w->fd, PQ_IOC_DEADLINE, &outer) : -ENOTTY;
 
 	if (ret != -ENOTTY)
 		return ret;
-	/* The module is older than the library, and goes by the timeouts in the argument. */
+	/* There is no deadline, or the module is older than the library and knows none. */
 	if (signal)
 		ret = call(w->fd, PQ_IOC_INTERRUPTIBLE, &older);
 	if (!signal || ret == -ENOTTY)
@@ -124,7 +124,9 @@ static int call_waiting(int fd, unsigned long request, void *arg, uint64_t timeo
 	pthread_testcancel();
 	if (SINGLE_THREADED && timeout_ns == PQ_FOREVER)
 		return call(fd, request, arg);
-	w.deadline_ns = deadline_of(timeout_ns);
+	/* Each half of an exchange has the whole timeout, which one deadline cannot say. */
+	if (request != PQ_IOC_EXCHANGE)
+		w.deadline_ns = deadline_of(timeout_ns);
 	return SINGLE_THREADED ? call_until(&w, 0) : call_cancellable(&w);
 }
 

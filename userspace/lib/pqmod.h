@@ -54,7 +54,7 @@ int pqmod_pop_until(int fd, uint64_t limit, struct pq_item *items, size_t n, uin
 int pqmod_pop_early(int fd, uint64_t limit, struct pq_item *items, size_t n);
 /*
  * Inserts @in and, if all of it went in, pops to @out, which may be the same
- * array. Returns the sum of both counts. Either half may wait, so
+ * array. Returns the sum of both counts. Each half may wait for @timeout_ns, so
  * where nobody else pops, pass PQ_NO_WAIT: a wait for room would never end.
  */
 int pqmod_exchange(int fd, const struct pq_item *in, size_t n_in, uint64_t *handles,

@@ -138,6 +138,31 @@ TEST(a_deadline_replaces_the_timeout)
 	close(fd);
 }
 
+static long call_exchange_late(struct call *call)
+{
+	struct pq_item late = { .key = UINT64_MAX };
+
+	return pqmod_exchange(call->fd, &late, 1, NULL, &call->item, 1, call->arg);
+}
+
+TEST(each_half_of_an_exchange_has_the_whole_timeout)
+{
+	int fd = QUEUE(.clock = PQ_CLOCK_MONOTONIC, .max_items = 1);
+	struct call *call;
+	uint64_t room_at;
+
+	put(fd, 0, 0);
+	call = start_blocked(call_exchange_late, fd, 500 * MS);
+	sleep_ns(100 * MS);
+	room_at = now(PQ_CLOCK_MONOTONIC);
+	get(fd);
+	if (finish(call, NULL) == -ETIMEDOUT)
+		SKIP("the machine stalled until the insert had timed out");
+	CHECK_GE(now(PQ_CLOCK_MONOTONIC), room_at + 500 * MS);
+	CHECK_EQ(info_of(fd).size, 1);
+	close(fd);
+}
+
 static long call_pop_zero(struct call *call)
 {
 	long ret = pqmod_pop_until(call->fd, 0, &call->item, 1, 50 * MS);
