@@ -146,7 +146,7 @@ static inline bool pq_file_hung_up(const struct file *file)
 /* file.c, debugfs.c, ioctl.c, dump.c */
 int pq_file_init(void);
 void pq_file_exit(void);
-void pq_debugfs_init(void);
+void pq_debugfs_init(void);	/* this and the next only while no queue exists */
 void pq_debugfs_exit(void);
 long pq_ioctl_run(struct file *file, unsigned int cmd, unsigned long address, u64 deadline_ns);
 int pq_dump_open(struct pq_devq *q);

@@ -413,10 +413,11 @@ struct pq_watch {
  * @leases: Items leased.
  * @repeats: Those of @leases whose item had been leased before.
  * @worst_ns: The longest that an item had been due when it was popped or leased.
- * @late: How many had been due for how long. Entry 0 counts times below 1,024 ns,
- *	and entry i those from ``512 << i`` ns up to where the next entry begins.
+ * @late: A histogram of how long such items had been due. Entry 0 counts times below
+ *	1,024 ns, and entry i those from ``512 << i`` ns up to where the next entry begins.
  *
- * The last four count from the last reset, and the last five are zero without a clock.
+ * A queue without a clock only counts its waiters. %PQ_IOC_RESET_STATS clears @leases,
+ * @repeats, @worst_ns and @late.
  */
 struct pq_backlog {
 	__u32 readers;
