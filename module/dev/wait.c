@@ -282,7 +282,7 @@ int pq_wait_turn(struct pq_wait *wait)
 		wait->expired = timed && (wait->terms.ns == 1 ||
 					  !ktime_before(ktime_get(), wait->deadline));
 		WRITE_ONCE(wait->ticks, 0);
-		/* Joining and forgetting the last wake-up precede the look; see pq_wait_notify(). */
+		/* Join, and forget the last wake-up, before the look: see pq_wait_notify(). */
 		smp_store_mb(wait->state, PQ_WAIT_LOOKING);
 		if (pq_file_hung_up(wait->terms.file))
 			return -EIDRM;
