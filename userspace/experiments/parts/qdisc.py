@@ -13,9 +13,10 @@ WANTED = {20: (1.2, 2, 3, 4), 0: (0.9, 0.9, 0.9, 0.9)}
 def run(kit: Kit) -> None:
     rows: list[Row] = []
     for jitter in WANTED:
-        for options in kit.sized(SIZES, turns=7):
+        for options in kit.sized(SIZES, turns=5):
             rows += kit.pqbench("shape", "--engine", "netem,auto", "--jitter", jitter, "--no-count",
-                                "--repeats", 1, *options, guest=kernel_guest())
+                                "--repeats", 1, "--warmup", 2**16, *options,
+                                guest=kernel_guest())
     kit.save("qdisc", rows)
 
 

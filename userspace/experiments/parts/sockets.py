@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """packets from socket to socket through pqnetem, against netem and htb"""
 
+import os
 import shlex
 from ipaddress import IPv4Address
 
@@ -10,6 +11,8 @@ from machine import output
 
 ROUNDS = 3
 PEERS = 1000
+DELAY_MS = 100
+JITTER = f"delay {DELAY_MS}ms {DELAY_MS // 5}ms"
 LIMIT = "limit 1000000"
 ROOT = "qdisc add dev lo root handle 1:"
 
@@ -32,21 +35,26 @@ done"""
 SETUPS = {
     PEERS: {"netem": HTB,
             "auto": f"echo {ROOT} pqnetem limit auto delay 10ms markdelay 100us mask 0xffff"},
-    1: {"netem": f"echo {ROOT} netem {LIMIT} delay 100ms 20ms",
-        "auto": f"echo {ROOT} pqnetem limit auto delay 100ms 20ms"},
+    1: {"netem": f"echo {ROOT} netem {LIMIT} {JITTER}",
+        "auto": f"echo {ROOT} pqnetem limit auto {JITTER}"},
 }
 LABELS = {PEERS: "1,000 peers", 1: "20% jitter"}
 
 
 def measure(kit: Kit, peers: int) -> list[Row]:
-    """Both engines run in one guest."""
+    """Both engines run in one guest.
+
+    Its kernel and its process take turns at every system call and interrupt. They are kept
+    on one CPU, or else most of the time would be the host's, for waking the other CPU.
+    """
     program = shlex.quote(str(build("build/tests/qdisc/bench/sockets")))
     script = ["ip link set lo up", "echo 1000000 >/proc/sys/net/core/netdev_max_backlog",
               f"nft '{MARKING}'" if peers > 1 else ""]
     for setup in SETUPS[peers].values():
-        script += [f"({setup}) | tc -batch -", f"{program} {peers} {0.2 if kit.quick else 2}",
+        script += [f"({setup}) | tc -batch -", f"{program} {peers} {0.2 if kit.quick else 1.5}",
                    "tc qdisc del dev lo root"]
-    times = output(*enter("uml"), "sh", "-ec", "\n".join(script)).split()
+    times = output("taskset", "-c", str(max(os.sched_getaffinity(0))), *enter("uml"),
+                   "sh", "-ec", "\n".join(script)).split()
     return [{"engine": engine, "size": str(peers), "ns_per_op": ns}
             for engine, ns in zip(SETUPS[peers], times, strict=True)]
 
