@@ -7,7 +7,7 @@ bench: ## every experiment, into build/bench; PARTS="a b" or PARTS=core picks so
 	+@$(MAKE) -s tools
 	@userspace/experiments/run $(if $(QUICK),--quick) $(PARTS)
 
-bench-docs: ## put the figures of "make bench" into the manual and the README
+bench-docs: ## keep the CSV of "make bench" for the manual, and redo the README's figures
 	@scripts/packages need bench
 	@userspace/experiments/run --publish $(PARTS)
 

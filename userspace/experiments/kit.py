@@ -22,7 +22,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Iterable, Mapping, Optional, Sequence
+from typing import Any, Iterable, Mapping, Optional, Sequence
 
 TOP = Path(__file__).resolve().parents[2]
 PQBENCH = TOP / "build/bin/pqbench"
@@ -119,14 +119,9 @@ class Kit:
     quiet: bool = False
     round: int = 0  # from 1, if the part has several
     guests: set[Optional[str]] = field(default_factory=set)  # where kernel code has run
-    touched: set[str] = field(default_factory=set)  # the files read or written
-
-    def path(self, name: str) -> Path:
-        self.touched.add(name)
-        return self.folder / name
 
     def pqbench(self, *args: object, guest: Optional[str] = None, program: object = PQBENCH,
-                under: Sequence[str] = (), **added: object) -> list[Row]:
+                under: Any = (), **added: object) -> list[Row]:
         """Runs pqbench, here or on a test kernel, perhaps as the arguments of the command `under`.
 
         Its rows get the columns `added`.
@@ -163,7 +158,7 @@ class Kit:
         """Writes NAME.csv, or after the first round adds to it."""
         if self.round:
             rows = [*(self.load(name) if self.round > 1 else []),
-                    *({**row, "round": self.round} for row in rows)]
+                    *(dict(row, round=self.round) for row in rows)]
         names = list(dict.fromkeys(column for row in rows for column in row))
         with open(self.folder / f"{name}.csv", "w", newline="", encoding="utf-8") as file:
             writer = csv.DictWriter(file, names, lineterminator="\n")
@@ -172,12 +167,12 @@ class Kit:
 
     def load(self, name: str) -> list[Row]:
         """Reads NAME.csv."""
-        with open(self.path(f"{name}.csv"), newline="", encoding="utf-8") as file:
+        with open(self.folder / f"{name}.csv", newline="", encoding="utf-8") as file:
             return list(csv.DictReader(file))
 
     def text(self, name: str, text: str, show: bool = False) -> None:
         """Writes NAME.inc for the manual to include, and perhaps shows it."""
-        self.path(f"{name}.inc").write_text(f".. {LICENCE}\n\n{text}", encoding="utf-8")
+        (self.folder / f"{name}.inc").write_text(f".. {LICENCE}\n\n{text}", encoding="utf-8")
         if show and not self.quiet:
             print(text)
 
@@ -221,7 +216,7 @@ class Kit:
                        f'set output "{name}.{kind}"', "plot " + ", ".join(plots)]
         subprocess.run(["gnuplot"], input="\n".join(script) + "\n", text=True, check=True,
                        cwd=self.folder)
-        svg = self.path(f"{name}.svg")
+        svg = self.folder / f"{name}.svg"
         first, *rest = (line.rstrip() for line in svg.read_text(encoding="utf-8").splitlines())
         svg.write_text("\n".join([first, f"<!-- {LICENCE} -->", *filter(None, rest), ""]),
                        encoding="utf-8")

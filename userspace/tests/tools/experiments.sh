@@ -38,14 +38,36 @@ test_figures_stand_beside_their_targets() {
 }
 
 # If this fails, "make bench-docs" mends it.
-test_manual_and_readme_show_what_the_csv_says() {
+test_the_readme_shows_what_the_csv_says() {
 	need python3 gnuplot
 	copy_manual
 	"$run" --publish --out nowhere --tree tree >shown
 	diff "$top/README.md" tree/README.md
-	diff <(ls "$top/Documentation/results") <(ls tree/Documentation/results)
 	# Plots differ with gnuplot's version.
 	diff -r "$top/Documentation/results" tree/Documentation/results -x '*.svg'
+}
+
+test_the_csv_gives_every_figure_that_a_page_shows() {
+	local figure
+
+	need python3 gnuplot
+	"$run" --manual figures
+	grep -rhoP --include='*.rst' ':: results/\K.*' "$top/Documentation" >shown
+	while read -r figure; do
+		[[ -s figures/$figure ]] || fail "no part has made $figure"
+	done <shown
+	same "$(cd "$top/Documentation/results" && find . -type f ! -name '*.csv' -printf '%f\n')" \
+		"$(grep -oP 'Documentation/results/\K[^)]*' "$top/README.md")"
+}
+
+test_csv_that_does_not_fit_is_not_published() {
+	need python3 gnuplot
+	copy_manual
+	printf '%s\n' engine auto >qdisc.csv
+	echo qdisc.csv >qdisc.files
+	cp tree/Documentation/results/machine.csv .
+	exits 1 'qdisc: its CSV does not fit' "$run" --publish --out . --tree tree qdisc
+	diff -r "$top/Documentation/results" tree/Documentation/results
 }
 
 test_a_part_measured_again_changes_alone() {
@@ -64,7 +86,8 @@ test_a_part_measured_again_changes_alone() {
 	"$run" --publish --out new --tree tree >shown
 	grep -q 'over .netem. |  | 99 |' tree/README.md
 	grep -q 'Linux 9 on Z80' tree/README.md
-	same "$(grep -A1 Z80 "$results/machine.inc" | tr -d '`\n')" '* Z80; 1 cores; cc; Linux 9:  qdisc.'
+	"$run" --manual figures --tree tree
+	same "$(grep -A1 Z80 figures/machine.inc | tr -d '`\n')" '* Z80; 1 cores; cc; Linux 9:  qdisc.'
 	diff <(grep -v ^qdisc "$top/Documentation/results/machine.csv") \
 		<(grep -v ^qdisc "$results/machine.csv")
 }
