@@ -24,6 +24,8 @@
 #define CHUNK_WORDS 510
 /* A merge reuses each chunk that it has read, so it is never more than so many ahead. */
 #define SPARE_CHUNKS 2
+/* At least one whole tick. */
+#define PAUSE_JIFFIES 2
 /* About as many cache misses as a CPU can have under way. */
 #define WALK_ENTRIES 16
 
@@ -171,12 +173,22 @@ int pq_snapshot_help(struct pq *q)
 
 /* Brings every item into the engine, with no other copy in progress. May relock. */
 static int settle(struct pq *q)
+	__must_hold(&q->lock)
 {
-	int err;
+	int err = 0;
 
 	q->buffering.settling++;
-	while (!(err = complete_killable(q)) && q->granted)
-		pq_buffer_drain(q);
+	while (!err && (q->copy || q->granted)) {
+		if (!q->copy) {
+			pq_buffer_drain(q);
+			continue;
+		}
+		err = complete_killable(q);
+		/* Changes that waited for that copy go first, or they would wait for this one too. */
+		pq_queue_unlock(q);
+		schedule_timeout_killable(PAUSE_JIFFIES);
+		pq_queue_lock(q);
+	}
 	q->buffering.settling--;
 	return err;
 }

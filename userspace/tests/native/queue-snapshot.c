@@ -140,6 +140,28 @@ QUEUE_TEST(a_change_completes_the_copy_and_a_look_does_not, EVERY_QUEUE)
 	lockstep_finish(&s);
 }
 
+static void read_too(void)
+{
+	pq_snapshot_destroy(take());
+}
+
+TEST(a_second_reader_gives_changes_time_between_the_copies)
+{
+	const struct pq_config config = { .flags = PQ_STABLE, .notify = interrupt_the_reader };
+	unsigned long slept = current->slept;
+
+	lockstep_start(&s, &config, 5000);
+	lockstep_fill(&s, &(struct keygen){ KEYGEN_FEW }, 5000);
+	expect_the_reference(take());
+	CHECK_EQ(current->slept, slept);
+	meanwhile = read_too;
+	shim_before_alloc = ask_for_the_hook;
+	expect_the_reference(take());
+	shim_before_alloc = NULL;
+	CHECK_GE(current->slept, slept + 2);
+	lockstep_finish(&s);
+}
+
 static bool charge(void *data, long bytes)
 {
 	long *left = data;

@@ -15,6 +15,7 @@
 struct task_struct {
 	int state; /* a futex */
 	bool killed;
+	unsigned long slept; /* jiffies, which take no time here */
 };
 
 struct task_struct *shim_current(void);
@@ -29,6 +30,7 @@ int wake_up_process(struct task_struct *task);
 		might_sleep(); \
 		0;             \
 	})
+#define schedule_timeout_killable(jiffies) ((void)cond_resched(), current->slept += (jiffies))
 #define fatal_signal_pending(task) READ_ONCE((task)->killed)
 
 /* For tests: gives the calling thread a fatal signal, or takes it away. */
