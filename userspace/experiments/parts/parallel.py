@@ -2,6 +2,7 @@
 """the parallel heap, producers under contention, and projections to more CPUs"""
 
 import os
+from itertools import product
 from typing import Sequence
 
 from compare import time_of
@@ -9,6 +10,8 @@ from kit import Kit, Points, Row, curves, select
 
 R = 8192
 RIVALS = ("parheap", "dheap4", "trie", "conheap", "tbb")
+BUFFERED = ("dheap4", "seqheap", "auto")
+CROWDS = ((1, 0), (2, 0), (1, 1))  # producers and consumers
 CPUS = "1,2,4,6,8,16,32,64,128,256"
 # The paper's speed-ups on six processors, at its finest and coarsest grain: over
 # the serial heap, and over the parallel heap on one processor.
@@ -49,13 +52,14 @@ def run_think(kit: Kit, n: int) -> None:
 
 def run_producers(kit: Kit, n: int) -> None:
     rows: list[Row] = []
-    for producers, consumers in ((1, 0), (2, 0), (1, 1), (2, 1)):
-        for buffers in (1, 0):
-            rows += kit.pqbench("produce", "--size", n, "--threads", producers + consumers,
-                                "--no-count", "--repeats", 1 if kit.quick else 7,
-                                *["--consumer"] * consumers, *["--unbuffered"] * (1 - buffers),
-                                guest=None, producers=producers, consumers=consumers,
-                                buffers=buffers)
+    for number, (producers, consumers), buffers in product(range(1 if kit.quick else 3), CROWDS,
+                                                           (1, 0)):
+        rows += kit.pqbench("produce", "--size", n, "--threads", producers + consumers,
+                            "--engine", ",".join(BUFFERED + ("redblack",) * (1 - buffers)),
+                            "--no-count", "--repeats", 1 if kit.quick else 3,
+                            *["--consumer"] * consumers, *["--unbuffered"] * (1 - buffers),
+                            guest=None, producers=producers, consumers=consumers,
+                            buffers=buffers, round=number)
     kit.save("parallel-produce", rows)
 
 
@@ -102,11 +106,12 @@ def report_think(kit: Kit) -> None:
 
 def report_producers(kit: Kit) -> None:
     rows = kit.load("parallel-produce")
-    kit.table("parallel-produce", ["producers", "consumers", "ns with buffers", "ns without"], [
-        [row["producers"], row["consumers"],
-         *(f"{time_of(select(rows, buffers=on), **same):.1f}" for on in (1, 0))]
-        for row in select(rows, buffers=1)
-        for same in [{"producers": row["producers"], "consumers": row["consumers"]}]], show=True)
+    kit.table("parallel-produce",
+              ["ns for an insert", "1 producer", "2 producers", "1 and a consumer"], [
+                  [f"{engine}, {'with buffers' if on else 'locked'}",
+                   *(f"{time_of(rows, engine=engine, buffers=on, producers=p, consumers=c):.0f}"
+                     for p, c in CROWDS)]
+                  for engine, on in [("redblack", 0), *product(BUFFERED, (0, 1))]], show=True)
 
 
 def projected(rows: Sequence[Row], design: str, cpus: int, column: str = "projected_ns") -> float:
@@ -146,7 +151,7 @@ def report_projections(kit: Kit) -> None:
 
 def report_checks(kit: Kit) -> None:
     rows = kit.load("parallel-project")
-    produce = select(kit.load("parallel-produce"), consumers=0)
+    produce = select(kit.load("parallel-produce"), consumers=0, engine="auto")
     measured = {
         "parheap, grain 100": select(kit.load("parallel-think"), engine="parheap", run="hold"),
         "buffers": select(produce, buffers=1),

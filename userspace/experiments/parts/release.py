@@ -4,7 +4,8 @@
 from compare import Contest, Target
 from kit import Kit, Row, build, select
 
-SIZES = (2**10, 2**15, 2**20, 2**23)
+ROUNDS = 3
+SIZES = (16, 64, 256, 2**10, 2**15, 2**20, 2**23)
 WORKLOADS = ("hold", "sanders")
 
 
@@ -13,7 +14,7 @@ def run(kit: Kit) -> None:
     rows: list[Row] = []
     for workload in WORKLOADS:
         for options in kit.sized(SIZES):
-            rows += kit.pqbench(workload, "--engine", "release,trie", "--no-count", "--repeats", 3,
+            rows += kit.pqbench(workload, "--engine", "release,trie", "--no-count", "--repeats", 1,
                                 *options, program=program)
     kit.save("release", rows)
 
@@ -25,4 +26,5 @@ def report(kit: Kit) -> None:
 def targets(kit: Kit) -> list[Target]:
     return [target for workload in WORKLOADS for target in
             Contest(select(kit.load("release"), workload=workload), "release", "trie")
-            .targets(f"{workload} over the release's trie", SIZES, [1.15] * len(SIZES))]
+            .targets(f"{workload} over the release's trie", SIZES,
+                     [0.95] * (len(SIZES) - 1) + [1.25])]

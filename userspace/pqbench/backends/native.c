@@ -17,6 +17,7 @@
 
 /* Queues that exist only here. */
 static const struct bench_queue *const queues[] = {
+	&bench_redblack,
 	&bench_stdpq,
 	&bench_conheap,
 #ifdef HAVE_TBB
@@ -45,7 +46,7 @@ static int native_start(const struct bench_job *job)
 
 const struct backend native_backend = {
 	.name = "native",
-	.baselines = "binary, skew, splay, splay-bu, stdpq, conheap" TBB_NAME,
+	.baselines = "binary, skew, splay, splay-bu, redblack, stdpq, conheap" TBB_NAME,
 	.start = native_start,
 	.measure = local_measure,
 	.play = local_play,
