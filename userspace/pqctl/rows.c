@@ -119,26 +119,48 @@ static int check_heading(struct rows *rows, const struct text_row *row)
 			 row->cells[0], form->names[0]);
 }
 
+static bool has_tab_columns(const struct text_row *row)
+{
+	return row->count > 1 && row->tab_between && !row->tab_first;
+}
+
+/* A tab before a lone number only indents it, unless another row has tabs between columns. */
+static int check_leading_tab(struct rows *rows, const struct text_row *row)
+{
+	uint64_t number;
+
+	if (rows->has_indented && has_tab_columns(row))
+		return text_fail(rows->text,
+				 "tabs separate the columns here, so an earlier key was empty, "
+				 "and the value %llu has been pushed as a key",
+				 (unsigned long long)rows->indented);
+	if (row->count > 1 || !row->tab_first || text_parse_count(row->cells[0], &number))
+		return 0;
+	if (rows->has_tabs)
+		return text_fail(
+			rows->text,
+			"the key is empty; if '%.40s' is the key, remove the tab before it",
+			row->cells[0]);
+	if (!rows->has_indented)
+		rows->indented = number;
+	rows->has_indented = true;
+	return 0;
+}
+
 static int find_fields(struct rows *rows, struct text_row *row)
 {
 	const struct form *form = rows->form;
 	bool may_split = !row->first_quoted && row->separator != ';';
 	/* A tab at the end of a row may be a stray one, so the rows above decide. */
 	bool ends_empty = row->ends_empty || (row->tab_last && rows->has_values);
-	uint64_t number;
 
 	if (may_split && form->key == 1 && strchr(row->cells[0], ','))
 		split_at(row, strchr(row->cells[0], ','));
 	row->count = rows_join_key(rows, row->cells, row->count);
-	if (row->count == 1 && form->key == 0) {
-		if (may_split && split_value(rows, row))
-			return -1;
-		if (row->count == 1 && row->tab_first && !text_parse_count(row->cells[0], &number))
-			return text_fail(
-				rows->text,
-				"the key is empty; if '%.40s' is the key, remove the tab before it",
-				row->cells[0]);
-	}
+	if (row->count == 1 && form->key == 0 && may_split && split_value(rows, row))
+		return -1;
+	if (form->key == 0 && check_leading_tab(rows, row))
+		return -1;
 	for (int i = 0; i < form->max_words; i++)
 		if (i < row->count ? !*row->cells[i] : ends_empty)
 			return text_fail(rows->text, "the %s is empty", form->names[i]);
@@ -162,6 +184,7 @@ int rows_read(struct rows *rows, struct text_row *row)
 		if (heading < 0 || (!heading && find_fields(rows, row)))
 			return -1;
 		rows->has_commas |= row->separator == ',';
+		rows->has_tabs |= has_tab_columns(row);
 	} while (heading);
 	return row->count;
 }

@@ -17,7 +17,9 @@ struct form {
 struct rows {
 	const struct form *form;
 	struct text *text;
-	bool started, has_commas, has_values; /* what the rows so far have shown */
+	bool started, has_commas, has_tabs, has_values; /* what the rows so far have shown */
+	bool has_indented; /* a row had only a tab and a number, the first of them @indented */
+	uint64_t indented;
 	char key[128];
 };
 

@@ -57,6 +57,7 @@ struct text_row {
 	char separator; /* a comma or a semicolon, if it has any */
 	bool ends_empty; /* empty cells followed the last */
 	bool tab_first, tab_last; /* a tab stands before the first cell, or after the last */
+	bool tab_between; /* a tab stands between two cells */
 	bool first_quoted;
 };
 

@@ -95,6 +95,7 @@ static bool in_cell(const char *at)
 
 static void add_cell(struct text_row *row, char *cell)
 {
+	row->tab_between |= row->count && row->tab_last;
 	if (row->count < TEXT_CELLS_MAX)
 		row->cells[row->count++] = cell;
 	else if (*cell)

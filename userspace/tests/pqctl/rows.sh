@@ -47,7 +47,7 @@ test_cells_that_hold_no_value() {
 	local row
 
 	fresh
-	for row in '\t1002' ',1002' ';1002' '"",1002' ' \t1002\t'; do
+	for row in ',1002' ';1002' '"",1002'; do
 		refuses "$row" '1: the key is empty'
 	done
 	for row in '5,' '5;' '5\t' '5,""' '5,,7' '5, # none'; do
@@ -56,6 +56,21 @@ test_cells_that_hold_no_value() {
 	refuses '5\t#N/A' "1: value '#N/A' is not"
 	refuses '#VALUE!,7' "1: key '#VALUE!' is not"
 	refuses '5,NULL' "1: value 'NULL' is not"
+}
+
+test_a_leading_tab_is_an_empty_key_only_between_columns() {
+	local row
+
+	fresh
+	reads '\t5\n\t6' '5 0 6 0'
+	reads '4\n\t5\n6' '4 0 5 0 6 0'
+	reads '\t4\t1\n\t5\n\t6\t2' '4 1 5 0 6 2'
+	reads '4 1\n\t5\n6 2' '4 1 5 0 6 2'
+	for row in '\t1002' ' \t1002\t'; do
+		refuses "1\t2\n$row" '2: the key is empty'
+		refuses "key\tvalue\n$row" '2: the key is empty'
+		refuses "$row\n1\t2" '2: tabs separate the columns here, so an earlier key was empty, and the value 1002'
+	done
 }
 
 test_blanks_and_commas_in_a_date() {
