@@ -85,10 +85,14 @@ static bool is_number(const char *word)
 	return word && (isdigit((unsigned char)*word) || *word == '.');
 }
 
-/* A time that is too long for 64 bits comes back as one of the two extremes. */
+/*
+ * A time needs a unit, since tc would take a bare number for nanoseconds. One
+ * that is too long for 64 bits comes back as one of the two extremes.
+ */
 static bool read_time(__s64 *ns, const char *word)
 {
-	return is_number(word) && !get_time64(ns, word) && *ns >= 0 && *ns < INT64_MAX;
+	return is_number(word) && strpbrk(word, "sS") && !get_time64(ns, word) && *ns >= 0 &&
+	       *ns < INT64_MAX;
 }
 
 static bool is_word(const char *word, const char *wanted)
@@ -112,7 +116,7 @@ static int read_buffer(struct own_options *own, const char *word)
 {
 	bool is_size = is_number(word) && !get_size(&own->buffer_size, word);
 
-	if (!is_size && !(read_time(&own->buffer_time, word) && strpbrk(word, "sS")))
+	if (!is_size && !read_time(&own->buffer_time, word))
 		return refuse("buffer", "a time such as 20ms, or a size below 4gb such as 256kb");
 	own->has[TCA_PQNETEM_BUFFER_SIZE] = is_size;
 	own->has[TCA_PQNETEM_BUFFER_TIME] = !is_size;

@@ -93,6 +93,7 @@ test_mistakes_are_explained() {
 	exits 1 'a time such as' "${add[@]}" buffer 5000000000
 	exits 1 'a time, such as' "${add[@]}" markdelay -1ms
 	exits 1 'a time, such as' "${add[@]}" markdelay 1e30s
+	exits 1 'a time, such as' "${add[@]}" markdelay 1
 	exits 1 'not all zero' "${add[@]}" markdelay 1ms mask
 	exits 1 'not all zero' "${add[@]}" markdelay 1ms mask 0
 	exits 1 '[ keeporder ]' "${add[@]}" keep-order
