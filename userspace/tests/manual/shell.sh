@@ -24,7 +24,8 @@ begin_on_guest() {
 	HOME=$PWD
 	ip link set lo up
 	sudo() { "$@"; }
-	modprobe() { [[ -d /sys/module/$1 ]] || insmod "$PQ_MODULES/$1.ko" "${@:2}"; }
+	modprobe() { [[ -d /sys/module/$1 ]] || command insmod "$PQ_MODULES/$1.ko" "${@:2}"; }
+	insmod() { modprobe "$(basename "$1" .ko)" "${@:2}"; }
 }
 
 # begin_block LINE
