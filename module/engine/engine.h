@@ -2,8 +2,9 @@
 /*
  * What an engine provides, and what it may count on.
  *
- * An engine is a pure data structure. It takes no lock, never allocates and
- * never fails: its memory comes in blocks of one size from its pool, and the
+ * An engine is a data structure whose caller does the locking. Only parheap has
+ * a lock of its own, to share work with other threads. An engine never allocates
+ * and never fails: its memory comes in blocks of one size from its pool, and the
  * caller keeps that stocked for the worst case, which ->blocks() states.
  *
  * It holds either items, with ties in any order, or nodes. Nodes with equal keys
