@@ -29,7 +29,7 @@ ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 MODULE_CFLAGS_opt += -mno-sse -mno-mmx -mno-sse2 -mno-avx
 endif
 
-SHIM_SOURCES := module/% userspace/shim/% userspace/tests/native/% userspace/tests/threads/%
+SHIM_SOURCES := module/% userspace/shim/% userspace/tests/native/%
 FLAGS_userspace/lib/ := -fPIC
 
 core-sources := module/observer.c \
@@ -74,18 +74,18 @@ link = $(call step,LD) $(or $3,$(call cc,$1)) $(CFLAGS_$1) $(LDFLAGS_$1) -pthrea
 	$(filter %.o,$^) $(filter %.a,$^) $2
 archive = $(call step,AR) rm -f $@ && $(AR) qcs $@ $^
 
-include $(wildcard userspace/tests.mk userspace/*/build.mk userspace/tests/*/build.mk)
-makefiles := $(MAKEFILE_LIST)
-
-# The optimised flavour's products are the ones to install: they go in build/.
-products = build$(if $(filter-out opt,$1),/$1)
-
 # $(call test-rule,FLAVOUR,KIND,FOLDER,LIBRARIES): FOLDER/NAME from userspace/tests/KIND/NAME.c
 define test-rule
 $3/%: build/$1/userspace/tests/$2/%.o \
 		$(call objects,$1,$(wildcard userspace/tests/$2/common/*.c)) $4
 	$$(call link,$1,-lm $$(LIBS_userspace/tests/$2/$$*.c))
 endef
+
+include $(wildcard userspace/tests.mk userspace/tests/*/build.mk userspace/*/build.mk)
+makefiles := $(MAKEFILE_LIST)
+
+# The optimised flavour's products are the ones to install: they go in build/.
+products = build$(if $(filter-out opt,$1),/$1)
 
 define flavour-rules
 build/$1/%.o: %.c $(makefiles)
@@ -101,14 +101,14 @@ $(products)/bin/pqctl: $(call objects,$1,$(pqctl-sources)) $(products)/lib/libpq
 $(products)/bin/pqbench: $(call objects,$1,$(pqbench-sources)) $(core) $(products)/lib/libpqmod.a
 	$$(call link,$1,$$(pqbench-libs),$$(CXX))
 $(call test-rule,$1,native,build/$1/tests/native,$(core))
-$(call test-rule,$1,threads,build/$1/tests/threads,$(core))
-$(call test-rule,$1,device,build/$1/tests/device,$(products)/lib/libpqmod.a)
+$(call test-rule,$1,native/threads,build/$1/tests/threads,$(core))
+$(call test-rule,$1,guest/device,build/$1/tests/device,$(products)/lib/libpqmod.a)
 endef
 
 $(foreach f,$(FLAVOURS),$(eval $(call flavour-rules,$f)))
 $(eval $(call test-rule,asan,native,build/tests/native,$(call core,asan)))
-$(eval $(call test-rule,tsan,threads,build/tests/threads,$(call core,tsan)))
-$(eval $(call test-rule,opt,device,build/tests/device,build/lib/libpqmod.a))
+$(eval $(call test-rule,tsan,native/threads,build/tests/threads,$(call core,tsan)))
+$(eval $(call test-rule,opt,guest/device,build/tests/device,build/lib/libpqmod.a))
 
 # If oneTBB was installed after the first build, the table of engines must learn of it.
 $(call objects,opt,userspace/pqbench/backends/native.c): \

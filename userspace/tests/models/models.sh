@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # spin finds no fault in any protocol, and finds one when any step is taken out.
-# shellcheck source=../check.sh
+# shellcheck source=userspace/tests/check.sh
 . "$(dirname "$0")/../check.sh"
 
 # search MODEL [MACRO]: visits every state, or stops at the first fault, and reports in ./report
