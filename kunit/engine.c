@@ -108,7 +108,21 @@ static void nodes_move_leave_and_keep_their_turn(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, queued, 0);
 }
 
+static void every_atomic_engine_is_tested(struct kunit *test)
+{
+	size_t listed = 0;
+
+	for (u32 id = PQ_ENGINE_AUTO + 1; pq_engine_name(id); id++) {
+		if (id == PQ_ENGINE_PARHEAP)
+			continue;
+		KUNIT_ASSERT_LT(test, listed, ARRAY_SIZE(pq_test_engines));
+		KUNIT_EXPECT_EQ(test, pq_test_engines[listed], id);
+		listed++;
+	}
+}
+
 static struct kunit_case cases[] = {
+	KUNIT_CASE(every_atomic_engine_is_tested),
 	PQ_ENGINE_CASE(items_come_out_sorted),
 	PQ_ENGINE_CASE(batches_with_interrupts_off),
 	PQ_ENGINE_CASE(replace_keeps_time_moving_forward),

@@ -5,6 +5,7 @@
 
 #include "common.h"
 
+/* KUnit wants an array. A case in engine.c holds it to the table of engines. */
 static const u32 pq_test_engines[] = {
 	PQ_ENGINE_DHEAP2, PQ_ENGINE_DHEAP4, PQ_ENGINE_DHEAP8, PQ_ENGINE_DHEAP16,
 	PQ_ENGINE_SEQHEAP, PQ_ENGINE_TRIE,

@@ -204,7 +204,7 @@ TEST(the_library_names_engines_and_clocks)
 {
 	uint64_t ns;
 
-	for (uint32_t engine = 0; engine <= PQ_ENGINE_PARHEAP; engine++)
+	for (uint32_t engine = 0; pqmod_engine_name(engine); engine++)
 		CHECK_EQ(pqmod_engine_by_name(pqmod_engine_name(engine)), engine);
 	for (uint32_t clock = 0; clock <= PQ_CLOCK_REALTIME; clock++)
 		CHECK_EQ(pqmod_clock_by_name(pqmod_clock_name(clock)), clock);

@@ -100,9 +100,18 @@ static void any_name(char *name)
 		name[0] = 'a' + below(4);
 }
 
+static uint32_t any_engine(void)
+{
+	uint32_t count = PQ_ENGINE_AUTO + 1;
+
+	while (pqmod_engine_name(count))
+		count++;
+	return below(count);
+}
+
 static struct pq_create any_config(void)
 {
-	struct pq_create config = { .engine = below(PQ_ENGINE_PARHEAP + 1), .flags = below(8) };
+	struct pq_create config = { .engine = any_engine(), .flags = below(8) };
 
 	if (config.engine == PQ_ENGINE_PARHEAP)
 		config.flags &= PQ_UNBUFFERED;

@@ -8,31 +8,34 @@
 #include "engine/engine.h"
 #include "lockstep.h"
 #include "queue/device.h"
+#include "subject.h"
 #include "tests/check.h"
 
 #define MAX_BATCH 300
 
 void lockstep_add_cases(void (*fn)(const void *config), const char *name, unsigned int which)
 {
-	static const u32 engines[] = { PQ_ENGINE_AUTO, PQ_ENGINE_DHEAP4, PQ_ENGINE_SEQHEAP,
-				       PQ_ENGINE_TRIE, PQ_ENGINE_PARHEAP };
 	static const u32 flags[] = { 0, PQ_HANDLES, PQ_HANDLES | PQ_STABLE, PQ_STABLE,
 				     PQ_HANDLES | PQ_COUNT_LEASES };
 	static const char *const kinds[] = { "plain", "handles", "stable", "ties", "jobs" };
-	static struct pq_config configs[ARRAY_SIZE(engines)][ARRAY_SIZE(flags)];
 
-	for (size_t e = 0; e < ARRAY_SIZE(engines); e++) {
-		if (!(which & LOCKSTEP_AUTO) == (engines[e] == PQ_ENGINE_AUTO))
+	for (u32 id = 0; pq_engine_name(id); id++) {
+		if (!(which & LOCKSTEP_AUTO) == (id == PQ_ENGINE_AUTO) ||
+		    subject_is_other_dheap(id))
 			continue;
 		for (size_t f = 0; f < ARRAY_SIZE(flags); f++) {
-			if (!(which & 1 << f) || (engines[e] == PQ_ENGINE_PARHEAP &&
-						  (f || !(which & LOCKSTEP_SLEEPING))))
+			struct pq_config *config;
+
+			if (!(which & 1 << f) ||
+			    (id == PQ_ENGINE_PARHEAP && (f || !(which & LOCKSTEP_SLEEPING))))
 				continue;
-			configs[e][f].engine = engines[e];
-			configs[e][f].flags = flags[f];
-			configs[e][f].tuning.par_batch = 64;
-			check_add(fn, &configs[e][f], "%s/%s/%s", name, pq_engine_name(engines[e]),
-				  kinds[f]);
+			config = calloc(1, sizeof(*config));
+			if (!config)
+				abort();
+			config->engine = id;
+			config->flags = flags[f];
+			config->tuning.par_batch = 64;
+			check_add(fn, config, "%s/%s/%s", name, pq_engine_name(id), kinds[f]);
 		}
 	}
 }

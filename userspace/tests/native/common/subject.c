@@ -28,7 +28,10 @@ static void add_case(void (*fn)(const void *kind), const char *name, struct subj
 		abort();
 	*kept = kind;
 	check_add(fn, kept, "%s/%s%s/%s", name, kind.ops->name,
-		  kind.tuning.seq_run ? "-shrunk" : "", kind.nodes ? "nodes" : kind.stable ? "stable" : "items");
+		  kind.tuning.seq_run ? "-shrunk" : "",
+		  kind.nodes  ? "nodes" :
+		  kind.stable ? "stable" :
+				"items");
 }
 
 static const struct pq_engine_ops *ops_of(u32 id)
@@ -51,7 +54,7 @@ void subject_add_cases(void (*fn)(const void *kind), const char *name, unsigned 
 
 		if (which & SUBJECT_ATOMIC && ops->sleeps)
 			continue;
-		if (which & SUBJECT_ONE_DHEAP && id <= PQ_ENGINE_DHEAP16 && id != PQ_ENGINE_DHEAP4)
+		if (which & SUBJECT_ONE_DHEAP && subject_is_other_dheap(id))
 			continue;
 		for (int nodes = 0; nodes <= !!ops->insert_node; nodes++) {
 			if (!(which & (nodes ? SUBJECT_NODES : SUBJECT_ITEMS)))

@@ -83,4 +83,10 @@ u32 subject_any(const struct subject *s);
 /* Makes @ops random calls of all sorts, while the size drifts to @size and stays near it. */
 void subject_churn(struct subject *s, struct keygen *keys, u32 size, u32 ops);
 
+/* The d-heaps share their code, so dheap4 can stand for the others. */
+static inline bool subject_is_other_dheap(u32 id)
+{
+	return id == PQ_ENGINE_DHEAP2 || id == PQ_ENGINE_DHEAP8 || id == PQ_ENGINE_DHEAP16;
+}
+
 #endif

@@ -7,6 +7,8 @@
 
 # shellcheck source=userspace/tests/check.sh
 . "$(dirname "$0")/../../check.sh"
+# shellcheck source=userspace/tests/tools/pqbench/common.bash
+. "$top/userspace/tests/tools/pqbench/common.bash"
 
 budgets='
 workload engine  layer instructions misses
@@ -56,6 +58,10 @@ within() {
 		overruns "$workload" "$engine" "$layer"
 	done <chosen >over
 	[[ ! -s over ]] || fail "$(<over)"
+}
+
+test_every_engine_has_a_budget() {
+	same "$(awk '$3 == "bare" { print $2 }' <<<"$budgets" | paste -sd,)" "$all_engines"
 }
 
 test_bare_engines() {

@@ -3,8 +3,11 @@
 #
 # What the tests of pqbench share, here and in the guest. Source check.sh first.
 
+# Both have commas between the names. The parallel heap has no handles, so it holds no timers.
+all_engines=$(pqbench --help | sed -n '/^Engines: auto, /{s///; s/ //gp}')
+[[ $all_engines ]] || fail "pqbench --help lists no engines"
 # shellcheck disable=SC2034
-timer_engines=dheap2,dheap4,dheap8,dheap16,seqheap,trie,auto
+timer_engines=${all_engines/,parheap/},auto
 
 # quick WORKLOAD [OPTION...]: a short run, as CSV.
 quick() {

@@ -5,6 +5,8 @@
 
 # shellcheck source=userspace/tests/check.sh
 . "$(dirname "$0")/../../check.sh"
+# shellcheck source=userspace/tests/tools/pqbench/common.bash
+. "$top/userspace/tests/tools/pqbench/common.bash"
 traces=$top/userspace/tests/tools/pqbench/traces/fixtures
 # shellcheck source=userspace/tests/tools/pqbench/traces/order.sh
 . "$traces/../order.sh"
@@ -40,7 +42,7 @@ test_every_engine_fires_alike() {
 
 	pqbench import "$traces/6.12-perf.txt" -o t.ops
 	pqbench replay t.ops --print >wanted
-	for engine in dheap2 dheap4 dheap8 dheap16 seqheap trie; do
+	for engine in ${timer_engines//,/ }; do
 		pqbench replay t.ops --print --engine "$engine" | cmp - wanted
 	done
 }

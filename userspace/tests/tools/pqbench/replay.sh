@@ -65,7 +65,7 @@ test_recommends_the_fastest() {
 
 	write_small_trace
 	quick replay small.ops >out.csv
-	same "$(column engine <out.csv)" 'dheap2 dheap4 dheap8 dheap16 seqheap trie'
+	same "$(column engine <out.csv)" "$(tr , ' ' <<<"${timer_engines%,auto}")"
 	choice=$(sed -n 's/.*Choose \([a-z0-9]*\):.*/\1/p' said)
 	same "$(grep ",$choice," out.csv | cut -d, -f7)" "$(sed 1d out.csv | cut -d, -f7 | sort -g | head -1)"
 	quick replay small.ops --format table >shown

@@ -101,7 +101,7 @@ uint32_t events_of(int epoll)
 
 void add_for_engines(void (*fn)(const void *config), const char *name, uint32_t flags)
 {
-	for (uint32_t engine = PQ_ENGINE_DHEAP2; engine <= PQ_ENGINE_PARHEAP; engine++) {
+	for (uint32_t engine = PQ_ENGINE_AUTO + 1; pqmod_engine_name(engine); engine++) {
 		struct pq_create *config;
 
 		if (engine == PQ_ENGINE_PARHEAP && (flags & (PQ_STABLE | PQ_HANDLES)))
