@@ -98,8 +98,8 @@ test_timerfd_settime_is_timed() {
 			"$kernel/build" "${with:+converted-}ko" -s
 	done
 	for timers in 16 1000 1000000; do
-		before=$(settime '' $timers)
-		after=$(settime "$tree" $timers)
+		before=$(settime '' "$timers")
+		after=$(settime "$tree" "$timers")
 		echo "# timerfd_settime() among $timers timers: $before ns, and converted $after ns"
 		((before > 0 && after > 0))
 	done
