@@ -58,6 +58,27 @@ unlock:
 	return state > PQ_TIMER_DEAD;
 }
 
+/* Whether a start for @expires only moves the timer within the queue, and needs no new wake. */
+static __always_inline bool may_just_move(struct pq_timer_base *base, struct pq_timer *timer,
+					  ktime_t expires)
+{
+	return pq_timer_state(timer) == PQ_TIMER_QUEUED && expires <= timer->node.expires &&
+	       likely(expires > base->due_by && expires >= base->ready_below && expires >= 0 &&
+		      expires - base->lead >= base->wake && pq_timer_stays(base, timer));
+}
+
+static noinline bool move_and_unlock(struct pq_timer_base *base, struct pq_timer *timer,
+				     ktime_t expires)
+	__releases(&base->lock)
+{
+	WRITE_ONCE(timer->expires, expires);
+	pq_timer_draw_turn(base, timer, PQ_TIMER_QUEUED);
+	pq_timer_requeue(base, timer);
+	base->stats.updates++;
+	pq_timer_unlock_base(base);
+	return true;
+}
+
 /**
  * pq_timer_start() - Start a timer, or move it if it is pending.
  * @timer: If it is shut down, nothing happens.
@@ -75,7 +96,8 @@ bool pq_timer_start(struct pq_timer *timer, ktime_t expires)
 	struct pq_timer_base *base = pq_timer_lock(timer);
 
 	if (!may_defer(base, timer, expires) || unlikely(!base->deferring))
-		return start_and_unlock(base, timer, expires);
+		return may_just_move(base, timer, expires) ? move_and_unlock(base, timer, expires) :
+							     start_and_unlock(base, timer, expires);
 	defer(base, timer, expires);
 	raw_spin_unlock_irqrestore(&base->lock, base->irq_flags);
 	return true;

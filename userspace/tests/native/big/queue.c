@@ -49,7 +49,7 @@ QUEUE_TEST(stable_ties_follow_the_items_down, LOCKSTEP_TIES)
 	lockstep_fill(&s, &(struct keygen){ KEYGEN_PREFIX }, MILLION + MILLION / 4);
 	lockstep_pop_batch(&s, U64_MAX, MILLION / 4);
 	CHECK_LE(lockstep_stats(&s).bytes, 56ULL * MILLION);
-	CHECK_LE(s.q->table->bytes, 25ULL * MILLION);
+	CHECK_LE(s.q->table ? s.q->table->bytes : lockstep_stats(&s).bytes, 25ULL * MILLION);
 	lockstep_finish(&s);
 }
 
