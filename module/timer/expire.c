@@ -30,31 +30,36 @@
 /* An hrtimer never gets a deadline that is nearer. */
 #define MIN_DELAY_NS	NSEC_PER_USEC
 
-/* The rest that the bursts of all queues have earned a CPU, and that it has not had yet. */
+/*
+ * The rest that the bursts of all queues have earned a CPU, and that it has not had yet.
+ * Hardirq context has an account of its own, as softirq context does not hold it up.
+ */
 struct rest {
 	u64 owed;
 	ktime_t since;		/* the end of the last burst */
 } ____cacheline_aligned_in_smp;
 
-static DEFINE_PER_CPU(struct rest, rests);
+static DEFINE_PER_CPU(struct rest, soft_rests);
+static DEFINE_PER_CPU(struct rest, hard_rests);
+
+static bool is_hard(const struct pq_timer_base *base)
+{
+	return base->owner->flags & PQ_TIMER_HARDIRQ;
+}
 
 /*
- * Returns when the base may have its next burst. Bases that are due still get
+ * Returns when @base may have its next burst. Bases that are due still get
  * theirs meanwhile, so none starves, and each then waits for all that is owed.
  */
-static ktime_t earn_rest(ktime_t start, ktime_t end)
+static ktime_t earn_rest(const struct pq_timer_base *base, ktime_t start, ktime_t end)
 {
-	struct rest *rest = &per_cpu(rests, raw_smp_processor_id());
+	unsigned int cpu = raw_smp_processor_id();
+	struct rest *rest = is_hard(base) ? &per_cpu(hard_rests, cpu) : &per_cpu(soft_rests, cpu);
 
 	rest->owed -= min_t(u64, rest->owed, start - rest->since);
 	rest->owed += (u64)(end - start) / REST_DIVISOR;
 	rest->since = end;
 	return end + max_t(u64, rest->owed, MIN_REST_NS);
-}
-
-static bool is_hard(const struct pq_timer_base *base)
-{
-	return base->owner->flags & PQ_TIMER_HARDIRQ;
 }
 
 /* Whether callbacks run in a thread, which a waiter may have preempted. */
@@ -230,7 +235,7 @@ static enum hrtimer_restart run_burst(struct pq_timer_base *base)
 		base->bursting = true;
 		base->wake = KTIME_MIN;
 		run_steps(base, start);
-		base->rest_until = earn_rest(start, ktime_get());
+		base->rest_until = earn_rest(base, start, ktime_get());
 		base->in_pass = !pq_timer_pass_is_over(base);
 		/* A start must not overtake the held timers that have its deadline. */
 		if (!base->in_pass && list_empty(&base->held))

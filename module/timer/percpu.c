@@ -2,9 +2,9 @@
 /*
  * How the timers of a %PQ_TIMER_PERCPU queue change base.
  *
- * A start sends its timer loose under the old base's lock, and queues it under the
- * new one's. In between it counts as pending on the new base, where another start
- * or a cancel can overtake the sender.
+ * A start takes its timer out under the old base's lock, and queues it under the new
+ * one's. In between, timer->base is marked, so that nobody else can lock the timer: they
+ * could cancel and free it. Interrupts stay off, so they do not wait long.
  */
 #include <linux/cpuhotplug.h>
 #include <linux/lockdep.h>
@@ -13,32 +13,31 @@
 
 #include "timer.h"
 
-/* @timer is loose. */
-static void send(struct pq_timer *timer, struct pq_timer_base *to)
+/* @timer is loose. @mark is PQ_TIMER_SENT or zero. */
+static void send(struct pq_timer *timer, struct pq_timer_base *to, unsigned long mark)
 {
 	/* Pairs with the acquire in pq_timer_base_of(). */
-	smp_store_release(&timer->base, to);
+	smp_store_release(&timer->base, (void *)to + mark);
 }
 
-/* Queues a pending timer on this CPU. Unlocks @base, and returns another, locked. */
-struct pq_timer_base *pq_timer_migrate(struct pq_timer_base *base, struct pq_timer *timer)
-	__must_hold(&base->lock)
+/* Queues a pending timer on this CPU. Unlocks @from, and returns this CPU's base, locked. */
+struct pq_timer_base *pq_timer_migrate(struct pq_timer_base *from, struct pq_timer *timer)
+	__must_hold(&from->lock)
 {
-	/* Only under its lock is a base certain to be this CPU's, and so to be online. */
-	do {
-		struct pq_timer_base *from = base;
+	struct pq_timer_base *to = raw_cpu_ptr(from->owner->percpu);
+	unsigned long flags = from->irq_flags;
 
-		base = raw_cpu_ptr(from->owner->percpu);
-		pq_timer_dequeue(from, timer);
-		send(timer, base);
-		pq_timer_unlock_base(from);
-		pq_timer_lock_base(base);
-		if (pq_timer_base_of(timer) != base || pq_timer_state(timer) != PQ_TIMER_LOOSE)
-			return base;
-	} while (!pq_timer_stays(base, timer));
+	pq_timer_dequeue(from, timer);
+	send(timer, to, PQ_TIMER_SENT);
+	pq_timer_count_hold(from);
+	raw_spin_unlock(&from->lock);
 
-	pq_timer_enqueue(base, timer);
-	return base;
+	raw_spin_lock(&to->lock);
+	to->irq_flags = flags;
+	to->stats.locks++;
+	send(timer, to, 0);
+	pq_timer_enqueue(to, timer);
+	return to;
 }
 
 /*
@@ -55,7 +54,7 @@ static void send_all(struct pq_timer_base *from, struct pq_timer_base *to)
 	while (pq_timer_step(from, 0, &timer)) {
 		if (timer) {
 			raw_spin_lock_nested(&to->lock, SINGLE_DEPTH_NESTING);
-			send(timer, to);
+			send(timer, to, 0);
 			/* It is one hold of both locks, with one bound on its moves. */
 			swap(to->hold, from->hold);
 			pq_timer_enqueue(to, timer);

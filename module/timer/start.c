@@ -178,7 +178,8 @@ EXPORT_SYMBOL_GPL(pq_timer_reduce);
  *
  * Context: Any context; usually the timer's callback.
  * Return: How many intervals were added, so more than 1 after an overrun. Zero
- * if the deadline was in the future already, or if the timer is shut down.
+ * if the timer is shut down, or if the deadline was in the future already: an
+ * idle timer is then started for that deadline.
  */
 u64 pq_timer_forward(struct pq_timer *timer, ktime_t interval)
 {

@@ -11,7 +11,7 @@
  *	TIED	 In base->ties, where equal deadlines are sorted by turn.
  *	READY	 In base->ready, which holds only settled timers, with ties in turn.
  *	HELD	 On a list, in turn, until the next expiry pass: see expire.c.
- *	LOOSE	 Nowhere, between two bases.
+ *	LOOSE	 Nowhere, on its way from one place to another.
  *
  * The lock of timer->base guards a timer, and changes of timer->base. A timer does
  * not change base while its callback runs. Nothing under that lock wakes a task.
@@ -144,10 +144,13 @@ static __always_inline void pq_timer_unlock_base(struct pq_timer_base *base)
 	raw_spin_unlock_irqrestore(&base->lock, base->irq_flags);
 }
 
+/* Marks timer->base while the timer is on its way there. See percpu.c. */
+#define PQ_TIMER_SENT 1UL
+
 static __always_inline struct pq_timer_base *pq_timer_base_of(const struct pq_timer *timer)
 {
 	/* Pairs with the release in send(). */
-	return smp_load_acquire(&timer->base);
+	return (void *)((unsigned long)smp_load_acquire(&timer->base) & ~PQ_TIMER_SENT);
 }
 
 /* Returns the timer's base, locked. */
@@ -158,9 +161,10 @@ static __always_inline struct pq_timer_base *pq_timer_lock(const struct pq_timer
 		struct pq_timer_base *base = pq_timer_base_of(timer);
 
 		pq_timer_lock_base(base);
-		if (likely(base == pq_timer_base_of(timer)))
+		if (likely(base == READ_ONCE(timer->base)))
 			return base;
 		pq_timer_unlock_base(base);
+		cpu_relax();
 	}
 }
 
@@ -188,7 +192,7 @@ void pq_timer_arm(struct pq_timer_base *base);
 void pq_timer_wait(struct pq_timer_base *base, struct pq_timer_waiter *waiter);
 
 /* percpu.c */
-struct pq_timer_base *pq_timer_migrate(struct pq_timer_base *base, struct pq_timer *timer);
+struct pq_timer_base *pq_timer_migrate(struct pq_timer_base *from, struct pq_timer *timer);
 int pq_timer_hotplug_register(struct pq_timer_queue *tq);
 void pq_timer_hotplug_unregister(struct pq_timer_queue *tq);
 

@@ -325,7 +325,8 @@ static void init_stock(struct stock *stock)
 	raw_spin_lock_init(&stock->lock);
 	for (int i = 0; i < SIZES; i++)
 		stock->supply[i] = (struct supply){ .pool.block_size = SMALLEST_BLOCK << i };
-	init_irq_work(&stock->call_worker, call_worker);
+	/* On PREEMPT_RT it would otherwise need a thread, which an offline CPU has parked. */
+	stock->call_worker = IRQ_WORK_INIT_HARD(call_worker);
 	INIT_WORK(&stock->adjust_work, adjust);
 	INIT_DELAYED_WORK(&stock->age_work, age);
 }

@@ -413,7 +413,8 @@ EXPORT_SYMBOL_GPL(pq_timerqueue_clear);
 
 /**
  * pq_timerqueue_prepare() - Get memory ready for a burst of adds.
- * @n: How many nodes one head is about to gain. More than 2^22 count as that many.
+ * @n: How many nodes are coming, in all heads together: calls do not add up. More than
+ *	2^22 count as that many.
  * @gfp: How to allocate. Must allow sleeping.
  *
  * This is never needed, but a burst that outruns the stock goes at the speed of the tree.

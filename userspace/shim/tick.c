@@ -10,12 +10,6 @@ static DEFINE_RAW_SPINLOCK(lock);
 static LIST_HEAD(raised);
 static LIST_HEAD(delayed);
 
-void init_irq_work(struct irq_work *work, void (*func)(struct irq_work *))
-{
-	work->func = func;
-	INIT_LIST_HEAD(&work->entry);
-}
-
 static bool add(struct list_head *entry, struct list_head *list)
 {
 	bool idle = list_empty(entry);
@@ -30,6 +24,8 @@ bool irq_work_queue(struct irq_work *work)
 	bool added;
 
 	raw_spin_lock(&lock);
+	if (!work->entry.next)
+		INIT_LIST_HEAD(&work->entry);
 	added = add(&work->entry, &raised);
 	raw_spin_unlock(&lock);
 	return added;

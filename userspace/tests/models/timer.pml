@@ -25,6 +25,7 @@ byte base = 1, key = 1, expires = 1;
 /* The bases. CPU 1 may go offline, and its tasks then run on CPU 0. */
 bool holds[2], bursting[2], running[2], waiter[2];
 bool stopping, offline;
+bool sending;	/* the mark in timer->base, and interrupts off */
 byte armed[2] = 1;
 
 /* What the checks need. */
@@ -41,10 +42,16 @@ bool freed, restarted;
 #define STAYS		(b == HERE || running[b])
 #endif
 
-#ifdef NO_SECOND_LOOK_AT_THE_BASE
-#define LOCKED_ITS_BASE	true
+#ifdef NO_MARK_WHILE_SENDING
+#define MARKED		false
 #else
-#define LOCKED_ITS_BASE	(b == base)
+#define MARKED		sending
+#endif
+
+#ifdef NO_SECOND_LOOK_AT_THE_BASE
+#define LOCKED_ITS_BASE	(!MARKED)
+#else
+#define LOCKED_ITS_BASE	(b == base && !MARKED)
 #endif
 
 #ifdef NO_MOVE_WHEN_EARLIER
@@ -83,7 +90,7 @@ inline enqueue_or_send()
 {
 	if
 	:: STAYS -> enqueue(); sent = false
-	:: else -> dequeue(); base = HERE; b = base; sent = true
+	:: else -> dequeue(); base = HERE; b = base; sent = true; sending = true
 	fi
 }
 
@@ -110,22 +117,13 @@ inline start()
 		fi
 	   }
 	od;
-	do
-	:: atomic {
-		sent ->
+	atomic {
 		if
-#ifndef NO_CHECK_FOR_OVERTAKERS
-		:: base != b || state != LOOSE -> sent = false
-#endif
-#ifdef NO_SECOND_LOOK_AT_THE_CPU
-		:: else -> enqueue(); sent = false
-#else
-		:: else -> enqueue_or_send()
-#endif
-		fi
-	   }
-	:: atomic { !sent -> b = 0; break }
-	od
+		:: sent -> assert(state == LOOSE); enqueue(); sent = false; sending = false
+		:: else
+		fi;
+		b = 0
+	}
 }
 
 inline stop_sync(new_state)
@@ -254,7 +252,11 @@ proctype hotplug()
 	bool moving;
 
 	if
+#ifdef NO_INTERRUPTS_OFF_WHILE_SENDING
 	:: offline = true;
+#else
+	:: atomic { !sending -> offline = true };
+#endif
 	   stopping = true;
 	   atomic {
 		!bursting[1] ->

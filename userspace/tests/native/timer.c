@@ -319,6 +319,35 @@ TEST(backlogged_queues_share_the_rest_of_their_cpu)
 	}
 }
 
+static void dawdle(struct pq_timer *timer)
+{
+	shim_clock_spend(400 * NSEC_PER_MSEC);
+}
+
+/* On PREEMPT_RT, a burst is as slow as this whenever its thread is preempted. */
+TEST(a_slow_burst_in_softirq_context_earns_hardirq_queues_no_rest)
+{
+	struct pq_timer_config config = { .clock = CLOCK_MONOTONIC };
+	struct pq_timer_queue *soft = pq_timer_queue_create(&config, GFP_KERNEL);
+
+	config.flags = PQ_TIMER_HARDIRQ;
+	tq = pq_timer_queue_create(&config, GFP_KERNEL);
+	shim_clock_simulate(START);
+	memset(probes, 0, sizeof(probes));
+	pq_timer_setup(&probes[0].timer, soft, dawdle);
+	pq_timer_start(&probes[0].timer, START + 1000);
+	for (int i = 1; i <= 2; i++) {
+		pq_timer_setup(&probes[i].timer, tq, count);
+		pq_timer_start(&probes[i].timer, START + (400 + i) * NSEC_PER_MSEC);
+	}
+	more_flags = PQ_TIMER_HARDIRQ;
+	shim_clock_advance(NSEC_PER_SEC);
+	more_flags = 0;
+	pq_timer_queue_destroy(soft, NULL);
+	pq_timer_queue_destroy(tq, NULL);
+	CHECK_EQ(probes[2].at, probes[2].timer.expires);
+}
+
 static void meddle_with_the_due(struct pq_timer *timer)
 {
 	count(timer);

@@ -10,7 +10,8 @@ struct irq_work {
 	struct list_head entry; /* not empty while pending */
 };
 
-void init_irq_work(struct irq_work *work, void (*func)(struct irq_work *));
+#define IRQ_WORK_INIT_HARD(fn) ((struct irq_work){ .func = (fn) })
+
 bool irq_work_queue(struct irq_work *work);
 void irq_work_sync(struct irq_work *work);
 

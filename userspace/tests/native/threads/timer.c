@@ -157,6 +157,38 @@ TEST(timers_come_and_go_while_the_stock_is_filled_and_emptied)
 }
 
 /* Stays until someone waits for it, and then starts itself again. */
+static void *start_on_cpu_0(void *timer)
+{
+	pq_timer_start(timer, KTIME_MAX);
+	return NULL;
+}
+
+/* The starter gives its only reference to the timer, and is held up between the two bases. */
+TEST(a_timer_can_be_freed_as_soon_as_it_is_cancelled)
+{
+	set_up(PQ_TIMER_PERCPU, count);
+	for (int i = 0; i < 100; i++) {
+		struct pq_timer_base *to = per_cpu_ptr(tq->percpu, 0);
+		struct pq_timer *timer = malloc(sizeof(*timer));
+		pthread_t starter;
+
+		CHECK(timer);
+		shim_set_cpu(1);
+		pq_timer_setup(timer, tq, count);
+		raw_spin_lock(&to->lock);
+		CHECK_EQ(pthread_create(&starter, NULL, start_on_cpu_0, timer), 0);
+		while (pq_timer_base_of(timer) != to)
+			sched_yield();
+		raw_spin_unlock(&to->lock);
+		CHECK(pq_timer_cancel_sync(timer));
+		free(timer);
+		CHECK_EQ(pthread_join(starter, NULL), 0);
+	}
+	shim_set_cpu(0);
+	stop_clock();
+	tear_down();
+}
+
 static void linger(struct pq_timer *timer)
 {
 	bool awaited;
