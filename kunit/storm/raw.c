@@ -49,7 +49,7 @@ static void fired(struct pq_timer *timer)
 {
 	int queue = (container_of(timer, struct object, timer) - rig->objects) % QUEUES;
 
-	if (!!in_hardirq() != (queue == HARD))
+	if (queue == HARD ? !in_hardirq() : in_hardirq())
 		WRITE_ONCE(rig->trouble, "a callback ran in the wrong context");
 	atomic_inc(&rig->fired[queue]);
 }

@@ -88,7 +88,8 @@ int pq_chain_alloc(struct pq_chain *chain, size_t block_size, size_t count, gfp_
 void pq_chain_free(struct pq_chain *chain);
 void pq_pool_give(struct pq_pool *pool, struct pq_chain *chain);
 size_t pq_pool_take(struct pq_pool *pool, struct pq_chain *chain, size_t count);
-size_t pq_pool_take_broken(struct pq_pool *pool, struct pq_chain *chain, size_t count, size_t depth);
+size_t pq_pool_take_broken(struct pq_pool *pool, struct pq_chain *chain, size_t count,
+			   size_t depth);
 void pq_block_free(void *block);
 void pq_pool_destroy(struct pq_pool *pool);
 

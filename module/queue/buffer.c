@@ -55,7 +55,8 @@ static bool is_contended(struct pq *q)
 		q->buffering.inserts_at_window = q->inserts;
 		q->buffering.handovers = 0;
 	}
-	q->buffering.handovers += cpu != q->buffering.inserter && q->buffering.handovers < HANDOVERS;
+	if (cpu != q->buffering.inserter && q->buffering.handovers < HANDOVERS)
+		q->buffering.handovers++;
 	q->buffering.inserter = cpu;
 	return q->buffering.handovers >= HANDOVERS;
 }
@@ -161,6 +162,7 @@ void pq_buffer_flush(struct pq *q, struct pq_buffer *b)
 
 /* A snapshot copies only while the buffers are empty, so a drain never has to complete one. */
 static void cond_relock(struct pq *q, bool to_change)
+	__must_hold(&q->lock)
 {
 	if (to_change) {
 		pq_queue_cond_relock(q);

@@ -70,7 +70,7 @@ struct pq {
 	u32 max_items;
 	u32 flags;
 	bool sleeps;				/* the lock is the mutex */
-	bool plain;				/* the default engine; no table, notify or snapshot */
+	bool plain;				/* default engine; no table, notify or snapshot */
 
 	/*
 	 * Guards the engine, the table and all that follows. What a plain insert or

@@ -184,7 +184,7 @@ static int settle(struct pq *q)
 			continue;
 		}
 		err = complete_killable(q);
-		/* Changes that waited for that copy go first, or they would wait for this one too. */
+		/* Changes that waited for that copy go first, or they would wait for ours too. */
 		pq_queue_unlock(q);
 		schedule_timeout_killable(PAUSE_JIFFIES);
 		pq_queue_lock(q);

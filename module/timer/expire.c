@@ -187,7 +187,7 @@ static ktime_t limit_pass(struct pq_timer_base *base, ktime_t monotonic)
 static void run_steps(struct pq_timer_base *base, ktime_t start)
 	__must_hold(&base->lock)
 {
-	/* Only a look before each callback keeps it from being early on a clock that is set back. */
+	/* On a clock that can be set back, only a look before each callback keeps it on time. */
 	bool settable = base->owner->clock == CLOCK_REALTIME || base->owner->clock == CLOCK_TAI;
 	unsigned int steps = 0, unseen = 0, callbacks = 0, quick = 0;
 	ktime_t looked = start, now = limit_pass(base, start);
@@ -211,7 +211,10 @@ static void run_steps(struct pq_timer_base *base, ktime_t start)
 
 			if (monotonic - start >= BURST_NS)
 				break;
-			quick = !settable && monotonic - looked < callbacks * QUICK_NS ? quick + 1 : 0;
+			if (settable || monotonic - looked >= callbacks * QUICK_NS)
+				quick = 0;
+			else
+				quick++;
 			now = limit_pass(base, monotonic);
 			looked = monotonic;
 			unseen = 0;
@@ -220,12 +223,8 @@ static void run_steps(struct pq_timer_base *base, ktime_t start)
 	}
 }
 
-static enum hrtimer_restart run_burst(struct pq_timer_base *base)
+static void run_burst(struct pq_timer_base *base)
 {
-	bool threaded = is_threaded(base);
-
-	if (threaded)
-		spin_lock(&base->expiry_lock);
 	pq_timer_lock_base(base);
 
 	/* The other hrtimer may have fired too, on another CPU. */
@@ -246,19 +245,28 @@ static enum hrtimer_restart run_burst(struct pq_timer_base *base)
 	}
 
 	pq_timer_unlock_base(base);
-	if (threaded)
+}
+
+static enum hrtimer_restart expire(struct pq_timer_base *base)
+{
+	if (is_threaded(base)) {
+		spin_lock(&base->expiry_lock);
+		run_burst(base);
 		spin_unlock(&base->expiry_lock);
+	} else {
+		run_burst(base);
+	}
 	return HRTIMER_NORESTART;
 }
 
 static enum hrtimer_restart deadline_reached(struct hrtimer *hrtimer)
 {
-	return run_burst(container_of(hrtimer, struct pq_timer_base, deadline));
+	return expire(container_of(hrtimer, struct pq_timer_base, deadline));
 }
 
 static enum hrtimer_restart rest_ended(struct hrtimer *hrtimer)
 {
-	return run_burst(container_of(hrtimer, struct pq_timer_base, rest));
+	return expire(container_of(hrtimer, struct pq_timer_base, rest));
 }
 
 void pq_timer_setup_expiry(struct pq_timer_base *base)

@@ -159,7 +159,8 @@ void pq_timer_enqueue(struct pq_timer_base *base, struct pq_timer *timer)
 			list_add_tail(&timer->list,
 				      state == PQ_TIMER_HELD ? &base->held : &base->in_order);
 		else
-			add(base, state == PQ_TIMER_READY ? &base->ready : &base->queue, timer, key);
+			add(base, state == PQ_TIMER_READY ? &base->ready : &base->queue, timer,
+			    key);
 	}
 	if (unlikely(wake < base->wake || base->stats.size > base->planned))
 		pq_timer_arm(base);
@@ -245,7 +246,8 @@ ktime_t pq_timer_plan(struct pq_timer_base *base, ktime_t now)
 		base->ready_below = key;
 	else
 		base->ready_below = base->lead ? min(key, base->defer_from) : KTIME_MIN;
-	return min(key == KTIME_MAX ? key : time_to_take(base, key), key_of(first_of(&base->ready)));
+	return min(key == KTIME_MAX ? key : time_to_take(base, key),
+		   key_of(first_of(&base->ready)));
 }
 
 bool pq_timer_pass_is_over(const struct pq_timer_base *base)
@@ -321,7 +323,7 @@ bool pq_timer_step(struct pq_timer_base *base, ktime_t now, struct pq_timer **du
 
 	/* Going a quarter beyond the lead saves interrupts. */
 	if (key > base->due_by && (!base->lead || key > now + base->lead + base->lead / 4)) {
-		/* So does settling what is not near at all, but that must not delay the next pass. */
+		/* So does settling what is not near, but that must not delay the next pass. */
 		if (tied || timer->expires == key || !list_empty(&base->held))
 			return false;
 	}

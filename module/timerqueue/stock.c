@@ -47,7 +47,7 @@ struct supply {
 };
 
 struct stock {
-	/* Guards the next two, and nests inside every other lock. Flags are also read without it. */
+	/* Guards the next two, and nests inside all other locks. Flags are also read without it. */
 	raw_spinlock_t lock;
 	struct supply supply[SIZES];
 	struct pq_chain discarded;	/* engines, linked through their first word */
@@ -232,7 +232,8 @@ static void adjust(struct work_struct *work)
 
 		raw_spin_lock_irq(&stock->lock);
 		if (READ_ONCE(supply->ran_out)) {
-			supply->target = max_t(size_t, supply->target * TARGET_FACTOR, FIRST_TARGET);
+			supply->target = max_t(size_t, supply->target * TARGET_FACTOR,
+					       FIRST_TARGET);
 			supply->used = true;
 		}
 		target = min_t(u64, supply->target, most);

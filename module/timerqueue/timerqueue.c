@@ -44,7 +44,7 @@
 #define GROWTH_NODES	256
 
 /* What pq_timerqueue_prepare() will prepare for: some 200 MiB. */
-#define MOST_PREPARED	(1 << 22)
+#define MOST_PREPARED	BIT(22)
 
 static_assert(sizeof(struct pq_timerqueue_node) <= 32 && sizeof(struct pq_timerqueue_head) <= 32);
 static_assert(PQ_STEP_MOVES + TRANSFER_MOVES + PQ_TRIM_BLOCKS + PQ_DEFAULT_OP_MOVES <=

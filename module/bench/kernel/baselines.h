@@ -5,7 +5,7 @@
 
 #include "../queue.h"
 
-extern const struct bench_queue bench_rbtree, bench_linked, bench_minheap, bench_hrtimer, bench_wheel;
-extern const struct bench_queue bench_shape_queue;
+extern const struct bench_queue bench_rbtree, bench_linked, bench_minheap;
+extern const struct bench_queue bench_hrtimer, bench_wheel, bench_shape_queue;
 
 #endif /* _PQ_BENCH_KERNEL_BASELINES_H */

@@ -247,8 +247,9 @@ ENGINE_TEST(a_peak_leaves_no_pages_pinned, SUBJECT_ITEMS | SUBJECT_ATOMIC | SUBJ
 
 	for (u32 i = 0; i < 3 * size; i++) {
 		pq_engine_pop(s.e, &item);
-		CHECK_EQ(pq_engine_insert(s.e, item.key + range + check_below(range), 0, GFP_KERNEL),
-			 0);
+		CHECK_EQ(
+			pq_engine_insert(s.e, item.key + range + check_below(range), 0, GFP_KERNEL),
+			0);
 	}
 	CHECK_LE(shim_live_bytes(), pq_engine_bytes(s.e) * 3 / 2);
 	pq_engine_clear(s.e);

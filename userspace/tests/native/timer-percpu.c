@@ -82,7 +82,8 @@ TEST(starts_on_64_cpus_share_no_lock_and_no_line)
 	for (int cpu = 0; cpu < CPUS; cpu++) {
 		start_row(cpu, cpu);
 		check_own_lines(base_of(cpu), sizeof(struct pq_timer_base));
-		check_own_lines(base_of(cpu)->queue.engine, base_of(cpu)->queue.engine->struct_size);
+		check_own_lines(base_of(cpu)->queue.engine,
+				base_of(cpu)->queue.engine->struct_size);
 	}
 	memcpy(&queue_before, tq, sizeof(*tq));
 
@@ -98,7 +99,8 @@ TEST(starts_on_64_cpus_share_no_lock_and_no_line)
 		for (int other = 0; other < CPUS; other++) {
 			const void *now = base_of(other), *then = &before[other];
 
-			CHECK_EQ(base_of(other)->stats.locks - locks[other], other == cpu ? EACH : 0);
+			CHECK_EQ(base_of(other)->stats.locks - locks[other],
+				 other == cpu ? EACH : 0);
 			CHECK_EQ(!memcmp(then, now, sizeof(*before)), other != cpu);
 		}
 	}

@@ -44,7 +44,9 @@ static void churn(struct head *h, enum stock stock, u32 size, u32 ops)
 
 	while (ops--) {
 		bool any = h->ref.size, full = h->ref.size == h->ref.capacity;
-		u32 id = !any ? 0 : check_below(2) ? reference_any(&h->ref) : reference_first(&h->ref);
+		u32 id = !any		? 0 :
+			 check_below(2) ? reference_any(&h->ref) :
+					  reference_first(&h->ref);
 		ktime_t key = (ktime_t)keygen_next(&keys);
 
 		if (any && !check_below(6))
@@ -52,7 +54,7 @@ static void churn(struct head *h, enum stock stock, u32 size, u32 ops)
 		if (stock == STOCK_FAILING && !check_below(100))
 			disturb_the_stock();
 		if (!check_below(5))
-			head_move(h, check_below(8) ? id : check_below(h->ref.capacity), key);
+			head_move(h, check_below(8) ? id : check_below(size + 1), key);
 		else if (!any || (!full && check_below(8) < (h->ref.size < size ? 7 : 1)))
 			head_add(h, key);
 		else

@@ -38,8 +38,8 @@ static inline u32 shim_thread_id(void)
 	((void)shim_warn_on((cond) && !preemptible(), __FILE__, __LINE__, \
 			    "may sleep in atomic context"))
 /* For what takes a sleeping lock on PREEMPT_RT, or could meet a runqueue's lock again. */
-#define shim_not_under_raw_lock()                                               \
-	((void)(IS_ENABLED(SHIM_CHECKED) &&                                     \
+#define shim_not_under_raw_lock()           \
+	((void)(IS_ENABLED(SHIM_CHECKED) && \
 		shim_warn_on(shim_context.raw, __FILE__, __LINE__, "under a raw spinlock")))
 
 #define might_sleep() might_sleep_if(true)

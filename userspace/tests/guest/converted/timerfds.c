@@ -54,8 +54,8 @@ int main(int argc, char **argv)
 		return 0;
 	}
 	snprintf(parameters, sizeof(parameters),
-		 "settime=0x%s specs=%p nr_specs=%d first_fd=%ld nr_fds=%ld", argv[3], (void *)specs,
-		 SPECS, fd - n + 1, n);
+		 "settime=0x%s specs=%p nr_specs=%d first_fd=%ld nr_fds=%ld", argv[3],
+		 (void *)specs, SPECS, fd - n + 1, n);
 	if (syscall(SYS_finit_module, open(argv[2], O_RDONLY), parameters, 0))
 		err(1, "%s", argv[2]);
 	return 0;
