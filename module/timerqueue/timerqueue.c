@@ -21,6 +21,7 @@
 #include <linux/bits.h>
 #include <linux/bug.h>
 #include <linux/build_bug.h>
+#include <linux/cpumask.h>
 #include <linux/err.h>
 #include <linux/export.h>
 #include <linux/minmax.h>
@@ -413,8 +414,8 @@ EXPORT_SYMBOL_GPL(pq_timerqueue_clear);
 
 /**
  * pq_timerqueue_prepare() - Get memory ready for a burst of adds.
- * @n: How many nodes are coming, in all heads together: calls do not add up. More than
- *	2^22 count as that many.
+ * @n: How many nodes are coming, to one head or to one for each CPU. Calls do not add up,
+ *	and more than 2^22 count as that many.
  * @gfp: How to allocate. Must allow sleeping.
  *
  * This is never needed, but a burst that outruns the stock goes at the speed of the tree.
@@ -426,13 +427,15 @@ EXPORT_SYMBOL_GPL(pq_timerqueue_clear);
 int pq_timerqueue_prepare(size_t n, gfp_t gfp)
 {
 	struct pq_engine *e = pq_engine_create(PQ_ENGINE_TRIE, PQ_NODES, NULL, gfp);
-	size_t blocks;
+	size_t heads = num_possible_cpus(), blocks;
 
 	if (IS_ERR(e))
 		return PTR_ERR(e);
-	blocks = pq_room_lack(e, pq_room_target(e, min_t(size_t, n, MOST_PREPARED)));
+	n = min_t(size_t, n, MOST_PREPARED);
+	blocks = max(pq_room_lack(e, pq_room_target(e, n)),
+		     heads * pq_room_lack(e, pq_room_target(e, n / heads)));
 	pq_engine_destroy(e, NULL, NULL);
-	return pq_stock_prepare(TRIE_STRUCT_SIZE, 1, gfp) ?:
+	return pq_stock_prepare(TRIE_STRUCT_SIZE, heads, gfp) ?:
 	       pq_stock_prepare(TRIE_BLOCK, blocks, gfp);
 }
 EXPORT_SYMBOL_GPL(pq_timerqueue_prepare);

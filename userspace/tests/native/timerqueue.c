@@ -249,4 +249,25 @@ TEST(without_memory_the_worker_is_called_once_a_second)
 	head_finish(&h);
 }
 
+TEST(preparing_is_enough_for_a_head_on_each_cpu)
+{
+	static struct pq_timerqueue_node nodes[4][1000];
+	struct pq_timerqueue_head heads[4] = {};
+	u64 waits;
+
+	pq_stock_kib = STOCK_KIB;
+	pq_stock_init();
+	CHECK_EQ(pq_timerqueue_prepare(4000, GFP_KERNEL), 0);
+	waits = stock_stats().waits;
+	for (int i = 0; i < 4000; i++) {
+		nodes[i % 4][i / 4].expires = check_below(1 << 30);
+		pq_timerqueue_add(&heads[i % 4], &nodes[i % 4][i / 4]);
+	}
+	waits = stock_stats().waits - waits;
+	for (int i = 0; i < 4; i++)
+		pq_timerqueue_clear(&heads[i]);
+	pq_stock_exit();
+	CHECK_LE(waits, 4 * 8);
+}
+
 CHECK_MAIN()
