@@ -85,5 +85,5 @@ test-planted: planted-module ## prove that each kind of kernel bug fails a debug
 $(eval $(call test-rule,opt,guest/converted,build/tests/converted))
 
 test-converted: tools build/tests/converted/timerfds
-test-converted: ## a kernel whose own timers run on pq_timerqueue; takes 20 minutes
+test-converted: ## a kernel whose own timers run on pq_timerqueue; takes 25 minutes
 	+@PQ_VERBOSE=1 PQ_TEST_TIMEOUT=5400 $(run-tests) $(guest)/converted/converted.sh

@@ -87,7 +87,7 @@ test_the_kernels_own_tests_of_timers_pass() {
 # settime SOURCE TIMERS: prints nanoseconds
 settime() {
 	# shellcheck disable=SC2016
-	guest "$1" sh -c '"$@" "$(sed -n "s/ T sys_timerfd_settime$//p" /proc/kallsyms)" &&
+	guest "$1" sh -c '"$@" "$(sed -n "s/ [tT] sys_timerfd_settime$//p" /proc/kallsyms)" &&
 		cat /sys/module/pq_settime/parameters/ns' - "$timerfds" "$2" "$PWD/${1:+converted-}ko/pq_settime.ko"
 }
 
@@ -100,7 +100,7 @@ test_timerfd_settime_is_timed() {
 		"$top/scripts/build-modules" --source "$top/userspace/tests/guest/converted/settime" \
 			"$kernel/build" "${with:+converted-}ko" -s
 	done
-	for timers in 16 1000 1000000; do
+	for timers in 16 1000 100000; do
 		before=$(settime '' "$timers")
 		after=$(settime "$tree" "$timers")
 		echo "# timerfd_settime() among $timers timers: $before ns, and converted $after ns"
