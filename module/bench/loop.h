@@ -20,8 +20,8 @@ struct bench_stopwatch;
 struct bench_tally {
 	u64 checksum;	/* of the keys popped, in their order */
 	u64 balance;	/* the sum of the items inserted, less those popped */
-	u64 floor;	/* no queued key is smaller, if there is one thread */
-	u64 disorder;	/* pops below the floor */
+	u64 least;	/* no queued key is smaller, if there is one thread */
+	u64 disorder;	/* pops below that */
 };
 
 struct bench_thread {
@@ -57,15 +57,15 @@ void bench_work_outside(struct bench_thread *t, u64 random);
 static __always_inline void bench_tally_in(struct bench_tally *tally, u64 key, u64 value)
 {
 	tally->balance += key ^ value;
-	tally->floor = key < tally->floor ? key : tally->floor;
+	tally->least = key < tally->least ? key : tally->least;
 }
 
 static __always_inline void bench_tally_out(struct bench_tally *tally, u64 key, u64 value)
 {
 	tally->checksum = tally->checksum * 33 + key;
 	tally->balance -= key ^ value;
-	tally->disorder += key < tally->floor;
-	tally->floor = key;
+	tally->disorder += key < tally->least;
+	tally->least = key;
 }
 
 static __always_inline void bench_put(struct bench_thread *t, u64 popped, bool lock,

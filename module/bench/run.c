@@ -169,7 +169,7 @@ static struct bench_thread *new_thread(struct bench *b, unsigned int index)
 	t->lock = is_locked(&b->job) && !(b->queue->flags & BENCH_Q_LOCKS);
 	t->outside = b->job.outside;
 	t->outside_words = b->outside_words;
-	t->tally.floor = U64_MAX;
+	t->tally.least = U64_MAX;
 	bench_keys_init(&t->keys, &b->job, index, b->quantiles);
 	return t;
 }
