@@ -5,6 +5,7 @@
 #ifndef _LINUX_PQ_TIMERQUEUE_H
 #define _LINUX_PQ_TIMERQUEUE_H
 
+#include <linux/ktime.h>
 #include <linux/pq_timerqueue_types.h>
 
 /**

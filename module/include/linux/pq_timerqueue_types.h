@@ -10,7 +10,7 @@ struct pq_engine;
 
 /**
  * struct pq_timerqueue_node - embeds in the object that is queued
- * @expires: The key, which may be negative. Set it only while the node is not queued.
+ * @expires: The key, a ktime_t that may be negative. Set it only while the node is not queued.
  */
 struct pq_timerqueue_node {
 	/* private: see timerqueue/timerqueue.c */
@@ -23,7 +23,7 @@ struct pq_timerqueue_node {
 		};
 	};
 	/* public: */
-	ktime_t expires;
+	s64 expires;
 };
 
 /* All zeroes is an empty head. The fields are private. */
