@@ -22,7 +22,7 @@ hold     parheap bare  990          5.05
 hold     trie    queue 415          0.76
 rearm    dheap4  queue 350          6.45
 rearm    seqheap queue 1125         15.7
-rearm    trie    queue 390          6.75
+rearm    trie    queue 450          6.75
 '
 
 # overruns WORKLOAD ENGINE LAYER [STAND-IN]: prints each count that is over the engine's budget

@@ -29,12 +29,12 @@ test_figures_stand_beside_their_targets() {
 	workload,engine,size,ns_per_op
 	hold,release,1024,58
 	hold,trie,1024,20
-	sanders,release,1024,22
+	sanders,release,1024,18
 	sanders,trie,1024,20
 	EOF
 	"$run" --report --out . release >shown
-	grep -Eq '^release hold .* at 2\^10 +2.90  >= 1.15 +met$' shown
-	grep -Eq '^release sanders .* at 2\^10 +1.10  >= 1.15 +MISSED$' targets.txt
+	grep -Eq '^release hold .* at 2\^10 +2.90  >= 0.95 +met$' shown
+	grep -Eq '^release sanders .* at 2\^10 +0.90  >= 0.95 +MISSED$' targets.txt
 }
 
 # If this fails, "make bench-docs" mends it.
