@@ -19,8 +19,6 @@ struct rig {
 	struct kunit *test;
 	struct pq_timerqueue_head ours;
 	struct timerqueue_head theirs;
-	struct file *stock_kib;
-	char usual_kib[16];
 	unsigned int size;
 	bool had_engine;
 	struct twin twins[NODES];
@@ -96,13 +94,34 @@ static void call(struct rig *rig, unsigned int size, unsigned int key_bits)
 	rig->had_engine |= !!rig->ours.engine;
 }
 
-/* Returns whether the module took the setting. */
-static bool switch_stock(struct rig *rig, bool on)
+static struct file *stock_kib;
+static char usual_kib[16];
+
+/* The cases run in kernel threads, which in newer kernels see no files. This runs in insmod. */
+static int open_parameter(struct kunit_suite *suite)
 {
-	const char *kib = on ? rig->usual_kib : "0";
 	loff_t pos = 0;
 
-	return kernel_write(rig->stock_kib, kib, strlen(kib), &pos) > 0;
+	stock_kib = filp_open("/sys/module/pqmod/parameters/stock_kib", O_RDWR, 0);
+	if (IS_ERR(stock_kib))
+		return PTR_ERR(stock_kib);
+	kernel_read(stock_kib, usual_kib, sizeof(usual_kib) - 1, &pos);
+	return 0;
+}
+
+static void close_parameter(struct kunit_suite *suite)
+{
+	if (!IS_ERR(stock_kib))
+		filp_close(stock_kib, NULL);
+}
+
+/* Returns whether the module took the setting. */
+static bool switch_stock(bool on)
+{
+	const char *kib = on ? usual_kib : "0";
+	loff_t pos = 0;
+
+	return kernel_write(stock_kib, kib, strlen(kib), &pos) > 0;
 }
 
 static void clean_up(void *data)
@@ -110,20 +129,15 @@ static void clean_up(void *data)
 	struct rig *rig = data;
 
 	pq_timerqueue_clear(&rig->ours);
-	switch_stock(rig, true);
-	filp_close(rig->stock_kib, NULL);
+	switch_stock(true);
 }
 
 static void compare(struct kunit *test, enum stock stock)
 {
 	static const unsigned int sizes[] = { 3, 20, 1000, 100, 0, 400, 1200, 0, 700 };
 	struct rig *rig = pq_test_array(test, 1, sizeof(*rig));
-	loff_t pos = 0;
 
 	rig->test = test;
-	rig->stock_kib = filp_open("/sys/module/pqmod/parameters/stock_kib", O_RDWR, 0);
-	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, rig->stock_kib);
-	kernel_read(rig->stock_kib, rig->usual_kib, sizeof(rig->usual_kib) - 1, &pos);
 	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, clean_up, rig), 0);
 	for (int i = 0; i < NODES; i++)
 		timerqueue_init(&rig->twins[i].theirs);
@@ -132,7 +146,7 @@ static void compare(struct kunit *test, enum stock stock)
 		unsigned int key_bits = i % 3 ? 1 + (u32)pq_test_random(test) % 64 : 3;
 		bool on = stock == STOCK_FAILING ? pq_test_random(test) & 1 : stock == STOCK_FULL;
 
-		KUNIT_ASSERT_TRUE(test, switch_stock(rig, on));
+		KUNIT_ASSERT_TRUE(test, switch_stock(on));
 		if (stock == STOCK_FULL || i % 8 == 0)
 			KUNIT_ASSERT_EQ(test, pq_timerqueue_prepare(NODES, GFP_KERNEL), 0);
 		for (int n = 0; n < 200; n++)
@@ -168,6 +182,8 @@ static struct kunit_case cases[] = {
 
 static struct kunit_suite suite = {
 	.name = "pq_timerqueue",
+	.suite_init = open_parameter,
+	.suite_exit = close_parameter,
 	.init = pq_test_init,
 	.exit = pq_test_exit,
 	.test_cases = cases,
